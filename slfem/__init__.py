@@ -1,0 +1,48 @@
+"""Service life of repaired reinforced concrete under chlorides.
+
+The names in `__all__` are the whole public interface. They load on first use, so that the
+command line starts without the numerical libraries.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from slfem.errors import ComputationError, InputError, SlfemError
+from slfem.version import __version__
+
+if TYPE_CHECKING:
+    from slfem.case.loading import load_case
+    from slfem.case.schema import Case
+    from slfem.studies.assessment import RunResult, run
+    from slfem.studies.verification.suite import VerifyResult, verify
+
+__all__ = [
+    "Case",
+    "ComputationError",
+    "InputError",
+    "RunResult",
+    "SlfemError",
+    "VerifyResult",
+    "__version__",
+    "load_case",
+    "run",
+    "verify",
+]
+
+_HOMES = {
+    "case.loading": ("load_case",),
+    "case.schema": ("Case",),
+    "studies.assessment": ("RunResult", "run"),
+    "studies.verification.suite": ("VerifyResult", "verify"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"slfem.{module}"), name)
+    raise AttributeError(f"module 'slfem' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

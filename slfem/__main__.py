@@ -1,0 +1,3 @@
+from slfem.cli.app import main
+
+main()

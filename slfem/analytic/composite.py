@@ -1,0 +1,46 @@
+"""Ingress through a layer into a salt-free half-space, at constant coefficients.
+
+`z` is the distance past the interface, and `thickness` that of the layer past the convection zone.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from slfem.arrays import Array, Numbers
+
+
+def coefficient_ratio(tau_new: Numbers, tau_old: Numbers) -> Array:
+    """k_D (Eq. 4.3)."""
+    return np.asarray(np.sqrt(tau_new / tau_old))
+
+
+def first_term(
+    z: Numbers, thickness: Numbers, tau_new: Numbers, tau_old: Numbers, surface: Numbers
+) -> Array:
+    """The content in the old concrete by the term n = 0 alone (Eq. 4.6)."""
+    k = coefficient_ratio(tau_new, tau_old)
+    shape = special.erfc((thickness + k * z) / (2 * np.sqrt(tau_new)))
+    return np.asarray(2 * k / (k + 1) * surface * shape)
+
+
+def composite_media(
+    z: Numbers, thickness: Numbers, tau_new: Numbers, tau_old: Numbers, surface: Numbers
+) -> Array:
+    """The full series: Eq. 4.1 in the layer (z < 0) and Eq. 4.2 in the old concrete."""
+    k = coefficient_ratio(tau_new, tau_old)
+    reflection, length = (1 - k) / (1 + k), 2 * np.sqrt(tau_new)
+    # Terms die out through the reflection or through erfc, whichever is first.
+    by_reflection = math.log(1e-12) / np.log(np.clip(np.abs(reflection), 1e-12, 1 - 1e-6))
+    by_distance = 3 * length / np.maximum(thickness, 1e-12)
+    terms = np.where(thickness > 0, np.minimum(by_reflection, by_distance), 0)
+    within = np.minimum(z, 0)
+    total = np.zeros(np.broadcast(z, thickness, k, surface).shape)
+    for n in range(int(terms.max()) + 2):
+        path = (2 * n + 1) * thickness
+        near, far = special.erfc((path + within) / length), special.erfc((path - within) / length)
+        in_old = first_term(np.maximum(z, 0), path, tau_new, tau_old, 1.0)
+        total += reflection**n * np.where(z < 0, near - reflection * far, in_old)
+    no_layer = special.erfc(z / (2 * np.sqrt(tau_old)))
+    return np.asarray(surface * np.where(thickness > 0, total, no_layer))

@@ -1,0 +1,1 @@
+"""What the user states: the case file, its units, distributions and presets."""

@@ -1,0 +1,102 @@
+"""Filling in what a case leaves out, and keeping a record of it."""
+
+from typing import Any
+
+from slfem.case import kinds, presets
+from slfem.case.quantity import read_quantity
+from slfem.case.units import ChlorideBasis
+
+Tables = dict[str, Any]
+
+_PLAIN: dict[str, Any] = {
+    "concrete.initial_chloride": 0,
+    "residual.shape": "fit",
+    "exposure.convection_depth": 0,
+    "exposure.temperature": 20,
+    "exposure.sealed": False,
+    "criteria.target_beta": 1.5,
+    "analysis.samples": 2**17,
+    "analysis.seed": 0,
+    "analysis.method": "sampling",
+    "analysis.models": ["fe", "simplified"],
+    "analysis.ageing_model": "incremental",
+    "analysis.credit_age": False,
+}
+
+
+class Defaults:
+    """Completes `tables` in place. Faulty values are left for the schema to report."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.sources: dict[str, str] = {}
+
+    def fill(self) -> dict[str, str]:
+        exposure_class = presets.find(self._get("exposure.class"), presets.EXPOSURE_CLASSES)
+        for material in ("concrete", "repair"):
+            if cement := presets.find(self._get(f"{material}.cement"), presets.CEMENTS):
+                exponent, source = presets.ageing_exponent(cement, exposure_class)
+                self._offer(f"{material}.ageing_exponent", exponent, source)
+        if exposure_class:
+            self._apply_class(exposure_class)
+        for key, value in _PLAIN.items():
+            self._offer(key, value)
+        self._offer_temperature_coefficient()
+        self._offer_times()
+        if "repair" in self.tables and self._get("repair.thickness") is None:
+            self.sources["repair.thickness"] = "equal to the removal depth"
+        return self.sources
+
+    def _get(self, path: str) -> Any:
+        table, key = path.split(".")
+        return self.tables.get(table, {}).get(key)
+
+    def _offer(self, path: str, value: Any, source: str = "default") -> None:
+        table, key = path.split(".")
+        if table in self.tables and key not in self.tables[table]:
+            self.tables[table][key] = value
+            self.sources[path] = source
+
+    def _apply_class(self, name: str) -> None:
+        preset = presets.EXPOSURE_CLASSES[name]
+        source = f"{name}, Rahimi 2020, Table"
+        depth = presets.SPLASH_CONVECTION if preset.convection else 0
+        self._offer("exposure.convection_depth", depth, f"{source} 2.8")
+        self._offer("exposure.temperature", _PLAIN["exposure.temperature"])
+        surface = {"dist": "lognormal", "cov": preset.surface_cov}
+        self._add_scatter("surface_chloride", surface, f"{source} 2.7")
+        self._add_scatter("temperature", {"sd": preset.temperature_sd}, f"{source} 2.10")
+
+    def _add_scatter(self, key: str, scatter: dict[str, Any], source: str) -> None:
+        value = self._get(f"exposure.{key}")
+        value = value if isinstance(value, dict) else {"mean": value}
+        if value.get("mean") is not None and not value.keys() & {"sd", "cov", "min", "max"}:
+            self.tables["exposure"][key] = scatter | value
+            path = f"exposure.{key}"
+            mean = "default mean; " if path in self.sources else ""
+            self.sources[path] = f"{mean}scatter of {source}"
+
+    def _offer_temperature_coefficient(self) -> None:
+        temperature = self._get("exposure.temperature")
+        try:
+            random = read_quantity(temperature, kinds.TEMPERATURE, ChlorideBasis()).is_random
+        except ValueError:
+            random = False
+        value = {"mean": 4800, "sd": 700} if random else 4800
+        self._offer("exposure.temperature_coefficient", value, "Rahimi 2020, section 2.4.4.5")
+
+    def _offer_times(self) -> None:
+        life = _number(kinds.DURATION, self._get("criteria.service_life")) or 1.0
+        times = self._get("analysis.times")
+        asked = [_number(kinds.TIME, t) or 0.0 for t in times] if isinstance(times, list) else []
+        self._offer("analysis.horizon", min(max([2 * life, *asked]), kinds.MAX_YEARS))
+        horizon = _number(kinds.DURATION, self._get("analysis.horizon")) or life
+        usual = [time for time in (1, 5, 10, 25) if time < min(life, horizon)]
+        self._offer("analysis.times", sorted({*usual, min(life, horizon), horizon}))
+
+
+def _number(kind: kinds.Kind, raw: object) -> float | None:
+    try:
+        return kind.read(raw, ChlorideBasis())
+    except ValueError:
+        return None

@@ -1,0 +1,71 @@
+"""From a TOML file and `--set` assignments to plain tables."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from slfem.case.text import decode, read_bytes
+from slfem.errors import InputError
+
+MAX_CASE_BYTES = 1_000_000
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path, MAX_CASE_BYTES), str(path))
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_error(path, text, str(error))) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} has a value too long or too deeply nested to read.") from None
+
+
+def _syntax_error(path: Path, text: str, message: str) -> str:
+    lines = text.rstrip("\n").split("\n")
+    position = re.search(r"at line (\d+)", message)
+    number = min(int(position[1]), len(lines)) if position else len(lines)
+    line = lines[number - 1].strip()
+    hint = ""
+    if re.search(r"=\s*-?\d+,\d", line):
+        hint = " Use a decimal point."
+    elif re.search(r"[“”„‘’]", line):
+        hint = " Use straight quotes."
+    elif re.search(r"=\s*[-\d.e]+\s*[^\s\d.e,#}\]-]", line):
+        hint = ' Put a number with a unit in quotes, as in "60 mm".'
+    elif "\xa0" in line:
+        hint = " Replace the non-breaking space by a plain one."
+    reason = message.split(" (at ")[0]
+    return f"{path}, line {number}, is not valid TOML ({reason}): {line[:90]}{hint and '.'}{hint}"
+
+
+def parse_assignment(assignment: str) -> tuple[str, Any]:
+    """The key and the value of "table.key=VALUE"."""
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not equals or not key or not text:
+        raise InputError(f"--set {assignment} is not table.key=VALUE, as in concrete.cover=55.")
+    try:
+        document = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError):
+        if text[0] in "[{\"'":
+            raise InputError(f"--set {key}: {text[:90]} is not a TOML value. Check it.") from None
+        # The shell has eaten the quotes of a string.
+        return key, text
+    if len(document) > 1:
+        raise InputError(f"--set {key} has more than one line. Use one --set for each key.")
+    return key, document["value"]
+
+
+def assign(document: dict[str, Any], path: str, value: Any) -> None:
+    """Set "table.key" or, within a distribution, "table.key.mean"."""
+    *parents, last = path.split(".")
+    for depth, name in enumerate(parents):
+        part = document.setdefault(name, {})
+        if not isinstance(part, dict):
+            if depth != 1:
+                raise InputError(f"{path} cannot be set, because {name} is not a table.")
+            part = document[name] = {"mean": part}
+        document = part
+    if len(parents) == 2 and last in ("sd", "cov"):
+        document.pop("cov" if last == "sd" else "sd", None)
+    document[last] = value

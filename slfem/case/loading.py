@@ -1,0 +1,107 @@
+"""From a file or a mapping to a checked case."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from slfem.case import kinds, problems, rules, units
+from slfem.case.defaults import Defaults
+from slfem.case.document import assign, read_document
+from slfem.case.profile_file import read_profile
+from slfem.case.schema import OPTIONAL_TABLES, TABLES, Case
+from slfem.case.units import ChlorideBasis, ChlorideUnit
+from slfem.errors import InputError
+
+_MAX_TITLE = 500
+_MAX_PROBLEMS = 40
+
+
+def load_case(
+    source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Case:
+    """Read and check a case, from a TOML file or from a mapping with the same tables.
+
+    `overrides` maps "table.key" to a value, as `--set` does. Raises `InputError` with every
+    problem that was found.
+    """
+    if isinstance(source, Mapping):
+        document, folder, name = copy.deepcopy(dict(source)), Path(), "Untitled case"
+    else:
+        path = Path(source)
+        document, folder, name = read_document(path), path.parent, path.stem
+    for key, value in (overrides or {}).items():
+        assign(document, key, copy.deepcopy(value))
+
+    found = list(_top_level_problems(document))
+    raw = {
+        table: document.get(table, {})
+        for table in TABLES
+        if isinstance(document.get(table, None if table in OPTIONAL_TABLES else {}), dict)
+    }
+    basis = _basis(document, raw)
+    try:
+        _read_residual_file(raw, folder, basis)
+    except InputError as error:
+        found.append(str(error))
+        del raw["residual"]
+    defaults = Defaults(raw).fill()
+    tables: dict[str, Any] = {}
+    for table, keys in raw.items():
+        try:
+            tables[table] = TABLES[table].model_validate(keys, context=basis)
+        except ValidationError as error:
+            found.extend(problems.describe(table, error))
+    found.extend(rules.conflicts(tables))
+    if found:
+        more = [f"... and {len(found) - _MAX_PROBLEMS} more."] * (len(found) > _MAX_PROBLEMS)
+        raise InputError("\n".join(found[:_MAX_PROBLEMS] + more))
+    if "chloride_unit" not in document:
+        defaults["chloride_unit"] = "default"
+    title = document.get("title", name)
+    return Case.model_construct(title=title, chloride_unit=basis.unit, defaults=defaults, **tables)
+
+
+def _top_level_problems(document: dict[str, Any]) -> Iterator[str]:
+    known = ["title", "chloride_unit", *TABLES]
+    for key, value in document.items():
+        shown = f"{key} = {problems.as_toml(value)}"
+        if key not in known:
+            yield problems.unknown(None, key, value, known)
+        elif key in TABLES and not isinstance(value, dict):
+            yield f"{shown} is not a table. Write [{key}] once, with its keys below."
+        elif key == "title" and not (isinstance(value, str) and len(value) <= _MAX_TITLE):
+            yield f"{shown} is not a text of at most {_MAX_TITLE} characters. Put one in quotes."
+        elif key == "chloride_unit" and not units.chloride_unit(str(value)):
+            yield f"{shown} is not known. Use one of: {', '.join(get_args(ChlorideUnit))}."
+
+
+def _basis(document: dict[str, Any], raw: dict[str, Any]) -> ChlorideBasis:
+    mix: dict[str, float] = {}
+    for key, kind in (("binder_content", kinds.BINDER_CONTENT), ("density", kinds.DENSITY)):
+        # The schema reports a faulty value.
+        with suppress(KeyError, ValueError):
+            mix[key] = kind.read(raw["concrete"][key], ChlorideBasis())
+    unit = units.chloride_unit(str(document.get("chloride_unit"))) or "% of binder"
+    return ChlorideBasis(unit, **mix)
+
+
+def _read_residual_file(raw: dict[str, Any], folder: Path, basis: ChlorideBasis) -> None:
+    """Replace `file` by its points, so that a result carries the data it was computed from."""
+    residual = raw.get("residual", {})
+    if "file" not in residual:
+        return
+    name = residual.pop("file")
+    shown = f"residual.file = {problems.as_toml(name)}"
+    if not isinstance(name, str):
+        raise InputError(f"{shown} is not a file name. Put one in quotes.")
+    if residual.keys() & {"depths", "chloride"}:
+        raise InputError(f"{shown} stands beside depths or chloride. Keep one or the other.")
+    try:
+        residual["depths"], residual["chloride"] = read_profile(folder / name, basis)
+    except InputError as error:
+        raise InputError(f"{shown}: {error}") from None

@@ -1,0 +1,71 @@
+"""What is wrong with a case, in lines that name the key, the value and the fix."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from slfem.case.quantity import nearest
+from slfem.case.schema import TABLES, keys_of
+
+_MISSING_HINTS = {
+    "ageing_exponent": "Add it (0 for no ageing), or name a cement.",
+    "removal_depth": "Add it (0 for an overlay).",
+    "depths": "Add depths and chloride, or a file.",
+    "chloride": "Add depths and chloride, or a file.",
+}
+_TYPE_FIXES = {
+    "bool_type": "is not true or false. Write one of them, without quotes.",
+    "tuple_type": "is not a list. Put it in square brackets.",
+    "too_short": "is empty. Name at least one.",
+}
+
+
+def as_toml(value: Any) -> str:
+    """A value much as the user wrote it, cut to fit a message."""
+    if isinstance(value, Mapping):
+        text = "{ " + ", ".join(f"{key} = {as_toml(part)}" for key, part in value.items()) + " }"
+    elif isinstance(value, list | tuple):
+        text = "[" + ", ".join(as_toml(part) for part in value[:20]) + "]"
+    elif isinstance(value, bool):
+        text = str(value).lower()
+    else:
+        text = f'"{value}"' if isinstance(value, str) else str(value)
+    return text if len(text) <= 90 else text[:87] + "..."
+
+
+def missing(path: str, hint: str | None = None) -> str:
+    table, key = path.split(".")
+    return f"{path} is missing. {hint or _MISSING_HINTS.get(key, f'Add it under [{table}].')}"
+
+
+def unknown(table: str | None, key: str, value: Any, known: list[str]) -> str:
+    homes = [name for name, model in TABLES.items() if key in keys_of(model)]
+    fix = f"It belongs under [{homes[0]}]." if homes else nearest(key, known)
+    if table is None:
+        return f"{key} = {as_toml(value)} is not a known key or table. {fix}"
+    if key in ("title", "chloride_unit"):
+        fix = "It belongs above the first table."
+    return f"{table}.{key} = {as_toml(value)} is not a known key. {fix}"
+
+
+def describe(table: str, error: ValidationError) -> Iterator[str]:
+    """The problems that pydantic found in one table."""
+    for problem in error.errors():
+        key, value, context = str(problem["loc"][0]), problem["input"], problem.get("ctx", {})
+        match problem["type"]:
+            case "missing":
+                yield missing(f"{table}.{key}")
+                continue
+            case "extra_forbidden":
+                yield unknown(table, key, value, keys_of(TABLES[table]))
+                continue
+            case "value_error":
+                fix = str(context["error"])
+            case "literal_error":
+                options = re.findall(r"'(.*?)'", context["expected"])
+                fix = f"is not offered. {nearest(value, options)}"
+            case other:
+                fix = _TYPE_FIXES.get(other, f"is not valid. {problem['msg']}.")
+        yield f"{table}.{key} = {as_toml(value)} {fix}"

@@ -1,0 +1,144 @@
+"""A physical value as the user states it: fixed, or random with its moments."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+from slfem.case.kinds import TEMPERATURE, Kind
+from slfem.case.units import ChlorideBasis
+
+DISTRIBUTIONS = ("normal", "lognormal", "beta", "uniform", "gumbel")
+_KEYS = ("dist", "mean", "sd", "cov", "min", "max")
+_COV = Kind("", 0, 3, likely_fix=lambda cov: f"For {cov:g} %, write {cov / 100:g}.")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`mean` and `sd` are moments of the variable itself. `cov` is kept where it was stated."""
+
+    mean: float
+    sd: float = 0.0
+    dist: str = "normal"
+    cov: float | None = None
+    min: float | None = None
+    max: float | None = None
+
+    @property
+    def is_random(self) -> bool:
+        return self.sd > 0
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return (
+            -math.inf if self.min is None else self.min,
+            math.inf if self.max is None else self.max,
+        )
+
+    def with_mean(self, mean: float) -> "Quantity":
+        """The same scatter as stated (sd or cov) about another mean. Bounds move along."""
+        if self.dist == "lognormal" and mean <= 0:
+            return Quantity(mean)
+        stretch = 1.0 if self.cov is None or self.mean == 0 else mean / self.mean
+        low, high = (
+            None if bound is None else mean + (bound - self.mean) * stretch
+            for bound in (self.min, self.max)
+        )
+        sd = self.sd if self.cov is None else self.cov * mean
+        return replace(self, mean=mean, sd=sd, min=low, max=high)
+
+    def stated(self) -> float | dict[str, float | str]:
+        """As it would be written in a case file."""
+        if not self.is_random:
+            return self.mean
+        if self.dist == "uniform":
+            return {"dist": self.dist, "min": self.bounds[0], "max": self.bounds[1]}
+        scatter = {"sd": self.sd} if self.cov is None else {"cov": self.cov}
+        bounds = {} if self.min is None else {"min": self.bounds[0], "max": self.bounds[1]}
+        return {"dist": self.dist, "mean": self.mean, **scatter, **bounds}
+
+
+def nearest(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or else all of them."""
+    options = {option.lower(): option for option in known}
+    close = get_close_matches(str(word).lower()[:100], options, n=1)
+    if close:
+        return f"Did you mean {options[close[0]]}?"
+    return f"Use one of: {', '.join(options.values())}."
+
+
+def read_quantity(raw: object, kind: Kind, basis: ChlorideBasis) -> Quantity:
+    """A number, a string with a unit, or a table with a distribution."""
+    if not isinstance(raw, Mapping):
+        return Quantity(kind.read(raw, basis))
+    for key in raw:
+        if key not in _KEYS:
+            raise ValueError(f"has the unknown key {key}. {nearest(key, _KEYS)}")
+    dist = raw.get("dist", "normal")
+    if dist not in DISTRIBUTIONS:
+        raise ValueError(f"has an unknown distribution. {nearest(dist, DISTRIBUTIONS)}")
+    parts = {key: _read_part(key, raw[key], kind, basis) for key in raw if key != "dist"}
+    if "sd" in parts and "cov" in parts:
+        raise ValueError("has both sd and cov. Keep one.")
+    if "cov" in parts and kind is TEMPERATURE:
+        raise ValueError("has a cov, which depends on the zero of the scale. Give sd.")
+    if "min" in parts and "max" in parts and parts["min"] >= parts["max"]:
+        raise ValueError("has a min that is not below its max. Swap or widen them.")
+    quantity = _uniform(parts) if dist == "uniform" else _from_moments(dist, parts)
+    kind.read(quantity.mean, basis)
+    if quantity.sd > kind.most(basis):
+        raise ValueError(f"has an sd far beyond any real value. Give it in {kind.label(basis)}.")
+    return quantity
+
+
+def _read_part(key: str, raw: object, kind: Kind, basis: ChlorideBasis) -> float:
+    try:
+        if key in ("mean", "cov"):
+            return (kind if key == "mean" else _COV).read(raw, basis)
+        number = kind.convert(raw, basis, difference=key == "sd")
+        if key == "sd" and number < 0:
+            raise ValueError("is negative. Give 0 or more.")
+    except ValueError as error:
+        raise ValueError(f"has a {key} that {error}") from None
+    return number
+
+
+def _uniform(parts: dict[str, float]) -> Quantity:
+    if "min" not in parts and "max" not in parts:
+        moments = _from_moments("uniform", parts)
+        half = math.sqrt(3) * moments.sd
+        return replace(moments, min=moments.mean - half, max=moments.mean + half)
+    if "min" not in parts or "max" not in parts or "sd" in parts or "cov" in parts:
+        raise ValueError("is uniform. Give either min and max, or mean with sd or cov.")
+    low, high = parts["min"], parts["max"]
+    middle = (low + high) / 2
+    if not math.isclose(parts.get("mean", middle), middle):
+        raise ValueError(f"is uniform, so its mean is {middle:g}. Leave the mean out.")
+    return Quantity(middle, (high - low) / math.sqrt(12), "uniform", min=low, max=high)
+
+
+def _from_moments(dist: str, parts: dict[str, float]) -> Quantity:
+    if "mean" not in parts:
+        raise ValueError("has no mean. Add one.")
+    if "sd" not in parts and "cov" not in parts:
+        raise ValueError("has no scatter. Add sd or cov, or write the bare number.")
+    mean, cov = parts["mean"], parts.get("cov")
+    sd = parts["sd"] if cov is None else cov * mean
+    quantity = Quantity(mean, sd, dist, cov, parts.get("min"), parts.get("max"))
+    if dist == "beta":
+        _check_beta(quantity)
+    elif "min" in parts or "max" in parts:
+        raise ValueError(f'has bounds, which a {dist} variable has not. Use dist = "beta".')
+    if dist == "lognormal" and mean <= 0 < sd:
+        raise ValueError("is lognormal, so it needs a mean above 0.")
+    return quantity
+
+
+def _check_beta(quantity: Quantity) -> None:
+    if quantity.min is None or quantity.max is None:
+        raise ValueError("is a beta variable without its bounds. Add min and max.")
+    if not quantity.min < quantity.mean < quantity.max:
+        raise ValueError("has a mean that is not between min and max. Move one of them.")
+    most = math.sqrt((quantity.mean - quantity.min) * (quantity.max - quantity.mean))
+    if quantity.sd >= most:
+        raise ValueError(f"scatters more than its bounds allow. Keep sd below {most:.3g}.")

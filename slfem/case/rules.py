@@ -1,0 +1,69 @@
+"""Checks that involve more than one key. Each runs as soon as its own tables are sound."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from slfem.case.problems import missing
+from slfem.case.schema import Analysis, Concrete, Criteria, Exposure, Repair, Residual
+
+
+def conflicts(tables: dict[str, Any]) -> Iterator[str]:
+    concrete, repair = tables.get("concrete"), tables.get("repair")
+    analysis, criteria = tables.get("analysis"), tables.get("criteria")
+    if repair:
+        yield from _repair(repair, concrete)
+    if residual := tables.get("residual"):
+        yield from _residual(residual)
+    if exposure := tables.get("exposure"):
+        yield from _exposure(exposure)
+    if analysis:
+        yield from _analysis(analysis, concrete, criteria)
+
+
+def _repair(repair: Repair, concrete: Concrete | None) -> Iterator[str]:
+    for key in ("diffusion_coefficient", "ageing_exponent"):
+        if repair.has_layer and getattr(repair, key) is None:
+            yield missing(f"repair.{key}")
+    removal, thickness = repair.removal_depth.mean, repair.layer.mean
+    if concrete and thickness + concrete.cover.mean - removal <= 0:
+        yield (
+            f"repair.removal_depth = {removal:g} leaves the steel bare: the cover is "
+            f"{concrete.cover.mean:g} mm and repair.thickness is {thickness:g} mm. "
+            "Remove less, or put more back."
+        )
+
+
+def _residual(residual: Residual) -> Iterator[str]:
+    depths, count = residual.depths, len(residual.chloride)
+    if len(depths) != count:
+        yield (
+            f"residual.depths has {len(depths)} entries and residual.chloride has {count}. "
+            "Give one content for each depth."
+        )
+    if 0 < max(depths) < 1:
+        yield f"residual.depths ends at {max(depths):g}, which looks like metres. Give millimetres."
+    if residual.shape == "interpolate" and len(set(depths)) < len(depths):
+        yield 'residual.depths repeats a depth. Give one value for each, or use shape = "fit".'
+
+
+def _exposure(exposure: Exposure) -> Iterator[str]:
+    if not exposure.sealed and exposure.surface_chloride is None:
+        yield missing("exposure.surface_chloride", "Add it, or set sealed = true.")
+
+
+def _analysis(
+    analysis: Analysis, concrete: Concrete | None, criteria: Criteria | None
+) -> Iterator[str]:
+    horizon = analysis.horizon
+    if criteria and horizon < criteria.service_life:
+        yield (
+            f"analysis.horizon = {horizon:g} ends before criteria.service_life = "
+            f"{criteria.service_life:g}. Raise the horizon, or leave it out."
+        )
+    if max(analysis.times) > horizon:
+        yield (
+            f"analysis.times has {max(analysis.times):g}, past analysis.horizon = {horizon:g}. "
+            "Raise the horizon, or drop that time."
+        )
+    if analysis.credit_age and concrete and concrete.age is None:
+        yield missing("concrete.age", "Add it, or set analysis.credit_age = false.")

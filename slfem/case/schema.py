@@ -1,0 +1,149 @@
+"""The tables and keys of a case. Values are in mm, years, m²/s, °C and the case's chloride unit."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from slfem.case import kinds, presets
+from slfem.case.fields import Fixed, Random, Series, Table, one_of, whole
+from slfem.case.quantity import Quantity
+from slfem.case.units import ChlorideBasis, ChlorideUnit
+
+MAX_POINTS = 10_000
+MAX_TIMES = 1_000
+MAX_SAMPLES = 100_000_000
+MIN_SAMPLES = 64
+
+Model = Literal["fe", "simplified"]
+_Cement = Annotated[str | None, one_of(presets.CEMENTS)]
+
+
+class Concrete(Table):
+    cover: Annotated[Quantity, Random(kinds.COVER)]
+    diffusion_coefficient: Annotated[Quantity, Random(kinds.COEFFICIENT)]
+    ageing_exponent: Annotated[Quantity, Random(kinds.EXPONENT)]
+    cement: _Cement = None
+    age: Annotated[Quantity | None, Random(kinds.TIME)] = None
+    initial_chloride: Annotated[Quantity, Random(kinds.CHLORIDE)]
+    binder_content: Annotated[float | None, Fixed(kinds.BINDER_CONTENT)] = None
+    density: Annotated[float | None, Fixed(kinds.DENSITY)] = None
+
+
+class Repair(Table):
+    """Without a `thickness`, the repair fills what was removed, draw by draw."""
+
+    removal_depth: Annotated[Quantity, Random(kinds.LENGTH)]
+    thickness: Annotated[Quantity | None, Random(kinds.LENGTH)] = None
+    diffusion_coefficient: Annotated[Quantity | None, Random(kinds.COEFFICIENT)] = None
+    ageing_exponent: Annotated[Quantity | None, Random(kinds.EXPONENT)] = None
+    cement: _Cement = None
+
+    @property
+    def layer(self) -> Quantity:
+        """The thickness, stated or not."""
+        return self.thickness or self.removal_depth
+
+    @property
+    def has_layer(self) -> bool:
+        return self.layer.mean > 0 or self.layer.is_random
+
+
+class Residual(Table):
+    shape: Literal["fit", "interpolate"]
+    depths: Annotated[tuple[float, ...], Series(kinds.DEPTH, MAX_POINTS)]
+    chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
+
+
+class Exposure(Table):
+    surface_chloride: Annotated[Quantity | None, Random(kinds.CHLORIDE)] = None
+    convection_depth: Annotated[Quantity, Random(kinds.LENGTH)]
+    temperature: Annotated[Quantity, Random(kinds.TEMPERATURE)]
+    temperature_coefficient: Annotated[Quantity, Random(kinds.TEMPERATURE_COEFFICIENT)]
+    sealed: bool
+    exposure_class: Annotated[str | None, one_of(presets.EXPOSURE_CLASSES)] = Field(
+        None, alias="class"
+    )
+
+
+class Criteria(Table):
+    critical_chloride: Annotated[Quantity, Random(kinds.THRESHOLD)]
+    service_life: Annotated[float, Fixed(kinds.DURATION)]
+    target_beta: Annotated[float, Fixed(kinds.BETA)]
+
+
+class Analysis(Table):
+    horizon: Annotated[float, Fixed(kinds.DURATION)]
+    times: Annotated[tuple[float, ...], Series(kinds.TIME, MAX_TIMES)]
+    samples: Annotated[int, whole(MIN_SAMPLES, MAX_SAMPLES)]
+    seed: Annotated[int, whole(0, 2**63 - 1)]
+    method: Literal["sampling"]
+    models: Annotated[
+        tuple[Model, ...],
+        BeforeValidator(lambda raw: tuple(raw) if isinstance(raw, list) else raw),
+        Field(min_length=1),
+    ]
+    ageing_model: Literal["incremental", "frozen"]
+    credit_age: bool
+
+
+class Case(Table):
+    """A checked case with its defaults filled in. Make one with `load_case`."""
+
+    title: str
+    chloride_unit: ChlorideUnit
+    concrete: Concrete
+    repair: Repair | None = None
+    residual: Residual | None = None
+    exposure: Exposure
+    criteria: Criteria
+    analysis: Analysis
+    defaults: dict[str, str]
+    """Each key that the user did not state in full, with where its value came from."""
+
+
+TABLES: dict[str, type[Table]] = {
+    "concrete": Concrete,
+    "repair": Repair,
+    "residual": Residual,
+    "exposure": Exposure,
+    "criteria": Criteria,
+    "analysis": Analysis,
+}
+OPTIONAL_TABLES = ("repair", "residual")
+
+
+def keys_of(table: type[Table]) -> list[str]:
+    return [field.alias or name for name, field in table.model_fields.items()]
+
+
+def basis_of(case: Case) -> ChlorideBasis:
+    return ChlorideBasis(case.chloride_unit, case.concrete.binder_content, case.concrete.density)
+
+
+def entries(case: Case) -> Iterator[tuple[str, Any, str]]:
+    """Each key of the tables that has a value, with that value and its unit."""
+    for name in TABLES:
+        table = getattr(case, name)
+        for key, field in TABLES[name].model_fields.items() if table else ():
+            if (value := getattr(table, key)) is not None:
+                marks = [mark for mark in field.metadata if isinstance(mark, Fixed)]
+                unit = marks[0].kind.label(basis_of(case)) if marks else ""
+                yield f"{name}.{field.alias or key}", value, unit
+
+
+def quantities(case: Case) -> dict[str, Quantity]:
+    return {key: value for key, value, _ in entries(case) if isinstance(value, Quantity)}
+
+
+def changed(case: Case, values: dict[str, Any]) -> Case:
+    """A copy with other values at "table.key". For studies: nothing is checked."""
+    for path, value in values.items():
+        name, key = path.split(".")
+        case = case.model_copy(update={name: getattr(case, name).model_copy(update={key: value})})
+    return case
+
+
+def stated(case: Case) -> dict[str, Any]:
+    """The tables as a case file would state them."""
+    return case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude={"defaults"})

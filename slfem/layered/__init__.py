@@ -1,0 +1,1 @@
+"""One-dimensional finite elements, many samples at a time."""

@@ -1,0 +1,82 @@
+"""Choosing mesh and steps by refining both until the answer stands still."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from slfem.arrays import Array
+from slfem.errors import ComputationError
+from slfem.layered.engine import UNIT_TIME, Fineness, FrozenEngine, LayeredEngine, Plan
+from slfem.layered.mesh import Extent
+from slfem.physics.member import Member
+
+TOLERANCE = 1 / 300
+"""Of the critical content: 0.002 % of binder where that is 0.6."""
+_SINGLE = Extent(finest=1e-4)
+_LADDER = 2 ** (np.arange(1, 17) / 4)
+
+
+@dataclass(frozen=True)
+class Refined:
+    """`error` is the change in content from `engine` to `finer`, which has twice the fineness."""
+
+    engine: LayeredEngine | FrozenEngine
+    finer: LayeredEngine | FrozenEngine
+    error: float
+
+
+def refine_single(member: Member, times: Array) -> Refined:
+    """For one member, to a thirtieth of the tolerance. Use `finer`."""
+    plan, tolerance = Plan(member, times, _SINGLE), TOLERANCE * float(member.critical[0])
+    levels = (4, 8, 16) if member.frozen else (8, 16, 32, 64)
+    for refined in _refinements(plan, levels, np.inf):
+        if refined.error <= tolerance / 30:
+            break
+    return _accepted(refined, tolerance)
+
+
+def refine_sampled(pilot: Member, times: Array) -> Refined:
+    """For samples like `pilot`: 95 % of them are within the tolerance at every time."""
+    plan, critical = Plan(pilot, times, Extent()), float(pilot.critical.mean())
+    # Where the margin hardly scatters, a small error in content is a large one in β.
+    margin = pilot.critical - plan.engine(Fineness(1, 1)).at_steel(pilot).max(axis=0)
+    scale = np.clip(4 * margin.std(), critical / 10, critical)
+    levels = _LADDER[:8] if pilot.frozen else _LADDER
+    for refined in _refinements(plan, tuple(levels[1::2]), 2 * critical):
+        if refined.error <= TOLERANCE * scale:
+            break
+    return _accepted(refined, TOLERANCE * critical)
+
+
+def _refinements(plan: Plan, levels: tuple[float, ...], ceiling: float) -> Iterator[Refined]:
+    """Contents above `ceiling` have failed long since, so their errors do not count."""
+    asked = len(plan.times) - 1
+    solved: dict[float, tuple[LayeredEngine | FrozenEngine, Array]] = {}
+    for level in levels:
+        pair = round(level, 6), round(2 * level, 6)
+        for fineness in set(pair) - set(solved):
+            engine = plan.engine(Fineness(fineness, fineness))
+            contents = np.minimum(engine.at_steel(plan.typical), ceiling)
+            solved[fineness] = engine, np.vstack([contents[-asked:], contents.max(axis=0)])
+        (coarse, before), (fine, after) = (solved[fineness] for fineness in pair)
+        yield Refined(coarse, fine, float(np.quantile(np.abs(after - before).max(axis=0), 0.95)))
+
+
+def _accepted(refined: Refined, tolerance: float) -> Refined:
+    if not refined.error <= tolerance:
+        raise ComputationError(
+            f"The finite elements did not converge: refining them still changes the chloride at "
+            f"the steel by {refined.error:.2g}, against a tolerance of {tolerance:.2g}."
+        )
+    return refined
+
+
+def profile_at(member: Member, time: float, x: Array) -> Array:
+    """C(x) in one member at a time above 0. Within the convection zone it is the surface content."""
+    times = np.array([0.0, time])
+    if member.frozen:
+        member, times = member.frozen_at(np.log(times[1:])), UNIT_TIME
+    plan = Plan(member, times, Extent(depth=float(x.max())))
+    solution = plan.incremental(Fineness(128, 6)).solve(member)
+    return np.asarray(np.interp(x, solution.mesh.nodes[:, 0], solution.state[:, 0]))

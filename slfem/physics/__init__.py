@@ -1,0 +1,1 @@
+"""The physics that every engine shares, in millimetres and years."""

@@ -1,0 +1,91 @@
+"""The chloride in the old concrete at t = 0, by depth from the original surface."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from slfem.arrays import Array
+
+
+@dataclass(frozen=True)
+class UniformProfile:
+    """`background` throughout."""
+
+    background: Array
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return ()
+
+    @property
+    def reach(self) -> float:
+        """The depth past which the profile is level."""
+        return 0.0
+
+    def content(self, depth: Array) -> Array:
+        return self.background + np.zeros_like(depth)
+
+    def integral(self, depth: Array) -> Array:
+        """An antiderivative of `content`, for exact masses."""
+        return self.background * depth
+
+
+@dataclass(frozen=True)
+class ErfcProfile:
+    """C0 + (C_s - C0) erfc((y - Δx) / length), held at C_s above Δx."""
+
+    background: Array
+    surface: float
+    convection_depth: float
+    length: float
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return (self.convection_depth,)
+
+    @property
+    def reach(self) -> float:
+        return self.convection_depth + 4 * self.length
+
+    def content(self, depth: Array) -> Array:
+        shape = special.erfc(np.maximum(depth - self.convection_depth, 0) / self.length)
+        return np.asarray(self.background + (self.surface - self.background) * shape)
+
+    def integral(self, depth: Array) -> Array:
+        below = depth - self.convection_depth
+        u = np.maximum(below, 0) / self.length
+        shape = u * special.erfc(u) - np.exp(-np.minimum(u * u, 600)) / math.sqrt(math.pi)
+        excess = self.length * shape + np.minimum(below, 0)
+        return np.asarray(self.background * depth + (self.surface - self.background) * excess)
+
+
+@dataclass(frozen=True)
+class InterpolatedProfile:
+    """Linear between points of rising depth, with the end values held."""
+
+    depths: tuple[float, ...]
+    contents: tuple[float, ...]
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return self.depths
+
+    @property
+    def reach(self) -> float:
+        return self.depths[-1]
+
+    def content(self, depth: Array) -> Array:
+        return np.asarray(np.interp(depth, self.depths, self.contents))
+
+    def integral(self, depth: Array) -> Array:
+        points, contents = np.array(self.depths), np.array(self.contents)
+        areas = np.append(0.0, np.cumsum(np.diff(points) * (contents[1:] + contents[:-1]) / 2))
+        before = np.maximum(np.searchsorted(points, depth) - 1, 0)
+        # Past the last point, the trapezium from that point is a rectangle.
+        rest = (depth - points[before]) * (contents[before] + self.content(depth)) / 2
+        return np.asarray(areas[before] + rest)
+
+
+Profile = UniformProfile | ErfcProfile | InterpolatedProfile

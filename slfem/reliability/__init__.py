@@ -1,0 +1,1 @@
+"""Reliability of limit states in standard normal space. Knows nothing of concrete."""

@@ -1,0 +1,1 @@
+"""Results as text, JSON, CSV, figures and HTML. Computes nothing."""

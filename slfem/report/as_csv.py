@@ -1,0 +1,20 @@
+"""Rows as a CSV file that a spreadsheet opens safely."""
+
+import csv
+import io
+
+from slfem.report.page import Cell, Rows, printable
+
+
+def as_csv(rows: Rows) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([_cell(cell) for cell in row] for row in rows)
+    # Excel needs the mark to read UTF-8. Plain ASCII goes without, for simpler readers.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        starts_formula = cell.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" * starts_formula + printable(cell)
+    return "" if cell is None else f"{cell:.8g}"

@@ -1,0 +1,64 @@
+"""The look that all figures share, and turning one into a file."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from slfem.report.page import Chart
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+FE, SIMPLIFIED, LIMIT, GOOD = "#0072b2", "#e69f00", "#d55e00", "#009e73"
+INK, GREY, REPAIR, CONCRETE = "#222222", "#777777", "#dcebf5", "#ececec"
+MODELS = {"fe": ("finite elements", FE), "simplified": ("simplified approach", SIMPLIFIED)}
+WIDTH = 7.2
+
+_STYLE: Any = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e3e3",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "svg.hashsalt": "slfem",
+    "pdf.fonttype": 42,
+}
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def render(chart: Chart, kind: str = "svg") -> bytes:
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(WIDTH, chart.height), layout="constrained")
+        chart.draw(figure)
+        file = io.BytesIO()
+        figure.savefig(file, format=kind, dpi=150, metadata=_UNDATED.get(kind))
+    return file.getvalue()
+
+
+def plain_log(axes: Axes, which: str = "x") -> None:
+    """A logarithmic axis with plain numbers."""
+    getattr(axes, f"set_{which}scale")("log")
+    axis = getattr(axes, f"{which}axis")
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def legend_below(figure: Figure, columns: int = 3) -> None:
+    """One legend for all axes, where it cannot cover a curve."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)

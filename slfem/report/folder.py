@@ -1,0 +1,20 @@
+"""The files of `--out`."""
+
+from typing import Any
+
+from slfem.report.as_csv import as_csv
+from slfem.report.as_html import as_html
+from slfem.report.as_json import as_json
+from slfem.report.drawing import render
+from slfem.report.page import Chart, Page
+
+
+def report_files(page: Page, result: Any) -> dict[str, bytes]:
+    blocks = (block for section in (*page.sections, *page.appendix) for block in section.blocks)
+    figures = {block.name: render(block) for block in blocks if isinstance(block, Chart)}
+    return {
+        **{f"{name}.svg": svg for name, svg in figures.items()},
+        **{f"{name}.csv": as_csv(rows()) for name, rows in page.sheets.items()},
+        "result.json": as_json(result).encode(),
+        "report.html": as_html(page, figures).encode(),
+    }

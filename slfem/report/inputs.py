@@ -1,0 +1,75 @@
+"""The inputs and assumptions that close every report on a case."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from slfem.case.problems import as_toml
+from slfem.case.quantity import Quantity
+from slfem.case.schema import Case, entries
+from slfem.physics.variables import residual_fit
+from slfem.report.page import Section, Table
+
+_NAMES = {
+    "concrete.cover": "cover",
+    "concrete.diffusion_coefficient": "coefficient, concrete",
+    "concrete.ageing_exponent": "ageing exponent, concrete",
+    "repair.diffusion_coefficient": "coefficient, repair",
+    "repair.ageing_exponent": "ageing exponent, repair",
+    "repair.thickness": "repair thickness",
+}
+
+
+def variable_name(key: str) -> str:
+    return _NAMES.get(key, key.rpartition(".")[2].replace("_", " "))
+
+
+def case_appendix(case: Case) -> list[Section]:
+    rows = [
+        (key, _value(value), unit, case.defaults.get(key, "")) for key, value, unit in entries(case)
+    ]
+    if case.repair and case.repair.thickness is None:
+        rows.append(("repair.thickness", "", "mm", case.defaults["repair.thickness"]))
+    return [
+        Section("Inputs", [Table(("Key", "Value", "Unit", "Default or preset"), rows)]),
+        Section("Assumptions", list(_assumptions(case))),
+    ]
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Quantity):
+        if not value.is_random:
+            return f"{value.mean:.6g}"
+        scatter = f"sd {value.sd:.4g}" if value.cov is None else f"CoV {value.cov:g}"
+        bounds = "" if value.min is None else f", from {value.min:.4g} to {value.max:.4g}"
+        return f"{value.dist}, mean {value.mean:.6g}, {scatter}{bounds}"
+    if isinstance(value, tuple):
+        return ", ".join(map(_value, value))
+    return f"{value:.6g}" if isinstance(value, float) else as_toml(value).strip('"')
+
+
+def _assumptions(case: Case) -> Iterator[str]:
+    start = "the repair" if case.repair else "the start of the analysis"
+    yield (
+        "Chloride moves by diffusion alone, in one dimension, through uncracked concrete that "
+        "goes on without end behind the steel. A real bar, a corner or the edge of a patch "
+        "becomes critical sooner than this."
+    )
+    yield (
+        f"Time counts from {start}. Failure is the first time that the chloride at the steel "
+        "reaches the critical content: the start of corrosion, not damage. Random values are "
+        "independent."
+    )
+    ageing = {
+        "incremental": "Each material advances by its own diffusion time D_app(t)·t.",
+        "frozen": "Each time is solved on its own, at the apparent coefficients of that time.",
+    }[case.analysis.ageing_model]
+    credit = (
+        "is credited with its age" if case.analysis.credit_age else "gets no credit for its age"
+    )
+    yield f"{ageing} The old concrete {credit}. The model is that of Rahimi (2020)."
+    if fit := residual_fit(case):
+        yield (
+            f"The residual profile is the error function fitted to the points: {fit.surface:.3g} "
+            f"{case.chloride_unit} down to {case.exposure.convection_depth.mean:g} mm, and a length "
+            f"2√τ of {fit.length:.1f} mm below (R² = {fit.r_squared:.3f})."
+        )

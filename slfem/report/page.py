@@ -1,0 +1,65 @@
+"""What a result has to say, before it becomes terminal text, HTML or files."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from slfem.studies.result import Caution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Cell = str | float | None
+Rows = Iterable[Sequence[Cell]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns in `numeric` are aligned to the right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` is the stem of its file. It is drawn only when a report is written."""
+
+    name: str
+    caption: str
+    draw: Callable[["Figure"], None]
+    height: float = 3.4
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[str | Table | Chart]
+    in_terminal: bool = True
+
+
+@dataclass(frozen=True)
+class Page:
+    """`sheets` gives the rows of each CSV file, header first. `appendix` follows the warnings."""
+
+    title: str
+    subject: str
+    verdict: str
+    passes: bool | None
+    sections: Sequence[Section]
+    warnings: Sequence[Caution] = ()
+    appendix: Sequence[Section] = ()
+    sheets: dict[str, Callable[[], Rows]] = field(default_factory=dict)
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a user's text could steer a terminal."""
+    return "".join(
+        "\ufffd" if unicodedata.category(c) in ("Cc", "Cs") and c not in "\n\t" else c for c in text
+    )
+
+
+def number(value: float | None, spec: str = ".2f", missing: str = "–") -> str:
+    return missing if value is None else format(value, spec)

@@ -1,0 +1,155 @@
+"""The figures of a run."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Rectangle
+
+from slfem.case.schema import Case
+from slfem.reliability.estimate import Reliability
+from slfem.report import drawing
+from slfem.report.drawing import CONCRETE, FE, GREY, INK, LIMIT, MODELS, REPAIR, SIMPLIFIED
+from slfem.report.inputs import variable_name
+from slfem.studies import wording
+from slfem.studies.pictures import BAND, Pictures
+
+
+def section(figure: Figure, pictures: Pictures) -> None:
+    member, axes = pictures.member, figure.subplots()
+    interface, steel, end = member.interface[0], member.steel[0], pictures.depths[-1]
+    original, unit = interface - member.removal[0], end / 100
+    height, radius = 20 * unit, 3.5 * unit
+
+    def dimension(start: float, stop: float, level: float, name: str) -> None:
+        if stop > start:
+            axes.plot([start, stop], [level] * 2, "|-", color=INK, linewidth=0.8)
+            label = f"{name} {stop - start:.3g} mm"
+            axes.text(max(start, stop) + unit, level, label, va="center")
+
+    axes.add_patch(Rectangle((interface, 0), end - interface, height, color=CONCRETE))
+    axes.text(end - unit, height - unit, "old concrete" if member.layers else "concrete",
+              ha="right", va="top")  # fmt: skip
+    if interface > 0:
+        axes.add_patch(Rectangle((0, 0), interface, height, color=REPAIR))
+        axes.plot([interface] * 2, [0, height], color=GREY, linewidth=0.8)
+        axes.plot([], [], "s", color=REPAIR, markersize=9, label="repair")
+    if member.face[0] > 0:
+        axes.fill_betweenx([0, height], 0, member.face[0], facecolor="none", edgecolor=GREY,
+                           hatch="///", linewidth=0, label="convection zone")  # fmt: skip
+    sealed = member.surface is None
+    axes.plot([0, 0], [0, height], color=INK if sealed else LIMIT, linewidth=3,
+              label="sealed face" if sealed else "exposed face")  # fmt: skip
+    if original != 0:
+        axes.plot(
+            [original] * 2, [0, height], "--", color=INK, linewidth=1, label="original surface"
+        )
+    axes.add_patch(Circle((steel + radius, height / 2), radius, color=INK))
+    axes.plot([], [], "o", color=INK, label="steel")
+    dimension(original, interface, height + 3 * unit, "removed")
+    dimension(original, steel, height + 7 * unit, "original cover" if interface else "cover")
+    dimension(0, interface, -3 * unit, "repair")
+    if original != 0:
+        dimension(0, steel, -7 * unit, "new cover")
+    axes.set(xlim=(min(original, 0) - 2 * unit, end), ylim=(-10 * unit, height + 10 * unit))
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    drawing.legend_below(figure, 5)
+
+
+def profiles(figure: Figure, case: Case, pictures: Pictures) -> None:
+    member, axes = pictures.member, figure.subplots()
+    if member.interface[0] > 0:
+        axes.axvspan(0, member.interface[0], color=REPAIR, zorder=0, label="repair")
+    shades = colormaps["viridis"](np.linspace(0.85, 0, len(pictures.profiles) - 1))
+    for (time, contents), colour in zip(pictures.profiles.items(), [GREY, *shades], strict=True):
+        label = wording.years(time) if time else "at the start"
+        axes.plot(pictures.depths, contents, color=colour, label=label)
+    if case.residual:
+        x = np.array(case.residual.depths) + member.interface[0] - member.removal[0]
+        kept = x >= member.interface[0]
+        axes.plot(x[kept], np.array(case.residual.chloride)[kept], "o", color=GREY, markersize=4,
+                  label="measured")  # fmt: skip
+    axes.axvline(member.steel[0], color=INK, linewidth=1, label="steel")
+    critical_line(axes, case)
+    axes.set(xlim=(0, pictures.depths[-1]), xlabel="Depth from the finished surface (mm)")
+    axes.set(ylim=(0, None), ylabel=f"Chloride ({case.chloride_unit})")
+    figure.legend(loc="outside right upper")
+
+
+def at_steel(figure: Figure, case: Case, pictures: Pictures) -> None:
+    for axes in _two_time_axes(figure, case, pictures.times[1]):
+        if pictures.band is not None:
+            low, _, high = pictures.band
+            axes.fill_between(pictures.times, low, high, color=FE, alpha=0.15, linewidth=0,
+                              label=f"{BAND[0]} to {BAND[-1]} % of the samples")  # fmt: skip
+        history = pictures.history
+        axes.plot(history.times, history.contents, color=FE, label="finite elements")
+        if simple := pictures.simplified:
+            axes.plot(simple.times, simple.contents, color=SIMPLIFIED, label="simplified approach")
+        critical_line(axes, case)
+    figure.axes[0].set(ylim=(0, None), ylabel=f"Chloride at the steel ({case.chloride_unit})")
+    drawing.legend_below(figure)
+
+
+def beta_over_time(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
+    first = next(iter(found.values())).curve.times[1]
+    for axes in _two_time_axes(figure, case, first):
+        for model, reliability in found.items():
+            (name, colour), curve = MODELS[model], reliability.curve
+            axes.plot(curve.times, np.array(curve.beta, float), color=colour, label=name)
+            if model == "fe":
+                axes.plot(curve.times, np.array(curve.beta_point_in_time, float), "--",
+                          color=colour, linewidth=1, label=f"{name}, point in time")  # fmt: skip
+        axes.axhline(case.criteria.target_beta, color=LIMIT, linewidth=1, label="target")
+    figure.axes[0].set_ylabel("Reliability index β")
+    drawing.legend_below(figure)
+
+
+def time_to_critical(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
+    axes = figure.subplots()
+    for model, reliability in found.items():
+        name, colour = MODELS[model]
+        shares = 100 * np.array(reliability.curve.pf)
+        axes.plot(reliability.curve.times, shares, color=colour, label=name)
+    service_life_line(axes, case)
+    axes.set(xlim=(0, case.analysis.horizon), ylim=(0, None), xlabel="Time (years)")
+    axes.set_ylabel("Critical by then (%)")
+    drawing.legend_below(figure)
+
+
+def sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
+    axes = figure.subplots()
+    leading = next(iter(found.values())).sensitivities
+    keys = sorted(leading, key=lambda key: abs(leading[key]))
+    for number, (model, reliability) in enumerate(found.items()):
+        name, colour = MODELS[model]
+        levels = np.arange(len(keys)) + 0.38 * ((len(found) - 1) / 2 - number)
+        axes.barh(levels, [reliability.sensitivities[key] for key in keys], 0.38, color=colour,
+                  label=name)  # fmt: skip
+    axes.set_yticks(range(len(keys)), [variable_name(key) for key in keys])
+    axes.axvline(0, color=INK, linewidth=0.8)
+    axes.set(xlim=(-1, 1), xlabel="← more is worse        Sensitivity α        more is safer →")
+    axes.grid(axis="y", visible=False)
+    drawing.legend_below(figure)
+
+
+def critical_line(axes: Axes, case: Case) -> None:
+    critical = case.criteria.critical_chloride
+    label = "critical content" + " (mean)" * critical.is_random
+    axes.axhline(critical.mean, color=LIMIT, linewidth=1, label=label)
+
+
+def service_life_line(axes: Axes, case: Case) -> None:
+    axes.axvline(case.criteria.service_life, color=GREY, linestyle=":", label="service life")
+
+
+def _two_time_axes(figure: Figure, case: Case, first: float) -> list[Axes]:
+    """The early peak shows only on a logarithmic axis, and the late rise best on a linear one."""
+    linear, logarithmic = figure.subplots(1, 2, sharey=True)
+    linear.set(xlim=(0, case.analysis.horizon), xlabel="Time (years)")
+    drawing.plain_log(logarithmic)
+    logarithmic.set(xlim=(first, case.analysis.horizon), xlabel="Time (years, logarithmic)")
+    for axes in (linear, logarithmic):
+        service_life_line(axes, case)
+    return [linear, logarithmic]

@@ -1,0 +1,224 @@
+"""The page of `slfem run`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from types import ModuleType
+
+from slfem.reliability.estimate import Reliability
+from slfem.report.inputs import case_appendix, variable_name
+from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
+from slfem.studies import wording
+from slfem.studies.assessment import RunResult
+from slfem.studies.pictures import BAND
+
+MODEL_HEADS = {"fe": "Finite elements", "simplified": "Simplified"}
+_CHECKS = {
+    "erfc": "Error function",
+    "composite_media": "Composite media",
+    "riemann": "Riemann integral",
+    "dolfinx": "DOLFINx",
+}
+_MOST_TIME_ROWS = 12
+
+
+def _figures() -> ModuleType:
+    """Matplotlib takes longer to import than most runs take to compute."""
+    from slfem.report import run_figures
+
+    return run_figures
+
+
+def run_page(result: RunResult) -> Page:
+    case, pictures = result.case, result._pictures
+    found = result.reliability.by_model() if result.reliability else {}
+    drawing = Section(
+        "The section",
+        [
+            Chart(
+                "section",
+                "The section at the mean values. The bar is not to scale.",
+                lambda figure: _figures().section(figure, pictures),
+                2.7,
+            ),
+            Chart(
+                "profiles",
+                "Chloride over the depth, by finite elements at the mean values.",
+                lambda figure: _figures().profiles(figure, case, pictures),
+            ),
+        ],
+    )
+    sections = [
+        *([_reliability(result, found)] if found else []),
+        _at_means(result),
+        drawing,
+        *([_over_time(result, found)] if found else []),
+        *([_differences(result)] if result.differences else []),
+        _checks(result),
+    ]
+    time = result.deterministic.time_to_critical
+    lasts = time is None or time >= case.criteria.service_life
+    return Page(
+        title=case.title,
+        subject="Service life under chlorides",
+        verdict=result.verdict,
+        passes=next(iter(found.values())).meets_target if found else lasts,
+        sections=sections,
+        warnings=result.warnings,
+        appendix=case_appendix(case),
+        sheets={"curves": lambda: _curves(result, found), "profiles": lambda: _profiles(result)},
+    )
+
+
+def beta_text(found: Reliability) -> str:
+    return wording.beta(found.beta, found.beta_interval).removeprefix("= ")
+
+
+def _reliability(result: RunResult, found: dict[str, Reliability]) -> Section:
+    criteria, horizon = result.case.criteria, result.case.analysis.horizon
+    lines: dict[str, Callable[[Reliability], str]] = {
+        "β, first passage": beta_text,
+        "95 % interval": lambda r: " to ".join(number(b, ".3f", "…") for b in r.beta_interval),
+        "β, point in time": lambda r: number(r.beta_point_in_time),
+        "Probability of failure": lambda r: wording.percent(r.pf),
+        "  critical from the start": lambda r: wording.percent(r.pf_at_start),
+        "  reached later": lambda r: wording.percent(r.pf_later),
+        f"Service life at β = {criteria.target_beta:g}": (
+            lambda r: wording.life(r.service_life, horizon)
+        ),
+        "Median time to critical": (
+            lambda r: wording.life(r.time_to_critical_percentiles["50"], horizon)
+        ),
+    }
+    rows = [(name, *map(line, found.values())) for name, line in lines.items()]
+    leading = next(iter(found.values()))
+    drivers = sorted(leading.sensitivities.items(), key=lambda item: -abs(item[1]))[:3]
+    shares = "; ".join(f"{variable_name(key)} ({100 * a * a:.0f} %)" for key, a in drivers if a)
+    return Section(
+        f"Reliability at {wording.years(criteria.service_life)}, "
+        f"from {leading.evaluations:,} samples",
+        [
+            Table(("", *(MODEL_HEADS[model] for model in found)), rows, (1, 2)),
+            *([f"Driven by: {shares}."] if shares else []),
+        ],
+    )
+
+
+def _at_means(result: RunResult) -> Section:
+    case, means = result.case, result.deterministic
+    horizon, simple = case.analysis.horizon, means.simplified
+    rows: list[Sequence[str]] = [
+        ("Time to critical", wording.life(means.time_to_critical, horizon))
+        + ((wording.life(simple.time_to_critical, horizon),) if simple else ()),
+        ("Peak at the steel", _content(means.peak_at_steel)) + (("",) if simple else ()),
+    ]
+    for row in range(0, len(means.times), (len(means.times) - 1) // _MOST_TIME_ROWS + 1):
+        contents = [means.at_steel[row], *([simple.at_steel[row]] if simple else [])]
+        time = means.times[row]
+        rows.append(
+            (f"After {wording.years(time)}" if time else "At the start", *map(_content, contents))
+        )
+    chart = Chart(
+        "at-steel",
+        "Chloride at the steel. The lines are at the mean values.",
+        lambda figure: _figures().at_steel(figure, case, result._pictures),
+    )
+    heads = ("", *list(MODEL_HEADS.values())[: 2 if simple else 1])
+    title = f"At the mean values (chloride in {case.chloride_unit})"
+    return Section(title, [Table(heads, rows, (1, 2)), chart])
+
+
+def _content(content: float) -> str:
+    return f"{round(content, 4) + 0.0:.4f}"
+
+
+def _over_time(result: RunResult, found: dict[str, Reliability]) -> Section:
+    case = result.case
+    return Section(
+        "Reliability over time",
+        [
+            Chart(
+                "beta",
+                "β over time. First passage counts every sample that has been critical so far; "
+                "point in time, only those that are then. No line means that none or all fail.",
+                lambda figure: _figures().beta_over_time(figure, case, found),
+            ),
+            Chart(
+                "time-to-critical",
+                "The distribution of the time to critical chloride.",
+                lambda figure: _figures().time_to_critical(figure, case, found),
+                2.8,
+            ),
+            Chart(
+                "sensitivities",
+                "What drives the result at the service life. The squares of α sum to 1.",
+                lambda figure: _figures().sensitivities(figure, found),
+                1.2 + 0.24 * len(next(iter(found.values())).sensitivities),
+            ),
+        ],
+    )
+
+
+def _differences(result: RunResult) -> Section:
+    differences = result.differences
+    in_pf = differences[0].quantity == "pf"
+    scale, digits = (100, 2) if in_pf else (1, 4)
+
+    def cells(values: Iterator[float], sign: str = "") -> list[str]:
+        return [f"{round(scale * value, digits) + 0.0:{sign}.{digits}f}" for value in values]
+
+    rows = [
+        ("Simplified approach", *cells(each.simplified for each in differences)),
+        *(
+            ("  " + name.replace("_", " "), *cells((d.effects[name] for d in differences), "+"))
+            for name in differences[0].effects
+        ),
+        ("Finite elements", *cells(each.fe for each in differences)),
+    ]
+    heads = ("", *(f"at {wording.years(each.time)}" for each in differences))
+    what = "p_f in %, from the first samples" if in_pf else "chloride at the steel, at the means"
+    return Section(f"Why the two differ ({what})", [Table(heads, rows, (1, 2, 3))])
+
+
+def _checks(result: RunResult) -> Section:
+    rows = [
+        (
+            _CHECKS[check.name],
+            "–" if check.max_difference is None else "yes" if check.exact else "no",
+            number(check.max_difference, ".1e"),
+            number(check.nearest_exact_difference, ".1e", ""),
+            check.note,
+        )
+        for check in result.cross_checks
+    ]
+    meshes = {
+        "means": result.deterministic.discretisation,
+        "samples": result.sampled_discretisation,
+    }
+    for name, mesh in meshes.items():
+        if mesh:
+            note = f"{mesh.elements} elements and {mesh.steps} steps."
+            rows.append((f"Refining, {name}", "", f"{mesh.error:.1e}", "", note))
+    heads = ("Check", "Exact here", "Largest difference", "Where exact", "Covers")
+    title = f"Checks (chloride at the steel in {result.case.chloride_unit})"
+    return Section(title, [Table(heads, rows, (2, 3))])
+
+
+def _curves(result: RunResult, found: dict[str, Reliability]) -> Rows:
+    pictures = result._pictures
+    columns: dict[str, Sequence[Cell]] = {
+        "time": pictures.times.tolist(),
+        "fe_at_means": pictures.history.at(pictures.times).tolist(),
+    }
+    if pictures.simplified:
+        columns["simplified_at_means"] = pictures.simplified.at(pictures.times).tolist()
+    if pictures.band is not None:
+        columns |= {f"fe_p{q}": row.tolist() for q, row in zip(BAND, pictures.band, strict=True)}
+    for model, reliability in found.items():
+        for name in ("pf", "beta", "pf_point_in_time", "beta_point_in_time"):
+            columns[f"{model}_{name}"] = getattr(reliability.curve, name)
+    return [list(columns), *zip(*columns.values(), strict=True)]
+
+
+def _profiles(result: RunResult) -> Rows:
+    pictures = result._pictures
+    header = ["depth", *(f"after_{time:g}_years" for time in pictures.profiles)]
+    return [header, *zip(pictures.depths, *pictures.profiles.values(), strict=True)]

@@ -1,0 +1,79 @@
+"""Stepping assembled matrices through time with PETSc.
+
+The method is the two-stage, L-stable SDIRK of second order. It shares nothing with the backward
+differences of the one-dimensional kernel but the clocks, which makes it a check on them.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from petsc4py import PETSc
+
+from slfem.arrays import Array, Indices
+from slfem.errors import ComputationError
+from slfem.physics.ageing import Clock
+
+_GAMMA = 1 - math.sqrt(0.5)
+_CARRY = (1 - _GAMMA) / _GAMMA
+
+
+def stage_advances(clocks: tuple[Clock, ...], log_times: Array) -> Array:
+    """The step in τ for (step, stage, material) of one sample, adding up to exact increments.
+
+    The second stage has the ratio of the materials' rates at the end of the step. A thin layer
+    follows that ratio at once, so its mean over the step would cost an order of accuracy.
+    """
+
+    def taus(shift: float) -> Array:
+        return np.column_stack([clock.tau_at_log(log_times + shift) for clock in clocks])
+
+    increments = np.maximum(np.diff(taus(0), axis=0, prepend=0.0), 1e-100)
+    late = np.maximum(taus(0) - taus(-1e-4), 1e-100) / increments
+    late /= np.exp(np.log(late).mean(axis=1, keepdims=True))
+    second = _GAMMA * increments * np.clip(late, 0.5, 2.0)
+    return np.stack([(increments - second) / _CARRY, second], axis=1)
+
+
+class Stepper:
+    """Solves M u' + Σ τ'_m K_m u = 0. All matrices have the same pattern of entries."""
+
+    def __init__(self, mass: Any, stiffnesses: list[Any]) -> None:
+        self._mass, self._stiffnesses = mass, stiffnesses
+        self._system = mass.duplicate(copy=True)
+        self._system.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
+        self._solver = PETSc.KSP().create(mass.comm)
+        self._solver.setType("preonly")
+        self._solver.getPC().setType("lu")
+        self._solver.setErrorIfNotConverged(True)
+        self._solver.setOperators(self._system)
+        self._state, self._right = mass.createVecs()
+
+    def march(self, load: Array, held: Indices, value: float, advances: Array) -> Iterator[Array]:
+        """u after each step, from M u = `load` at the start and with u = `value` at `held`."""
+        rows = held.astype(PETSc.IntType)
+        for first, second in advances:
+            staged = self._stage(first, load, rows, value)
+            load = self._stage(second, load + _CARRY * (staged - load), rows, value)
+            yield self._state.array_r.copy()
+
+    def _stage(self, advance: Array, load: Array, held: Any, value: float) -> Array:
+        same = PETSc.Mat.Structure.SAME_NONZERO_PATTERN
+        self._mass.copy(self._system, same)
+        for step, stiffness in zip(advance, self._stiffnesses, strict=True):
+            self._system.axpy(step, stiffness, same)
+        self._system.zeroRows(held)
+        right = self._right.array_w
+        right[:] = load
+        right[held] = value
+        try:
+            self._solver.solve(self._right, self._state)
+        except PETSc.Error as error:
+            raise ComputationError(f"PETSc could not solve a time step: {error}") from None
+        self._mass.mult(self._state, self._right)
+        return np.array(self._right.array_r)
+
+    def close(self) -> None:
+        for resource in (self._solver, self._system, self._state, self._right):
+            resource.destroy()

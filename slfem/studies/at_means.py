@@ -1,0 +1,62 @@
+"""The member with every value at its mean."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slfem.analytic.simplified import SimplifiedApproach
+from slfem.arrays import Array
+from slfem.layered.refinement import refine_single
+from slfem.physics.member import Member
+from slfem.reliability.passage import first_passage, time_at
+from slfem.studies.limit_states import EARLIEST
+
+_DENSE = 1500
+
+
+@dataclass(frozen=True)
+class Discretisation:
+    """`error` is how much the chloride at the steel changes when mesh and steps are halved."""
+
+    elements: int
+    steps: int
+    error: float
+
+
+@dataclass(frozen=True)
+class History:
+    """The chloride at the steel of one member, densely over time."""
+
+    times: Array
+    contents: Array
+    critical: float
+
+    @property
+    def time_to_critical(self) -> float | None:
+        position, _ = first_passage(self.contents[:, None], np.array([self.critical]))
+        return float(time_at(position, self.times)[0]) if position[0] < np.inf else None
+
+    @property
+    def peak(self) -> float:
+        return float(self.contents.max())
+
+    def at(self, times: Array) -> Array:
+        return np.asarray(np.interp(times, self.times, self.contents))
+
+
+def dense_times(times: Array) -> Array:
+    return np.union1d(times, np.geomspace(min(EARLIEST, times[1]), times[-1], _DENSE)[1:-1])
+
+
+def solve_history(member: Member, times: Array) -> tuple[History, Discretisation]:
+    """`times` rise from 0, and are among those of the history."""
+    refined = refine_single(member, dense_times(times))
+    engine = refined.finer
+    history = History(engine.times, engine.at_steel(member)[:, 0], float(member.critical[0]))
+    return history, Discretisation(*engine.size, refined.error)
+
+
+def simplified_history(member: Member, times: Array) -> History:
+    dense = dense_times(times)
+    contents = SimplifiedApproach(member).at_steel(member, dense)[:, 0]
+    return History(dense, contents, float(member.critical[0]))

@@ -1,0 +1,126 @@
+"""Warnings that follow from the case alone, whichever study reads it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slfem.analytic.simplified import SimplifiedApproach
+from slfem.case import presets
+from slfem.case.distributions import from_standard_normal
+from slfem.case.schema import Case, basis_of
+from slfem.physics.variables import Variables, physical_range, residual_fit, unused_keys
+from slfem.reliability.limit_state import reliability_index
+from slfem.studies import removal_rule, wording
+from slfem.studies.result import Caution
+
+_OFTEN = 0.01
+_LEAST_R_SQUARED = 0.8  # Rahimi (2020), Annex D
+_THIN_COVER = 10
+_TRACE = 0.02
+"""Of the critical content: less than this counts as no chloride."""
+
+
+def input_cautions(case: Case) -> Iterator[Caution]:
+    yield from _unused(case)
+    yield from _unusual(case)
+    yield from _clamped(case)
+    yield from _residual(case)
+
+
+def _unused(case: Case) -> Iterator[Caution]:
+    variables = Variables(case)
+    for key, reason in unused_keys(case).items():
+        # The age describes the member either way, and Δx also places the fitted profile.
+        described = key == "concrete.age" or (key.endswith("_depth") and residual_fit(case))
+        if key in variables.stated and key not in case.defaults and not described:
+            yield Caution("unused_input", f"{key} has no effect, because {reason}.")
+    for table in ("concrete", "repair"):
+        material = getattr(case, table)
+        if material and material.cement and f"{table}.ageing_exponent" not in case.defaults:
+            message = f"{table}.cement has no effect, because {table}.ageing_exponent is given."
+            yield Caution("unused_input", message)
+
+
+def _unusual(case: Case) -> Iterator[Caution]:
+    cover, exposure = case.concrete.cover.mean, case.exposure
+    if cover < _THIN_COVER:
+        message = f'concrete.cover is only {cover:g} mm. For inches, write "{cover:g} in".'
+        yield Caution("unusual_input", message)
+    factor = basis_of(case).from_binder(1.0)
+    if exposure.exposure_class and exposure.surface_chloride and factor:
+        low, high = presets.EXPOSURE_CLASSES[exposure.exposure_class].usual_surface
+        if not low <= exposure.surface_chloride.mean / factor <= high:
+            yield Caution(
+                "unusual_input",
+                f"exposure.surface_chloride is outside the {low:g} to {high:g} % of binder that "
+                f"Rahimi (2020), Table 2.7, gives for {exposure.exposure_class}.",
+            )
+
+
+def _clamped(case: Case) -> Iterator[Caution]:
+    variables = Variables(case)
+    z = reliability_index(np.arange(0.5, 2000) / 2000)
+    for key in variables.names:
+        values = from_standard_normal(variables.stated[key], z)
+        share = float(np.mean(values != np.clip(values, *physical_range(key))))
+        if share >= _OFTEN:
+            yield Caution(
+                "clamped_draws",
+                f"{wording.percent(share)} of the draws of {key} are not physical and were moved "
+                "to the nearest value that is. A lognormal or beta distribution avoids this.",
+            )
+
+
+def _residual(case: Case) -> Iterator[Caution]:
+    if case.residual is None:
+        return
+    fit, depths = residual_fit(case), case.residual.depths
+    if fit and fit.r_squared < _LEAST_R_SQUARED:
+        yield Caution(
+            "poor_fit",
+            f"The error function fits the residual profile poorly (R² = {fit.r_squared:.2f}). "
+            'Check the points, or use shape = "interpolate".',
+        )
+    cut = case.repair.removal_depth.mean if case.repair else 0.0
+    how = "follows the fitted curve" if fit else "is held at the nearest measured value"
+    for outside, where in (
+        (min(depths) > cut + 10, f"between {cut:g} and {min(depths):g} mm"),
+        (max(depths) < case.concrete.cover.mean, f"past {max(depths):g} mm, and so at the steel,"),
+    ):
+        if outside:
+            message = f"The residual chloride {where} was not measured. It {how}."
+            yield Caution("profile_extrapolated", message)
+
+
+def simplified_limits(case: Case) -> Iterator[Caution]:
+    """Where the case is outside what the simplified approach was made for."""
+    if case.exposure.sealed:
+        message = "The simplified approach has nothing to say about a sealed face."
+        yield Caution("simplified_not_applicable", message)
+    for reason in _broken_limits(case):
+        yield Caution("simplified_outside_limits", reason)
+
+
+def _broken_limits(case: Case) -> Iterator[str]:
+    if case.residual is None:
+        return
+    member = Variables(case).mean_member()
+    removal, trace = float(member.removal[0]), _TRACE * float(member.critical[0])
+    rule = removal_rule.rule_depths(case)
+    start = "The removal rule (Rahimi 2020, 4.2.4.2), on which the simplified approach rests,"
+    if rule is None:
+        yield f"{start} is in % of binder and was not checked. Give the binder content and density."
+    elif not rule.allows(removal):
+        if removal < rule.under_most:
+            yield f"{start} is not met: more than {removal_rule.MOST_LEFT} % of binder is left."
+        if not rule.has_clearance:
+            yield (
+                f"{start} is not met: chloride above {removal_rule.CRITICAL_LEVEL} % of binder is "
+                f"left within {removal_rule.CLEARANCE:g} mm of the steel, or behind it."
+            )
+    left = member.residual.content(removal + np.linspace(0, member.residual.reach, 200)).max()
+    if not case.exposure.sealed and SimplifiedApproach(member).residual_at_steel < trace < left / 5:
+        yield (
+            "Residual chloride is left but does not yet reach the steel, so the simplified "
+            "approach ignores it altogether (Rahimi 2020, 4.2.4.6)."
+        )

@@ -1,0 +1,73 @@
+"""A case as limit states: chloride at the steel against the critical content."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slfem.analytic.simplified import SimplifiedApproach
+from slfem.arrays import Array
+from slfem.case.schema import Case
+from slfem.layered.refinement import Refined, refine_sampled
+from slfem.physics.engine import Engine
+from slfem.physics.member import Member
+from slfem.physics.variables import Variables, layer_thickness
+from slfem.reliability.limit_state import LimitState, Response
+from slfem.reliability.sobol import normal_points
+
+EARLIEST = 0.01
+"""The first time on a curve, in years. Engines add earlier ones where a peak may lie there."""
+_RATIO = 1.3
+_PILOT = 256
+_PILOT_STREAM = 1000
+
+
+def time_grid(end: float, *wanted: float) -> Array:
+    """From 0 to `end`, dense enough in ln t to interpolate a crossing, and with `wanted` on it."""
+    start = min(EARLIEST, end / 100)
+    spread = np.geomspace(start, end, int(np.log(end / start) / np.log(_RATIO)) + 2)
+    marks = np.unique([end, *(time for time in wanted if time > 0)])
+    apart = np.abs(np.log(spread[:, None] / marks)).min(axis=1) > 0.05
+    return np.union1d([0.0, *marks], [float(f"{time:.3g}") for time in spread[apart]])
+
+
+def case_times(case: Case) -> Array:
+    return time_grid(case.analysis.horizon, case.criteria.service_life, *case.analysis.times)
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A case whose values are drawn."""
+
+    case: Case
+
+    @property
+    def variables(self) -> Variables:
+        return Variables(self.case)
+
+    def members(self, z: Array) -> Member:
+        return self.variables.member(self.variables.drawn(z))
+
+    def refined(self, times: Array) -> Refined:
+        """The pilot has its own seed, so that the mesh does not depend on the user's."""
+        pilot = normal_points(len(self.variables.names), _PILOT, 0, _PILOT_STREAM)
+        return refine_sampled(self.members(pilot), times)
+
+    def by_engine(self, engine: Engine) -> LimitState:
+        variables = self.variables
+
+        def respond(z: Array) -> Response:
+            member = variables.member(variables.drawn(z))
+            return engine.at_steel(member), member.critical
+
+        return LimitState(variables.names, engine.times, respond)
+
+    def simplified(self, times: Array) -> LimitState:
+        variables = self.variables
+        approach = SimplifiedApproach(variables.mean_member())
+
+        def respond(z: Array) -> Response:
+            drawn = variables.drawn(z)
+            member = variables.member(drawn)
+            return approach.at_steel(member, times, layer_thickness(drawn)), member.critical
+
+        return LimitState(variables.names, times, respond)

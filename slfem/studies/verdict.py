@@ -1,0 +1,54 @@
+"""The answer in a sentence."""
+
+from slfem.case.schema import Case
+from slfem.reliability.estimate import Reliability
+from slfem.studies import wording
+from slfem.studies.at_means import History
+from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.result import Caution
+
+
+def verdict(
+    case: Case, history: History, found: Reliabilities | None, warnings: tuple[Caution, ...]
+) -> str:
+    subject = "repair" if case.repair else "member"
+    if found is None:
+        sentence = _at_means(case, subject, history)
+    elif found.fe:
+        sentence = _sampled(case, f"The {subject}", found.fe)
+    else:
+        assert found.simplified
+        sentence = _sampled(
+            case, f"By the simplified approach alone, the {subject}", found.simplified
+        )
+    if any(caution.code == "check_failed" for caution in warnings):
+        return f"A cross-check has failed, so do not rely on this. {sentence}"
+    return sentence
+
+
+def _at_means(case: Case, subject: str, history: History) -> str:
+    life, time = case.criteria.service_life, history.time_to_critical
+    if time is None:
+        when = f"stays below the critical content for all {wording.years(case.analysis.horizon)}"
+    else:
+        when = f"becomes critical after {wording.years(time)}" if time else "is critical already"
+    lasts = "lasts" if time is None or time >= life else "does not last"
+    return (
+        f"The {subject} {lasts} {wording.years(life)} at the stated values: the chloride at the "
+        f"steel {when}. Nothing is random, so there is no reliability index."
+    )
+
+
+def _sampled(case: Case, subject: str, found: Reliability) -> str:
+    life, target = wording.years(case.criteria.service_life), case.criteria.target_beta
+    index = f"β {wording.beta(found.beta, found.beta_interval)} against a target of {target:g}"
+    if found.meets_target is None:
+        return f"{subject} cannot be judged from {found.evaluations:,} samples: {index}."
+    if found.service_life is None:
+        until = f"which holds past the horizon of {wording.years(case.analysis.horizon)}"
+    elif found.service_life > 0:
+        until = f"which holds for {wording.years(found.service_life)}"
+    else:
+        until = "which is missed from the start"
+    lasts = "lasts" if found.meets_target else "does not last"
+    return f"{subject} {lasts} {life} with the required reliability: {index}, {until}."

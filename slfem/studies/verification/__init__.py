@@ -1,0 +1,1 @@
+"""`slfem verify`: the evidence, computed on the user's own machine."""

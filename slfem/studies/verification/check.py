@@ -1,0 +1,35 @@
+"""One comparison with a value from outside the code under test."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import slfem
+from slfem.case.loading import load_case
+from slfem.case.schema import Case
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    expected: float
+    computed: float | None
+    tolerance: float
+    passed: bool
+    source: str
+
+
+def check(
+    name: str, expected: float, computed: float | None, tolerance: float, source: str
+) -> Check:
+    passed = computed is not None and bool(abs(computed - expected) <= tolerance)
+    return Check(
+        name, expected, None if computed is None else float(computed), tolerance, passed, source
+    )
+
+
+def published_case(name: str, overrides: dict[str, Any] | None = None) -> Case:
+    """A file of cases/, which a wheel carries inside the package."""
+    package = Path(slfem.__file__).parent
+    folder = package / "cases" if (package / "cases").is_dir() else package.parent / "cases"
+    return load_case(folder / f"{name}.toml", overrides)

@@ -1,0 +1,36 @@
+"""Running every check."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from slfem import progress
+from slfem.studies.result import Caution
+from slfem.studies.verification import numerics, published
+from slfem.studies.verification.check import Check
+
+_GROUPS: tuple[Callable[[], Iterable[Check | str]], ...] = (
+    numerics.convergence,
+    numerics.conservation,
+    numerics.closed_forms,
+    numerics.against_dolfinx,
+    published.finite_volumes,
+    published.publications,
+)
+
+
+@dataclass(frozen=True)
+class VerifyResult:
+    passed: bool
+    checks: tuple[Check, ...]
+    warnings: tuple[Caution, ...]
+
+
+def verify() -> VerifyResult:
+    """Check this installation against closed forms, other solvers and published values."""
+    found: list[Check | str] = []
+    for done, group in enumerate(_GROUPS):
+        progress.report("Verifying", done / len(_GROUPS))
+        found.extend(group())
+    checks = tuple(each for each in found if isinstance(each, Check))
+    warnings = tuple(Caution("check_not_run", each) for each in found if isinstance(each, str))
+    return VerifyResult(all(each.passed for each in checks), checks, warnings)

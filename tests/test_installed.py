@@ -1,0 +1,37 @@
+"""The wheel, away from the checkout and without the extra."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+from tests.support import ROOT
+
+WITHOUT_DOLFINX = (
+    "import sys; sys.modules['dolfinx'] = None; from slfem.cli.app import main; main()"
+)
+
+
+def test_the_wheel_holds_all_that_the_commands_need(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+
+    def python(code, *arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        command = [sys.executable, "-c", code, *arguments]
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
+        ).stdout
+
+    where = python(
+        "import slfem; from slfem.studies.verification.check import published_case; "
+        "published_case('quay-wall'); print(slfem.__file__)"
+    )
+    assert where.startswith(str(tmp_path))
+    python(WITHOUT_DOLFINX, "init")
+    result = json.loads(python(WITHOUT_DOLFINX, "run", "case.toml", "--json", "--out", "out"))
+    assert result["cross_checks"][-1]["max_difference"] is None
+    assert "check_not_run" in [warning["code"] for warning in result["warnings"]]
