@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+import numpy as np
+
 from slfem import progress
 from slfem.errors import InputError
 
@@ -26,6 +28,9 @@ def map_in_order(
     work: Callable[[Item], Outcome], items: Sequence[Item], task: str | None = None
 ) -> list[Outcome]:
     """The outcomes in the order of the items, whichever thread has computed them."""
+    # Once a large block has been freed, glibc keeps smaller ones instead of returning each to the
+    # system, whose page faults would take a third of the time.
+    np.empty(30_000_000, np.uint8)
     outcomes = []
     pool = ThreadPoolExecutor(thread_count())
     try:

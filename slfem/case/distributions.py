@@ -8,9 +8,9 @@ from scipy import special
 
 from slfem.arrays import Array
 from slfem.case.quantity import Quantity
+from slfem.lookup import Lookup, tabulate
 
 _REACH = 8.5
-_INTERVALS = 2048
 
 
 def from_standard_normal(quantity: Quantity, z: Array) -> Array:
@@ -30,23 +30,22 @@ def from_standard_normal(quantity: Quantity, z: Array) -> Array:
             scale = sd * math.sqrt(6) / math.pi
             values = mean - scale * (np.euler_gamma + np.log(-special.log_ndtr(z)))
         case _:
-            table, slopes = _beta_table((mean - low) / (high - low), sd / (high - low))
-            position = (np.clip(z, -_REACH, _REACH) + _REACH) * (_INTERVALS / (2 * _REACH))
-            index = position.astype(np.intp)
-            values = low + (high - low) * (table[index] + (position - index) * slopes[index])
+            values = _beta_quantiles(mean, sd, low, high)(z)
     return values
 
 
 @lru_cache(maxsize=64)
-def _beta_table(mean: float, sd: float) -> tuple[Array, Array]:
-    """Quantiles on [0, 1] at even steps of z: the exact inverse costs more than a solve."""
-    size = mean * (1 - mean) / sd**2 - 1
-    a, b = mean * size, (1 - mean) * size
-    z = np.linspace(-_REACH, _REACH, _INTERVALS + 1)
-    if min(a, b) > 1e7:  # The inverse loses its footing here, where beta is normal anyway.
-        table = mean + sd * z
-    else:
+def _beta_quantiles(mean: float, sd: float, low: float, high: float) -> Lookup:
+    """Tabulated over z, because the exact inverse costs more than a solve."""
+    size = (mean - low) * (high - mean) / sd**2 - 1
+    a, b = size * (mean - low) / (high - low), size * (high - mean) / (high - low)
+
+    def exact(z: Array) -> Array:
+        if min(a, b) > 1e7:  # The inverse loses its footing here, where beta is normal anyway.
+            return mean + sd * z
         lower = special.betaincinv(a, b, special.ndtr(z[z <= 0]))
         upper = special.betainccinv(a, b, special.ndtr(-z[z > 0]))
-        table = np.concatenate([lower, upper])
-    return table, np.append(np.diff(table), 0.0)
+        return np.asarray(low + (high - low) * np.concatenate([lower, upper]))
+
+    # A U-shaped distribution rises almost in one step.
+    return tabulate(exact, -_REACH, _REACH, 512 if size > 1 else 8192)

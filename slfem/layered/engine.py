@@ -1,12 +1,12 @@
 """The chloride at the steel by one-dimensional finite elements."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array
+from slfem.arrays import Array, Precision
 from slfem.layered.kernel import FIXED_VALUE, march
 from slfem.layered.mesh import Extent, Mesh, build_mesh, grade, project
 from slfem.layered.steps import Steps, plan_steps
@@ -19,8 +19,8 @@ _STEP = 0.16
 _ONSET = 0.3
 _FEWEST_STEPS = 8
 UNIT_TIME = np.array([0.0, 1.0])
-_MOST_VALUES = 2**17
-"""Steps times samples in one call of the kernel, so that its arrays stay in the cache."""
+_MOST_VALUES = 2**19
+"""Steps times samples in one call of the kernel, which bounds its memory."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class Plan:
     typical: Member
     times: Array
     extent: Extent
+    precision: Precision = np.float64
 
     @cached_property
     def _needs(self) -> tuple[Array, Pace]:
@@ -62,14 +63,18 @@ class Plan:
 
     def incremental(self, fineness: Fineness) -> "LayeredEngine":
         counts = np.ceil(fineness.space * np.maximum(self._needs[0] / _ELEMENT, 2)).astype(int)
-        return LayeredEngine(tuple(counts.tolist()), self.steps(fineness.time), self.extent)
+        return LayeredEngine(
+            tuple(counts.tolist()), self.steps(fineness.time), self.extent, self.precision
+        )
 
     def engine(self, fineness: Fineness) -> "LayeredEngine | FrozenEngine":
         if not self.typical.frozen:
             return self.incremental(fineness)
         steps = self.steps(fineness.time)
         late = self.typical.frozen_at(np.log(self.times[-1:]))
-        return FrozenEngine(Plan(late, UNIT_TIME, self.extent).incremental(fineness), steps)
+        return FrozenEngine(
+            replace(self, typical=late, times=UNIT_TIME).incremental(fineness), steps
+        )
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,7 @@ class LayeredEngine:
     counts: tuple[int, ...]
     steps: Steps
     extent: Extent
+    precision: Precision
 
     @property
     def times(self) -> Array:
@@ -101,11 +107,11 @@ class LayeredEngine:
 
     def solve(self, member: Member) -> Solution:
         """The steel at every step, and the whole profile at the last."""
-        log_times = self.steps.log_times[:, None]
-        taus = np.zeros((len(self.counts), len(log_times) + 1, len(member)))
+        log_times: Array = np.asarray(self.steps.log_times[:, None], self.precision)
+        taus = np.zeros((len(self.counts), len(log_times) + 1, len(member)), self.precision)
         for tau, clock in zip(taus, member.clocks, strict=True):
-            tau[1:] = clock.tau_at_log(log_times)
-        mesh = build_mesh(grade(member, taus[:, -1], self.extent), self.counts)
+            tau[1:] = clock.rounded(self.precision).tau_at_log(log_times)
+        mesh = build_mesh(grade(member, taus[:, -1].astype(float), self.extent), self.counts)
         state = project(member, mesh)
         at_steel = np.empty(taus.shape[1:])
         at_steel[0] = member.initial_at_steel

@@ -13,7 +13,7 @@ from slfem.compiling import compiled, inlined
 
 ORDER = 4
 LANES = 32
-FIXED_VALUE = 1e30
+FIXED_VALUE = 1e18
 """A leak so strong that it holds the face at the surface content."""
 
 # Weights of the new value and of the earlier ones, newest first, for the first steps and all
@@ -28,6 +28,10 @@ _BDF = np.array(
     ]
 )
 _BDF = _BDF / _BDF[:, :1]
+# Contents are raised by a constant, and τ always moves a little, because arithmetic on numbers
+# close to underflow is many times slower.
+_RAISED = 1e-9
+_LEAST_ADVANCE = 1e-14
 
 # All scratch is one flat array with a block for each element, made of rows of LANES. The sweeps
 # hand their running values to the neighbouring block, so that every access of a loop lies at a
@@ -59,22 +63,24 @@ def march(
     `widths` is (elements, samples), and material m ends before element `ends[m]`. `state` holds
     vertices and middle nodes in turn. `taus` is (materials, steps + 1, samples), at even steps of
     a variable in which the clocks are smooth. `steel` is the vertex of each sample's steel.
+    The arithmetic has the precision of `taus`.
     """
     elements, samples = widths.shape
     # A weightless element closes the chain at the far end, and hands on to one more block.
-    work = np.zeros((elements + 2) * _BLOCK)
+    work = np.zeros((elements + 2) * _BLOCK, taus.dtype)
+    bdf = _BDF.astype(taus.dtype)
     for first in range(0, samples, LANES):
         count = min(LANES, samples - first)
         _load(work, widths, state, first, count)
         for step in range(1, taus.shape[1]):
             row = min(step - 1, ORDER)
-            weights = (-_BDF[row, 1], -_BDF[row, 2], -_BDF[row, 3], -_BDF[row, 4])
+            weights = (-bdf[row, 1], -bdf[row, 2], -bdf[row, 3], -bdf[row, 4])
             for lane in range(count):
                 work[_u(_LEAK + lane)] = face_leak
-                work[_u(_SOURCE + lane)] = face_leak * surface[_u(first + lane)]
+                work[_u(_SOURCE + lane)] = face_leak * (surface[_u(first + lane)] + _RAISED)
             begin = 0
             for material in range(len(ends)):
-                _advance(work, begin * _BLOCK, taus, material, step, first, count)
+                _advance(work, begin * _BLOCK, taus, weights, material, step, first, count)
                 for element in range(begin, ends[material]):
                     _fold(work, element * _BLOCK, weights, count)
                 begin = ends[material]
@@ -83,10 +89,10 @@ def march(
                 _unfold(work, element * _BLOCK, count)
             for lane in range(count):
                 at = steel[_u(first + lane)] * _BLOCK + _VERTEX + lane
-                at_steel[step, _u(first + lane)] = work[_u(at)]
+                at_steel[step, _u(first + lane)] = work[_u(at)] - _RAISED
         for node in range(len(state)):
             for lane in range(count):
-                state[node, _u(first + lane)] = work[_u(_node(node) + lane)]
+                state[node, _u(first + lane)] = work[_u(_node(node) + lane)] - _RAISED
 
 
 @inlined
@@ -98,7 +104,7 @@ def _node(node: int) -> int:
 def _load(work: Array, widths: Array, state: Array, first: int, count: int) -> None:
     for lane in range(count):
         work[_u(_VERTEX_MASS + lane)] = 0.0
-        work[_u(len(widths) * _BLOCK + _MASS + lane)] = 1e-100
+        work[_u(len(widths) * _BLOCK + _MASS + lane)] = 1e-20
     for element in range(len(widths)):
         for lane in range(count):
             at = element * _BLOCK + lane
@@ -109,25 +115,35 @@ def _load(work: Array, widths: Array, state: Array, first: int, count: int) -> N
             work[_u(at + _BLOCK + _VERTEX_MASS)] = width * (1 / 6)
     for node in range(len(state)):
         for lane in range(count):
-            work[_u(_node(node) + lane)] = state[node, _u(first + lane)]
+            work[_u(_node(node) + lane)] = state[node, _u(first + lane)] + _RAISED
 
 
 @inlined
 def _advance(
-    work: Array, block: int, taus: Array, material: int, step: int, first: int, count: int
+    work: Array,
+    block: int,
+    taus: Array,
+    weights: _Weights,
+    material: int,
+    step: int,
+    first: int,
+    count: int,
 ) -> None:
     """The step in τ, by the same formula as the content: exact where that is linear in τ."""
-    row = min(step - 1, ORDER)
     for lane in range(count):
-        advance = 0.0
-        for back in range(ORDER + 1):
-            advance += _BDF[row, back] * taus[material, _u(max(step - back, 0)), _u(first + lane)]
-        work[_u(block + _ADVANCE + lane)] = max(advance, 0.0)
+        advance = taus[material, _u(step), _u(first + lane)]
+        for back in range(ORDER):
+            earlier = _u(max(step - back - 1, 0))
+            advance -= weights[back] * taus[material, earlier, _u(first + lane)]
+        work[_u(block + _ADVANCE + lane)] = max(advance, work.dtype.type(_LEAST_ADVANCE))
 
 
 @inlined
 def _fold(work: Array, block: int, weights: _Weights, count: int) -> None:
     """Take one more element into the leak and the source."""
+    # Plain literals would turn single precision into double.
+    real = work.dtype.type
+    one, two, four, eight = real(1), real(2), real(4), real(8)
     for lane in range(count):
         at = block + lane
         mass, vertex_mass = work[_u(at + _MASS)], work[_u(at + _VERTEX_MASS)]
@@ -135,13 +151,13 @@ def _fold(work: Array, block: int, weights: _Weights, count: int) -> None:
         stiffness = work[_u(at + _STIFFNESS)] * advance
         vertex = _recall(work, at + _VERTEX, weights)
         middle = _recall(work, at + _MIDDLE, weights)
-        inverse = 1 / (mass + 4 * stiffness)
-        pull = 2 * stiffness * inverse
-        conductance = stiffness * (8 * pull - 1)
-        shared = 4 * pull * mass  # What each vertex takes over from the middle node.
+        inverse = one / (mass + four * stiffness)
+        pull = two * stiffness * inverse
+        conductance = stiffness * (eight * pull - one)
+        shared = four * pull * mass  # What each vertex takes over from the middle node.
         leak = work[_u(at + _LEAK)] + vertex_mass + shared
         source = work[_u(at + _SOURCE)] + vertex_mass * vertex + shared * middle
-        pivot = 1 / (leak + conductance)
+        pivot = one / (leak + conductance)
         passed = conductance * pivot
         work[_u(at + _MIDDLE)] = mass * middle * inverse
         work[_u(at + _PULL)] = pull

@@ -19,9 +19,14 @@ _LEAST_WIDTH = 1e-9
 
 @dataclass(frozen=True)
 class Extent:
-    """The domain reaches well past x = `depth`, and resolves `finest` diffusion lengths."""
+    """The domain reaches well past x = `depth`, and resolves `finest` diffusion lengths.
+
+    A `closeness` below 1 grades further towards the steel, for materials whose contrast at early
+    times is far from what it is at the end.
+    """
 
     depth: float = 0.0
+    closeness: float = 1.0
     finest: float = 0.02
 
 
@@ -82,7 +87,8 @@ def grade(member: Member, taus: Array, extent: Extent) -> Grading:
         to_back[-1 - row] = to_back[-row] + ahead[-row]
     away = to_front + to_back
     focus = np.clip(np.minimum.reduce(away + ahead), extent.finest, 1.0)
-    return Grading(front, back, centre, (away + focus) * lengths, focus)
+    focus *= extent.closeness
+    return Grading(front, back, centre, (away * extent.closeness + focus) * lengths, focus)
 
 
 def build_mesh(grading: Grading, counts: tuple[int, ...]) -> Mesh:

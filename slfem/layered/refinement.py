@@ -1,7 +1,8 @@
 """Choosing mesh and steps by refining both until the answer stands still."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from slfem.physics.member import Member
 
 TOLERANCE = 1 / 300
 """Of the critical content: 0.002 % of binder where that is 0.6."""
-_SINGLE = Extent(finest=1e-4)
-_LADDER = 2 ** (np.arange(1, 17) / 4)
+_CLOSE = Extent(closeness=0.1, finest=1e-3)
+_LADDER = (2**0.5, 2, 8**0.5, 4, 32**0.5, 8)
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Refined:
 
 def refine_single(member: Member, times: Array) -> Refined:
     """For one member, to a thirtieth of the tolerance. Use `finer`."""
-    plan, tolerance = Plan(member, times, _SINGLE), TOLERANCE * float(member.critical[0])
+    plan, tolerance = Plan(member, times, _CLOSE), TOLERANCE * float(member.critical[0])
     levels = (4, 8, 16) if member.frozen else (8, 16, 32, 64)
     for refined in _refinements(plan, levels, np.inf):
         if refined.error <= tolerance / 30:
@@ -37,13 +38,19 @@ def refine_single(member: Member, times: Array) -> Refined:
 
 
 def refine_sampled(pilot: Member, times: Array) -> Refined:
-    """For samples like `pilot`: 95 % of them are within the tolerance at every time."""
-    plan, critical = Plan(pilot, times, Extent()), float(pilot.critical.mean())
+    """For samples like `pilot`: 95 % of them are within the tolerance at every time.
+
+    Single precision doubles the speed, and its rounding is far below the tolerance.
+    """
+    plan, critical = Plan(pilot, times, Extent(), np.float32), float(pilot.critical.mean())
     # Where the margin hardly scatters, a small error in content is a large one in β.
     margin = pilot.critical - plan.engine(Fineness(1, 1)).at_steel(pilot).max(axis=0)
     scale = np.clip(4 * margin.std(), critical / 10, critical)
-    levels = _LADDER[:8] if pilot.frozen else _LADDER
-    for refined in _refinements(plan, tuple(levels[1::2]), 2 * critical):
+    usual = _refinements(plan, _LADDER[:3], 2 * critical)
+    closer = _refinements(
+        replace(plan, extent=_CLOSE), _LADDER[: 3 if pilot.frozen else 6], 2 * critical
+    )
+    for refined in chain(usual, closer):
         if refined.error <= TOLERANCE * scale:
             break
     return _accepted(refined, TOLERANCE * critical)
@@ -60,7 +67,9 @@ def _refinements(plan: Plan, levels: tuple[float, ...], ceiling: float) -> Itera
             contents = np.minimum(engine.at_steel(plan.typical), ceiling)
             solved[fineness] = engine, np.vstack([contents[-asked:], contents.max(axis=0)])
         (coarse, before), (fine, after) = (solved[fineness] for fineness in pair)
-        yield Refined(coarse, fine, float(np.quantile(np.abs(after - before).max(axis=0), 0.95)))
+        errors = np.abs(after - before).max(axis=0)
+        # The mean keeps a few gross errors from hiding beyond the percentile.
+        yield Refined(coarse, fine, float(np.max([np.quantile(errors, 0.95), errors.mean()])))
 
 
 def _accepted(refined: Refined, tolerance: float) -> Refined:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
+from slfem.arrays import Array, Numbers, Precision
 
 REFERENCE_TIME = 28 / 365.25
 """t0, in years."""
 ZERO_CELSIUS = 273.15
 REFERENCE_TEMPERATURE = 293.15
-_LEAST_LOG = -200.0
+_LEAST_LOG = -60.0
+"""Keeps τ above 0, in single precision too."""
 
 
 def temperature_factor(celsius: Numbers, coefficient: Numbers) -> Array:
@@ -31,6 +32,10 @@ class Clock:
     coefficient: Array
     exponent: Array
     age: Array | None = None
+
+    def rounded(self, precision: Precision) -> "Clock":
+        age = None if self.age is None else self.age.astype(precision)
+        return Clock(self.coefficient.astype(precision), self.exponent.astype(precision), age)
 
     def tau(self, time: Numbers) -> Array:
         """τ at times above 0. A column of times gives one row each."""

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from slfem.arrays import Array
 from slfem.physics.ageing import Clock
 
 # Far enough back in ln t for an ageing exponent of 0.999, and closest near the horizon.
-_BACK = np.sinh(np.linspace(10.5, 0, 160)) / 2
-_POWER = 4
+_REWIND = np.linspace(11, 0, 200)
+_POWER = 3
 
 
 @dataclass(frozen=True)
@@ -23,35 +23,43 @@ class Pace:
     """
 
     total: float
-    _log_time: Any
-    _log_progress: Any
+    _horizon: float
+    _rewind: Any
+    """How far back from the horizon, as the x in ln t = ln horizon - sinh(x) / 2, by ln progress."""
 
     def log_times(self, progress: Array) -> Array:
-        return np.asarray(self._log_time(np.log(progress)))
+        least = self._rewind.x[0]
+        rewind = self._rewind(np.maximum(np.log(progress), least))
+        return np.asarray(np.log(self._horizon) - np.sinh(rewind) / 2)
 
     def progress(self, times: Array) -> Array:
-        """At times above 0."""
-        log_time, known = np.log(times), self._log_progress.x
-        guess = self._log_progress(np.clip(log_time, known[0], known[-1]))
-        # Two interpolants are not quite each other's inverse.
-        for _ in range(2):
-            step = (self._log_time(guess) - log_time) / self._log_time(guess, 1)
-            guess = guess - np.where(log_time > known[0], step, 0)
-        return np.asarray(np.exp(guess))
+        """At times above 0: the inverse of `log_times`, by bisection."""
+        wanted = np.arcsinh(2 * np.log(self._horizon / times))
+        low, width = np.full(len(times), self._rewind.x[0]), np.ptp(self._rewind.x)
+        for _ in range(44):
+            width /= 2
+            low += width * (self._rewind(low + width) > wanted)
+        return np.asarray(np.exp(low + width))
 
 
 def find_pace(clocks: tuple[Clock, ...], onset: Array, horizon: float) -> Pace:
     """`onset` is, for each sample, the share of the final √τ at which change can first arrive."""
-    log_times = np.log(horizon) - _BACK
+    log_times = np.log(horizon) - np.sinh(_REWIND) / 2
     taus = np.array([clock.tau_at_log(log_times[:, None]) for clock in clocks])
     each = np.arcsinh(np.sqrt(taus / taus[:, -1:]) / onset)
     gains = np.diff(each, axis=1, prepend=0.0).max(axis=0)
     progress = np.cumsum(np.mean(np.maximum(gains, 1e-30) ** _POWER, axis=1) ** (1 / _POWER))
     kept = progress > 1e-7 * progress[-1]
     kept &= np.diff(progress, prepend=0.0) > 1e-9 * progress
-    log_progress, log_times = np.log(progress[kept]), log_times[kept]
-    return Pace(
-        float(progress[-1]),
-        CubicSpline(log_progress, log_times),
-        PchipInterpolator(log_times, log_progress),
-    )
+    rewind = _falling_spline(np.log(progress[kept]), _REWIND[kept])
+    return Pace(float(progress[kept][-1]), horizon, rewind)
+
+
+def _falling_spline(x: Array, y: Array) -> Any:
+    """A cubic spline, as high-order steps need, with slopes limited so that it never turns back.
+
+    Progress can stall between the very different time scales of the samples.
+    """
+    secants = np.diff(y) / np.diff(x)
+    steepest = 3 * np.maximum(np.append(secants, -np.inf), np.append(-np.inf, secants))
+    return CubicHermiteSpline(x, y, np.clip(CubicSpline(x, y)(x, 1), steepest, 0))

@@ -7,6 +7,13 @@ import numpy as np
 from scipy import special
 
 from slfem.arrays import Array
+from slfem.lookup import tabulate
+
+# Both are good to 1e-10, and are held at their values for 0 below it.
+_ERFC = tabulate(special.erfc, 0, 6, 1024)
+_INTEGRAL_OF_ERFC = tabulate(
+    lambda u: np.exp(-u * u) / math.sqrt(math.pi) - u * special.erfc(u), 0, 6, 1024
+)
 
 
 @dataclass(frozen=True)
@@ -50,14 +57,12 @@ class ErfcProfile:
         return self.convection_depth + 4 * self.length
 
     def content(self, depth: Array) -> Array:
-        shape = special.erfc(np.maximum(depth - self.convection_depth, 0) / self.length)
+        shape = _ERFC((depth - self.convection_depth) / self.length)
         return np.asarray(self.background + (self.surface - self.background) * shape)
 
     def integral(self, depth: Array) -> Array:
         below = depth - self.convection_depth
-        u = np.maximum(below, 0) / self.length
-        shape = u * special.erfc(u) - np.exp(-np.minimum(u * u, 600)) / math.sqrt(math.pi)
-        excess = self.length * shape + np.minimum(below, 0)
+        excess = np.minimum(below, 0) - self.length * _INTEGRAL_OF_ERFC(below / self.length)
         return np.asarray(self.background * depth + (self.surface - self.background) * excess)
 
 

@@ -9,7 +9,7 @@ from scipy import special
 from slfem.arrays import Array, Indices
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.passage import first_passage, time_at
-from slfem.reliability.sobol import normal_chunks, normal_points
+from slfem.reliability.sobol import CHUNK, normal_chunks, normal_points
 from slfem.threads import map_in_order
 
 REPLICATES = 16
@@ -17,6 +17,8 @@ REPLICATES = 16
 CONFIDENCE = 0.95
 _BINS = 32
 """Per interval between two times, for the distribution of the time to failure."""
+_MOST_VALUES = 2**19
+"""Times by samples in one chunk."""
 _ENOUGH = 10 * REPLICATES
 
 
@@ -85,12 +87,13 @@ def sample(state: LimitState, at: float, count: int, seed: int, task: str | None
     row = int(np.flatnonzero(state.times == at)[-1])
     bins = (len(state.times) - 1) * _BINS + 1
     sizes = _sizes(count)
+    chunk = min(CHUNK, max(_MOST_VALUES // len(state.times), 1))
     abandoned = threading.Event()
 
     def replicate(stream: int) -> tuple[Indices, Indices, Array]:
         crossed, failing = np.zeros(bins, np.intp), np.zeros(len(state.times), np.intp)
         pull = np.zeros(len(state.names))
-        for z in normal_chunks(len(state.names), sizes[stream], seed, stream):
+        for z in normal_chunks(len(state.names), sizes[stream], seed, stream, chunk):
             if abandoned.is_set():
                 break
             position, failing_now = first_passage(*state.respond(z))

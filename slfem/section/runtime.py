@@ -24,6 +24,10 @@ def require_dolfinx() -> None:
     try:
         # The wheel finds its MPI library only if mpi4py has loaded it.
         from mpi4py import MPI  # noqa: F401, I001
+        import petsc4py
+
+        # PETSc would answer a closed pipe by aborting.
+        petsc4py.init(["slfem", "-no_signal_handler"])
         import dolfinx.fem.petsc  # noqa: F401
     except (ImportError, OSError, RuntimeError) as error:
         raise UnavailableError(f"DOLFINx does not start ({error}). {INSTALL_HINT}") from None

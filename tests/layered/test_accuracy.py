@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.special import erfc
 
@@ -120,6 +120,17 @@ def test_a_sample_does_not_depend_on_its_neighbours(frozen):
     assert engine.at_steel(members)[:, 70:71] == pytest.approx(alone, abs=1e-12)
 
 
+@example(
+    {
+        "concrete.cover": 37,
+        "concrete.diffusion_coefficient": 3e-11,
+        "concrete.ageing_exponent": 0.85,
+        "repair.removal_depth": 29,
+        "repair.thickness": 1,
+        "repair.diffusion_coefficient": 9e-13,
+        "repair.ageing_exponent": 0.8,
+    }
+)
 @given(repairs())
 def test_the_coarse_mesh_of_the_samples_gives_the_probability_of_a_fine_one(keys):
     for key in ("concrete.cover", "concrete.diffusion_coefficient", "repair.diffusion_coefficient"):
