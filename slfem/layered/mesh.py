@@ -21,12 +21,12 @@ _LEAST_WIDTH = 1e-9
 class Extent:
     """The domain reaches well past x = `depth`, and resolves `finest` diffusion lengths.
 
-    A `closeness` below 1 grades further towards the steel, for materials whose contrast at early
-    times is far from what it is at the end.
+    A `close` mesh is graded further towards the steel, and towards the faces and interfaces too.
+    That is for materials whose contrast at early times is far from what it is at the end.
     """
 
     depth: float = 0.0
-    closeness: float = 1.0
+    close: bool = False
     finest: float = 0.02
 
 
@@ -42,6 +42,7 @@ class Grading:
     centre: Array
     scale: Array
     focus: Array
+    close: bool
 
     @property
     def span(self) -> tuple[Array, Array]:
@@ -87,8 +88,9 @@ def grade(member: Member, taus: Array, extent: Extent) -> Grading:
         to_back[-1 - row] = to_back[-row] + ahead[-row]
     away = to_front + to_back
     focus = np.clip(np.minimum.reduce(away + ahead), extent.finest, 1.0)
-    focus *= extent.closeness
-    return Grading(front, back, centre, (away * extent.closeness + focus) * lengths, focus)
+    closeness = 0.1 if extent.close else 1.0
+    scale = closeness * (away + focus) * lengths
+    return Grading(front, back, centre, scale, closeness * focus, extent.close)
 
 
 def build_mesh(grading: Grading, counts: tuple[int, ...]) -> Mesh:
@@ -98,13 +100,23 @@ def build_mesh(grading: Grading, counts: tuple[int, ...]) -> Mesh:
         ahead = np.rint(count * low / np.minimum(low - high, -1e-300))
         ahead = np.clip(ahead, low < 0, count - (high > 0))
         index = np.arange(count)[:, None] - ahead
-        step_ahead, step_behind = -low / np.maximum(ahead, 1), high / np.maximum(count - ahead, 1)
-        eta = index * np.where(index < 0, step_ahead, step_behind)
+        if grading.close:
+            eta = _crowded(index, ahead, count, low, high, material == len(counts) - 1)
+        else:
+            steps = -low / np.maximum(ahead, 1), high / np.maximum(count - ahead, 1)
+            eta = index * np.where(index < 0, *steps)
         vertices = grading.centre[material] + grading.scale[material] * np.sinh(eta)
         vertices[0] = grading.front[material]
         rows.append(vertices)
         steel = np.where(low < 0, sum(counts[:material]) + ahead.astype(np.intp), steel)
     return Mesh(np.vstack([*rows, grading.back[-1]]), np.cumsum(counts), steel)
+
+
+def _crowded(index: Array, ahead: Array, count: int, low: Array, high: Array, last: bool) -> Array:
+    """η with steps that shrink towards both ends, unless the back is the far end."""
+    before, behind = -index / np.maximum(ahead, 1), index / np.maximum(count - ahead, 1)
+    behind = behind if last else np.sin(np.pi / 2 * behind)
+    return np.where(index < 0, low * np.sin(np.pi / 2 * before), high * behind)
 
 
 def project(member: Member, mesh: Mesh) -> Array:

@@ -1,7 +1,7 @@
 """Choosing mesh and steps by refining both until the answer stands still."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
@@ -14,7 +14,7 @@ from slfem.physics.member import Member
 
 TOLERANCE = 1 / 300
 """Of the critical content: 0.002 % of binder where that is 0.6."""
-_CLOSE = Extent(closeness=0.1, finest=1e-3)
+_CLOSE = Extent(close=True, finest=1e-3)
 _LADDER = (2**0.5, 2, 8**0.5, 4, 32**0.5, 8)
 
 
@@ -40,7 +40,8 @@ def refine_single(member: Member, times: Array) -> Refined:
 def refine_sampled(pilot: Member, times: Array) -> Refined:
     """For samples like `pilot`: 95 % of them are within the tolerance at every time.
 
-    Single precision doubles the speed, and its rounding is far below the tolerance.
+    Single precision doubles the speed, and its rounding is far below the tolerance while the
+    steps are few.
     """
     plan, critical = Plan(pilot, times, Extent(), np.float32), float(pilot.critical.mean())
     # Where the margin hardly scatters, a small error in content is a large one in β.
@@ -48,7 +49,7 @@ def refine_sampled(pilot: Member, times: Array) -> Refined:
     scale = np.clip(4 * margin.std(), critical / 10, critical)
     usual = _refinements(plan, _LADDER[:3], 2 * critical)
     closer = _refinements(
-        replace(plan, extent=_CLOSE), _LADDER[: 3 if pilot.frozen else 6], 2 * critical
+        Plan(pilot, times, _CLOSE), _LADDER[: 3 if pilot.frozen else 6], 2 * critical
     )
     for refined in chain(usual, closer):
         if refined.error <= TOLERANCE * scale:
@@ -86,6 +87,6 @@ def profile_at(member: Member, time: float, x: Array) -> Array:
     times = np.array([0.0, time])
     if member.frozen:
         member, times = member.frozen_at(np.log(times[1:])), UNIT_TIME
-    plan = Plan(member, times, Extent(depth=float(x.max())))
-    solution = plan.incremental(Fineness(128, 6)).solve(member)
+    plan = Plan(member, times, Extent(float(x.max()), close=True))
+    solution = plan.incremental(Fineness(48, 4)).solve(member)
     return np.asarray(np.interp(x, solution.mesh.nodes[:, 0], solution.state[:, 0]))
