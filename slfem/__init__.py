@@ -14,17 +14,29 @@ if TYPE_CHECKING:
     from slfem.case.loading import load_case
     from slfem.case.schema import Case
     from slfem.studies.assessment import RunResult, run
+    from slfem.studies.calibration import CalibrationResult, calibrate
+    from slfem.studies.design import DesignResult, design
+    from slfem.studies.nomograms import NomogramResult, nomogram
+    from slfem.studies.removal import RemovalResult, removal
     from slfem.studies.verification.suite import VerifyResult, verify
 
 __all__ = [
+    "CalibrationResult",
     "Case",
     "ComputationError",
+    "DesignResult",
     "InputError",
+    "NomogramResult",
+    "RemovalResult",
     "RunResult",
     "SlfemError",
     "VerifyResult",
     "__version__",
+    "calibrate",
+    "design",
     "load_case",
+    "nomogram",
+    "removal",
     "run",
     "verify",
 ]
@@ -33,6 +45,10 @@ _HOMES = {
     "case.loading": ("load_case",),
     "case.schema": ("Case",),
     "studies.assessment": ("RunResult", "run"),
+    "studies.calibration": ("CalibrationResult", "calibrate"),
+    "studies.design": ("DesignResult", "design"),
+    "studies.nomograms": ("NomogramResult", "nomogram"),
+    "studies.removal": ("RemovalResult", "removal"),
     "studies.verification.suite": ("VerifyResult", "verify"),
 }
 

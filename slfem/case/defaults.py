@@ -21,6 +21,7 @@ _PLAIN: dict[str, Any] = {
     "analysis.models": ["fe", "simplified"],
     "analysis.ageing_model": "incremental",
     "analysis.credit_age": False,
+    "partial_factors.format": "rahimi",
 }
 
 
@@ -33,6 +34,9 @@ class Defaults:
 
     def fill(self) -> dict[str, str]:
         exposure_class = presets.find(self._get("exposure.class"), presets.EXPOSURE_CLASSES)
+        if name := presets.find(self._get("repair.material"), presets.REPAIR_MATERIALS):
+            for key, (value, source) in presets.repair_material(name).items():
+                self._offer(f"repair.{key}", value, source)
         for material in ("concrete", "repair"):
             if cement := presets.find(self._get(f"{material}.cement"), presets.CEMENTS):
                 exponent, source = presets.ageing_exponent(cement, exposure_class)

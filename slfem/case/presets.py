@@ -73,3 +73,45 @@ def ageing_exponent(cement: str, exposure_class: str | None) -> tuple[Stated, st
     mean, sd = _AIRBORNE_AGEING if airborne else CEMENTS[cement]
     stated: Stated = {"dist": "beta", "mean": mean, "sd": sd, "min": 0, "max": 1}
     return stated, f"{cement}, Rahimi 2020, Table {'2.6' if airborne else '2.5'}"
+
+
+# Table A.6: D_nss(t0) in 1e-12 m²/s and α_nss, both from diffusion tests.
+REPAIR_MATERIALS = {
+    "SPCC 1": (4.3, 0.43),
+    "SPCC 2": (17.6, 0.90),
+    "SPCC 3": (18.6, 0.81),
+    "SPCC 4": (46.5, 0.53),
+    "PCC I": (4.0, 0.52),
+    "PCC II": (2.7, 0.22),
+    "CEM I w/b=0.45": (5.0, 0.49),
+    "CEM I w/b=0.50": (6.7, 0.32),
+    "CEM I w/b=0.55": (12.6, 0.36),
+    "CEM I + FA w/b=0.45": (15.7, 0.90),
+    "CEM I + FA w/b=0.50": (13.5, 0.66),
+    "CEM III/B w/b=0.45": (9.5, 0.67),
+    "CEM III/B w/b=0.50": (8.0, 0.65),
+}
+_TESTED_EXPONENTS = (0.2, 0.8)
+
+
+def repair_material(name: str) -> dict[str, tuple[Stated, str]]:
+    """The keys that a tested material gives, each with its source.
+
+    Table A.6 has no scatter. The coefficient takes that of Table 2.4, and the exponent that of the
+    cement in Table 2.5 whose mean is nearest (the larger, where two are).
+    """
+    coefficient, measured = REPAIR_MATERIALS[name]
+    mean = min(max(measured, _TESTED_EXPONENTS[0]), _TESTED_EXPONENTS[1])
+    _, sd = min(CEMENTS.values(), key=lambda cement: (round(abs(cement[0] - mean), 6), -cement[1]))
+    source = f"{name}, Rahimi 2020, Table A.6"
+    limited = f", limited from {measured:g}" if mean != measured else ""
+    return {
+        "diffusion_coefficient": (
+            {"mean": float(f"{coefficient}e-12"), "cov": 0.2},
+            f"{source}; scatter assumed from Table 2.4",
+        ),
+        "ageing_exponent": (
+            {"dist": "beta", "mean": mean, "sd": sd, "min": 0, "max": 1},
+            f"{source}{limited}; scatter assumed from Table 2.5",
+        ),
+    }

@@ -47,6 +47,11 @@ class Quantity:
         sd = self.sd if self.cov is None else self.cov * mean
         return replace(self, mean=mean, sd=sd, min=low, max=high)
 
+    def scaled(self, factor: float) -> "Quantity":
+        """Every draw multiplied by `factor`."""
+        low, high = (None if bound is None else bound * factor for bound in (self.min, self.max))
+        return replace(self, mean=self.mean * factor, sd=self.sd * factor, min=low, max=high)
+
     def stated(self) -> float | dict[str, float | str]:
         """As it would be written in a case file."""
         if not self.is_random:

@@ -17,6 +17,7 @@ MIN_SAMPLES = 64
 
 Model = Literal["fe", "simplified"]
 _Cement = Annotated[str | None, one_of(presets.CEMENTS)]
+_Factor = Annotated[float | None, Fixed(kinds.FACTOR)]
 
 
 class Concrete(Table):
@@ -38,6 +39,7 @@ class Repair(Table):
     diffusion_coefficient: Annotated[Quantity | None, Random(kinds.COEFFICIENT)] = None
     ageing_exponent: Annotated[Quantity | None, Random(kinds.EXPONENT)] = None
     cement: _Cement = None
+    material: Annotated[str | None, one_of(presets.REPAIR_MATERIALS)] = None
 
     @property
     def layer(self) -> Quantity:
@@ -87,6 +89,20 @@ class Analysis(Table):
     credit_age: bool
 
 
+class PartialFactors(Table):
+    """A factor that is given replaces that of the `format`."""
+
+    format: Literal["rahimi", "us-fly-ash", "us-slag", "us-atmospheric", "own"]
+    ageing_exponent: _Factor = None
+    diffusion_coefficient: _Factor = None
+    old_ageing_exponent: _Factor = None
+    old_diffusion_coefficient: _Factor = None
+    surface_chloride: _Factor = None
+    critical_chloride: _Factor = None
+    cover: _Factor = None
+    allowance: Annotated[float | None, Fixed(kinds.LENGTH)] = None
+
+
 class Case(Table):
     """A checked case with its defaults filled in. Make one with `load_case`."""
 
@@ -98,6 +114,7 @@ class Case(Table):
     exposure: Exposure
     criteria: Criteria
     analysis: Analysis
+    partial_factors: PartialFactors | None = None
     defaults: dict[str, str]
     """Each key that the user did not state in full, with where its value came from."""
 
@@ -109,8 +126,9 @@ TABLES: dict[str, type[Table]] = {
     "exposure": Exposure,
     "criteria": Criteria,
     "analysis": Analysis,
+    "partial_factors": PartialFactors,
 }
-OPTIONAL_TABLES = ("repair", "residual")
+OPTIONAL_TABLES = ("repair", "residual", "partial_factors")
 
 
 def keys_of(table: type[Table]) -> list[str]:

@@ -6,12 +6,22 @@ import sys
 import traceback
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 import slfem
-from slfem.cli.options import AsJson, Assignments, CaseFile, Out, read_case
+from slfem.cli.options import (
+    AsJson,
+    Assignments,
+    Beta,
+    CaseFile,
+    Find,
+    Out,
+    overrides,
+    read_case,
+    read_one_of_many,
+)
 from slfem.files import write_new
 
 app = typer.Typer(
@@ -60,6 +70,114 @@ def run(
     from slfem.report.run_page import run_page
 
     deliver(lambda: slfem.run(case), run_page, json, out)
+
+
+@app.command()
+def removal(
+    path: CaseFile, assignments: Assignments = None, json: AsJson = False, out: Out = None
+) -> None:
+    """How much concrete must come off?"""
+    case = read_case(path, assignments)
+    from slfem.cli.output import deliver
+    from slfem.report.removal_page import removal_page
+
+    deliver(lambda: slfem.removal(case), removal_page, json, out)
+
+
+@app.command()
+def design(
+    path: CaseFile,
+    find: Annotated[Find, typer.Option(help="The value to look for.")],
+    assignments: Assignments = None,
+    json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """The least cover or repair thickness, or the highest coefficient."""
+    case = read_case(path, assignments)
+    from slfem.cli.output import deliver
+    from slfem.report.design_page import design_page
+
+    deliver(lambda: slfem.design(case, find), design_page, json, out)
+
+
+@app.command()
+def calibrate(
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[CASE]...", help="Design cases. Without any, those of the thesis."),
+    ] = None,
+    beta: Beta = None,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Use the thesis's repair cases.")
+    ] = False,
+    find: Annotated[
+        Find | None, typer.Option(help="What is designed. Default: thickness, or cover if new.")
+    ] = None,
+    format: Annotated[
+        Literal["rahimi", "us"], typer.Option(help="Which values carry factors.")
+    ] = "rahimi",
+    at_least: Annotated[
+        bool, typer.Option("--at-least", help="No case may fall short of the target.")
+    ] = False,
+    assignments: Assignments = None,
+    json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """The partial factors that keep β closest to a target."""
+    if paths and repair:
+        raise slfem.InputError(
+            "--repair chooses among the thesis's cases. Leave it out with files."
+        )
+    from slfem.cli.output import deliver
+    from slfem.report.calibration_page import calibration_page
+    from slfem.studies.design_cases import calibration_cases
+
+    changes = overrides(assignments, {"criteria.target_beta": beta})
+    cases = [read_one_of_many(path, changes) for path in paths or ()]
+    cases = cases or calibration_cases(repair, changes)
+    deliver(
+        lambda: slfem.calibrate(cases, find=find, format=format, at_least=at_least),
+        calibration_page,
+        json,
+        out,
+    )
+
+
+@app.command()
+def nomogram(
+    path: Annotated[
+        Path | None, typer.Argument(metavar="[CASE]", help="A case, whose reading path is drawn.")
+    ] = None,
+    beta: Beta = None,
+    service_life: Annotated[float | None, typer.Option(help="In years.")] = None,
+    surface_chloride: Annotated[float | None, typer.Option(help="C_s.")] = None,
+    residual_chloride: Annotated[
+        float | None, typer.Option(help="C_r. Asks for the chart of a partial repair.")
+    ] = None,
+    assignments: Assignments = None,
+    json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """A design chart, as PDF and SVG. Without --out or --json, it goes into ./nomogram."""
+    if path and residual_chloride is not None:
+        raise slfem.InputError(
+            "--residual-chloride does not go with a case, which has its own C_r."
+        )
+    from slfem.cli.output import deliver
+    from slfem.report.nomogram_page import nomogram_page
+    from slfem.studies.nomograms import chart_case
+
+    flags = {
+        "criteria.target_beta": beta,
+        "criteria.service_life": service_life,
+        "exposure.surface_chloride": surface_chloride,
+        "concrete.initial_chloride": residual_chloride,
+    }
+    changes = overrides(assignments, flags)
+    repair = residual_chloride is not None
+    case = slfem.load_case(path, changes) if path else chart_case(repair, changes)
+    folder = out or (None if json else Path("nomogram"))
+    deliver(lambda: slfem.nomogram(case, path=bool(path)), nomogram_page, json, folder)
 
 
 @app.command()

@@ -1,15 +1,21 @@
-"""The look that all figures share, and turning one into a file."""
+"""The look that all figures share, and turning one into a file.
+
+Matplotlib takes longer to import than most runs take to compute, so only `render` imports it.
+"""
+
+from __future__ import annotations
 
 import io
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+import numpy as np
 
 from slfem.report.page import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 FE, SIMPLIFIED, LIMIT, GOOD = "#0072b2", "#e69f00", "#d55e00", "#009e73"
@@ -35,6 +41,9 @@ _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}
 
 
 def render(chart: Chart, kind: str = "svg") -> bytes:
+    import matplotlib as mpl
+    from matplotlib.figure import Figure
+
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)
@@ -46,12 +55,19 @@ def render(chart: Chart, kind: str = "svg") -> bytes:
     return file.getvalue()
 
 
+def shades(count: int) -> list[Any]:
+    """Colours for an ordered family of curves, from light to dark."""
+    from matplotlib import colormaps
+
+    return list(colormaps["viridis"](np.linspace(0.85, 0, count)))
+
+
 def plain_log(axes: Axes, which: str = "x") -> None:
     """A logarithmic axis with plain numbers."""
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
 
 
 def legend_below(figure: Figure, columns: int = 3) -> None:

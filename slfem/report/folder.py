@@ -11,9 +11,11 @@ from slfem.report.page import Chart, Page
 
 def report_files(page: Page, result: Any) -> dict[str, bytes]:
     blocks = (block for section in (*page.sections, *page.appendix) for block in section.blocks)
-    figures = {block.name: render(block) for block in blocks if isinstance(block, Chart)}
+    charts = [block for block in blocks if isinstance(block, Chart)]
+    figures = {chart.name: render(chart) for chart in charts}
     return {
         **{f"{name}.svg": svg for name, svg in figures.items()},
+        **{f"{chart.name}.pdf": render(chart, "pdf") for chart in charts if chart.as_pdf},
         **{f"{name}.csv": as_csv(rows()) for name, rows in page.sheets.items()},
         "result.json": as_json(result).encode(),
         "report.html": as_html(page, figures).encode(),

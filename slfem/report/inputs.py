@@ -73,3 +73,13 @@ def _assumptions(case: Case) -> Iterator[str]:
             f"{case.chloride_unit} down to {case.exposure.convection_depth.mean:g} mm, and a length "
             f"2√τ of {fit.length:.1f} mm below (R² = {fit.r_squared:.3f})."
         )
+
+
+def factor_table(factors: dict[str, float]) -> Table:
+    """Those that do something."""
+    rows = [
+        (key, f"{value:g} mm" if key == "allowance" else f"{value:g}")
+        for key, value in factors.items()
+        if value != (0 if key == "allowance" else 1)
+    ]
+    return Table(("On", "Factor"), rows, (1,))

@@ -31,6 +31,7 @@ class Chart:
     caption: str
     draw: Callable[["Figure"], None]
     height: float = 3.4
+    as_pdf: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The figures of a run."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Rectangle
 
 from slfem.case.schema import Case
 from slfem.reliability.estimate import Reliability
@@ -13,6 +13,10 @@ from slfem.report.drawing import CONCRETE, FE, GREY, INK, LIMIT, MODELS, REPAIR,
 from slfem.report.inputs import variable_name
 from slfem.studies import wording
 from slfem.studies.pictures import BAND, Pictures
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def section(figure: Figure, pictures: Pictures) -> None:
@@ -27,11 +31,11 @@ def section(figure: Figure, pictures: Pictures) -> None:
             label = f"{name} {stop - start:.3g} mm"
             axes.text(max(start, stop) + unit, level, label, va="center")
 
-    axes.add_patch(Rectangle((interface, 0), end - interface, height, color=CONCRETE))
+    axes.fill_between([interface, end], 0, height, color=CONCRETE)
     axes.text(end - unit, height - unit, "old concrete" if member.layers else "concrete",
               ha="right", va="top")  # fmt: skip
     if interface > 0:
-        axes.add_patch(Rectangle((0, 0), interface, height, color=REPAIR))
+        axes.fill_between([0, interface], 0, height, color=REPAIR)
         axes.plot([interface] * 2, [0, height], color=GREY, linewidth=0.8)
         axes.plot([], [], "s", color=REPAIR, markersize=9, label="repair")
     if member.face[0] > 0:
@@ -44,7 +48,8 @@ def section(figure: Figure, pictures: Pictures) -> None:
         axes.plot(
             [original] * 2, [0, height], "--", color=INK, linewidth=1, label="original surface"
         )
-    axes.add_patch(Circle((steel + radius, height / 2), radius, color=INK))
+    bar = steel + radius + 0.5j * height + radius * np.exp(2j * np.pi * np.linspace(0, 1, 60))
+    axes.fill(bar.real, bar.imag, color=INK)
     axes.plot([], [], "o", color=INK, label="steel")
     dimension(original, interface, height + 3 * unit, "removed")
     dimension(original, steel, height + 7 * unit, "original cover" if interface else "cover")
@@ -61,7 +66,7 @@ def profiles(figure: Figure, case: Case, pictures: Pictures) -> None:
     member, axes = pictures.member, figure.subplots()
     if member.interface[0] > 0:
         axes.axvspan(0, member.interface[0], color=REPAIR, zorder=0, label="repair")
-    shades = colormaps["viridis"](np.linspace(0.85, 0, len(pictures.profiles) - 1))
+    shades = drawing.shades(len(pictures.profiles) - 1)
     for (time, contents), colour in zip(pictures.profiles.items(), [GREY, *shades], strict=True):
         label = wording.years(time) if time else "at the start"
         axes.plot(pictures.depths, contents, color=colour, label=label)

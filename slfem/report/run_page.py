@@ -1,9 +1,9 @@
 """The page of `slfem run`."""
 
 from collections.abc import Callable, Iterator, Sequence
-from types import ModuleType
 
 from slfem.reliability.estimate import Reliability
+from slfem.report import run_figures as figures
 from slfem.report.inputs import case_appendix, variable_name
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
 from slfem.studies import wording
@@ -20,13 +20,6 @@ _CHECKS = {
 _MOST_TIME_ROWS = 12
 
 
-def _figures() -> ModuleType:
-    """Matplotlib takes longer to import than most runs take to compute."""
-    from slfem.report import run_figures
-
-    return run_figures
-
-
 def run_page(result: RunResult) -> Page:
     case, pictures = result.case, result._pictures
     found = result.reliability.by_model() if result.reliability else {}
@@ -36,13 +29,13 @@ def run_page(result: RunResult) -> Page:
             Chart(
                 "section",
                 "The section at the mean values. The bar is not to scale.",
-                lambda figure: _figures().section(figure, pictures),
+                lambda figure: figures.section(figure, pictures),
                 2.7,
             ),
             Chart(
                 "profiles",
                 "Chloride over the depth, by finite elements at the mean values.",
-                lambda figure: _figures().profiles(figure, case, pictures),
+                lambda figure: figures.profiles(figure, case, pictures),
             ),
         ],
     )
@@ -119,7 +112,7 @@ def _at_means(result: RunResult) -> Section:
     chart = Chart(
         "at-steel",
         "Chloride at the steel. The lines are at the mean values.",
-        lambda figure: _figures().at_steel(figure, case, result._pictures),
+        lambda figure: figures.at_steel(figure, case, result._pictures),
     )
     heads = ("", *list(MODEL_HEADS.values())[: 2 if simple else 1])
     title = f"At the mean values (chloride in {case.chloride_unit})"
@@ -139,18 +132,18 @@ def _over_time(result: RunResult, found: dict[str, Reliability]) -> Section:
                 "beta",
                 "β over time. First passage counts every sample that has been critical so far; "
                 "point in time, only those that are then. No line means that none or all fail.",
-                lambda figure: _figures().beta_over_time(figure, case, found),
+                lambda figure: figures.beta_over_time(figure, case, found),
             ),
             Chart(
                 "time-to-critical",
                 "The distribution of the time to critical chloride.",
-                lambda figure: _figures().time_to_critical(figure, case, found),
+                lambda figure: figures.time_to_critical(figure, case, found),
                 2.8,
             ),
             Chart(
                 "sensitivities",
                 "What drives the result at the service life. The squares of α sum to 1.",
-                lambda figure: _figures().sensitivities(figure, found),
+                lambda figure: figures.sensitivities(figure, found),
                 1.2 + 0.24 * len(next(iter(found.values())).sensitivities),
             ),
         ],

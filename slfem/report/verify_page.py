@@ -6,10 +6,40 @@ from slfem.report.page import Page, Section, Table, number
 from slfem.studies.verification.check import Check
 from slfem.studies.verification.suite import VerifyResult
 
+_HEADER = ("Check", "Expected", "Computed", "Within", "", "Against")
+
 
 def verify_page(result: VerifyResult) -> Page:
     checks = result.checks
     failed = sum(not check.passed for check in checks)
+    in_tables = [check for check in checks if check.name.startswith("Table ")]
+    others = [check for check in checks if check not in in_tables or not check.passed]
+    passing = f"{sum(check.passed for check in in_tables)} of {len(in_tables)} entries pass."
+    disagreements = [
+        (each.name, f"{each.printed:.4g}", f"{each.computed:.4g}", each.reason)
+        for each in result.disagreements
+    ]
+    return Page(
+        title="Verification of this installation",
+        subject="Closed forms, other solvers and published values",
+        verdict=f"{failed} of {len(checks)} checks fail."
+        if failed
+        else f"All {len(checks)} checks pass.",
+        passes=result.passed,
+        sections=[
+            Section("Checks", [_table(others), f"Design tables: {passing} --out lists them."]),
+            Section(
+                "Printed values that are not reproduced",
+                [Table(("Entry", "Printed", "Computed", "Likely reason"), disagreements, (1, 2))],
+            ),
+            Section("Design tables", [_table(in_tables)], in_terminal=False),
+        ],
+        warnings=result.warnings,
+        sheets={"checks": lambda: [[field.name for field in fields(Check)], *map(astuple, checks)]},
+    )
+
+
+def _table(checks: list[Check]) -> Table:
     rows = [
         (
             check.name,
@@ -19,15 +49,4 @@ def verify_page(result: VerifyResult) -> Page:
         )
         for check in checks
     ]
-    table = Table(("Check", "Expected", "Computed", "Within", "", "Against"), rows, (1, 2, 3))
-    return Page(
-        title="Verification of this installation",
-        subject="Closed forms, other solvers and published values",
-        verdict=f"{failed} of {len(checks)} checks fail."
-        if failed
-        else f"All {len(checks)} checks pass.",
-        passes=result.passed,
-        sections=[Section("Checks", [table])],
-        warnings=result.warnings,
-        sheets={"checks": lambda: [[field.name for field in fields(Check)], *map(astuple, checks)]},
-    )
+    return Table(_HEADER, rows, (1, 2, 3))

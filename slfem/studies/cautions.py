@@ -16,15 +16,28 @@ from slfem.studies.result import Caution
 _OFTEN = 0.01
 _LEAST_R_SQUARED = 0.8  # Rahimi (2020), Annex D
 _THIN_COVER = 10
+_PRACTICAL_MINIMUM, _USUAL_ALLOWANCE = 20, 10
 _TRACE = 0.02
 """Of the critical content: less than this counts as no chloride."""
 
 
-def input_cautions(case: Case) -> Iterator[Caution]:
+def input_cautions(case: Case, *, uses_factors: bool = False) -> Iterator[Caution]:
+    if case.partial_factors and not uses_factors:
+        yield Caution("unused_input", "partial_factors has no effect on this command.")
     yield from _unused(case)
     yield from _unusual(case)
     yield from _clamped(case)
     yield from _residual(case)
+
+
+def thin_layer_caution(thickness: float) -> Iterator[Caution]:
+    if 0 < thickness < _PRACTICAL_MINIMUM + _USUAL_ALLOWANCE:
+        yield Caution(
+            "practical_minimum",
+            f"{thickness:.1f} mm is the computed nominal value. In practice a layer is at least "
+            f"{_PRACTICAL_MINIMUM} mm at its thinnest, so {_PRACTICAL_MINIMUM + _USUAL_ALLOWANCE} mm "
+            f"nominal with the usual allowance (Rahimi 2020, 4.4).",
+        )
 
 
 def _unused(case: Case) -> Iterator[Caution]:
@@ -34,11 +47,12 @@ def _unused(case: Case) -> Iterator[Caution]:
         described = key == "concrete.age" or (key.endswith("_depth") and residual_fit(case))
         if key in variables.stated and key not in case.defaults and not described:
             yield Caution("unused_input", f"{key} has no effect, because {reason}.")
-    for table in ("concrete", "repair"):
-        material = getattr(case, table)
-        if material and material.cement and f"{table}.ageing_exponent" not in case.defaults:
-            message = f"{table}.cement has no effect, because {table}.ageing_exponent is given."
-            yield Caution("unused_input", message)
+    for preset in ("concrete.cement", "repair.cement", "repair.material"):
+        table, key = preset.split(".")
+        name = getattr(getattr(case, table), key, None)
+        sources = [source for path, source in case.defaults.items() if path.startswith(table)]
+        if name and not any(source.startswith(f"{name},") for source in sources):
+            yield Caution("unused_input", f"{preset} has no effect, because its values are given.")
 
 
 def _unusual(case: Case) -> Iterator[Caution]:

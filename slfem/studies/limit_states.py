@@ -16,15 +16,14 @@ from slfem.reliability.sobol import normal_points
 
 EARLIEST = 0.01
 """The first time on a curve, in years. Engines add earlier ones where a peak may lie there."""
-_RATIO = 1.3
 _PILOT = 256
 _PILOT_STREAM = 1000
 
 
-def time_grid(end: float, *wanted: float) -> Array:
+def time_grid(end: float, *wanted: float, ratio: float = 1.3) -> Array:
     """From 0 to `end`, dense enough in ln t to interpolate a crossing, and with `wanted` on it."""
     start = min(EARLIEST, end / 100)
-    spread = np.geomspace(start, end, int(np.log(end / start) / np.log(_RATIO)) + 2)
+    spread = np.geomspace(start, end, int(np.log(end / start) / np.log(ratio)) + 2)
     marks = np.unique([end, *(time for time in wanted if time > 0)])
     apart = np.abs(np.log(spread[:, None] / marks)).min(axis=1) > 0.05
     return np.union1d([0.0, *marks], [float(f"{time:.3g}") for time in spread[apart]])

@@ -19,6 +19,16 @@ class Check:
     source: str
 
 
+@dataclass(frozen=True)
+class Disagreement:
+    """A printed value that neither slfem nor a separate calculation reproduces."""
+
+    name: str
+    printed: float
+    computed: float
+    reason: str
+
+
 def check(
     name: str, expected: float, computed: float | None, tolerance: float, source: str
 ) -> Check:

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 from slfem import progress
 from slfem.studies.result import Caution
-from slfem.studies.verification import numerics, published
-from slfem.studies.verification.check import Check
+from slfem.studies.verification import design_tables, numerics, published
+from slfem.studies.verification.check import Check, Disagreement
 
-_GROUPS: tuple[Callable[[], Iterable[Check | str]], ...] = (
+_GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
     numerics.convergence,
     numerics.conservation,
     numerics.closed_forms,
     numerics.against_dolfinx,
     published.finite_volumes,
     published.publications,
+    design_tables.tables,
+    design_tables.examples,
 )
 
 
@@ -22,15 +24,17 @@ _GROUPS: tuple[Callable[[], Iterable[Check | str]], ...] = (
 class VerifyResult:
     passed: bool
     checks: tuple[Check, ...]
+    disagreements: tuple[Disagreement, ...]
     warnings: tuple[Caution, ...]
 
 
 def verify() -> VerifyResult:
     """Check this installation against closed forms, other solvers and published values."""
-    found: list[Check | str] = []
+    found: list[Check | Disagreement | str] = []
     for done, group in enumerate(_GROUPS):
         progress.report("Verifying", done / len(_GROUPS))
         found.extend(group())
     checks = tuple(each for each in found if isinstance(each, Check))
+    disagreements = tuple(each for each in found if isinstance(each, Disagreement))
     warnings = tuple(Caution("check_not_run", each) for each in found if isinstance(each, str))
-    return VerifyResult(all(each.passed for each in checks), checks, warnings)
+    return VerifyResult(all(each.passed for each in checks), checks, disagreements, warnings)

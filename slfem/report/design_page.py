@@ -1,0 +1,50 @@
+"""The page of `slfem design`."""
+
+from dataclasses import astuple, fields
+
+from slfem.report.inputs import case_appendix
+from slfem.report.page import Page, Section, Table, number
+from slfem.studies.design import METHODS, Answer, DesignResult
+from slfem.studies.factor_steps import Step
+
+
+def design_page(result: DesignResult) -> Page:
+    answers: dict[str, Answer] = {method: getattr(result, method) for method in METHODS}
+    spec, unit = (".3g", "m²/s") if result.find == "diffusion_coefficient" else (".1f", "mm")
+    rows = [
+        (METHODS[method], number(a.value, spec), number(a.beta), number(a.beta_simplified), a.note)
+        for method, a in answers.items()
+    ]
+    header = ("By", f"Value ({unit})", "β reached", "β, simplified", "")
+    reached = "β reached is that of the finite elements for each value."
+    sections = [Section(result.key, [Table(header, rows, (1, 2, 3)), reached])]
+    steps = result.partial_factors.steps or ()
+    if steps:
+        lines = [(s.symbol, s.formula, s.numbers, f"{s.value:.5g} {s.unit}".strip()) for s in steps]
+        table = Table(("", "Formula", "Numbers", "Result"), lines)
+        sections.append(
+            Section(
+                "Partial factors, step by step",
+                [table, "At this value, C_d just reaches C_crit,d."],
+            )
+        )
+    return Page(
+        title=result.case.title,
+        subject="Design for a service life under chlorides",
+        verdict=result.verdict,
+        passes=(result.fe if "fe" in result.case.analysis.models else result.simplified).value
+        is not None,
+        sections=sections,
+        warnings=result.warnings,
+        appendix=case_appendix(result.case),
+        sheets={
+            "design": lambda: [
+                ("method", "value", "beta", "beta_simplified", "note"),
+                *(
+                    (name, a.value, a.beta, a.beta_simplified, a.note)
+                    for name, a in answers.items()
+                ),
+            ],
+            "steps": lambda: [[field.name for field in fields(Step)], *map(astuple, steps)],
+        },
+    )

@@ -1,0 +1,136 @@
+"""The page of `slfem removal`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slfem.physics.variables import Variables
+from slfem.report import drawing
+from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, REPAIR, SIMPLIFIED
+from slfem.report.inputs import case_appendix
+from slfem.report.page import Chart, Page, Section, Table, number
+from slfem.report.run_figures import critical_line
+from slfem.studies.removal import Depths, RemovalResult
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def removal_page(result: RemovalResult) -> Page:
+    curve, advice, case = result.curve, result.recommended, result.case
+    answers = {
+        "Thesis's rule": result.rule,
+        "At the means": result.means,
+        "At the target β": result.reliability,
+    }
+    rows = [
+        (name, number(found.depth, ".1f"), _ranges(found, curve.depths[-1]), found.note)
+        for name, found in answers.items()
+    ]
+    notes = [f"Searched from {curve.depths[0]:g} to {curve.depths[-1]:g} mm."]
+    if advice.thickness is not None:
+        notes.append(
+            f"With {advice.depth} mm removed, {advice.thickness:.1f} mm go back on, and the steel "
+            f"peaks at {advice.peak_at_steel:.3f} {case.chloride_unit} at the means."
+        )
+    charts = [
+        Chart(
+            "cut",
+            "The chloride before the repair, with the cut and the steel.",
+            lambda f: _cut(f, result),
+        ),
+        Chart(
+            "over-depth",
+            "The result for each removal depth, within the service life. Green depths pass.",
+            lambda figure: _over_depth(figure, result),
+            4.6,
+        ),
+    ]
+    table = Table(("", "Least depth (mm)", "Passes (mm)", ""), rows, (1,))
+    return Page(
+        title=case.title,
+        subject="Least removal depth",
+        verdict=result.verdict,
+        passes=advice.depth is not None,
+        sections=[
+            Section("Removal depth", [table, " ".join(notes)]),
+            Section("Over the depth", charts),
+        ],
+        warnings=result.warnings,
+        appendix=case_appendix(case),
+        sheets={
+            "removal": lambda: [
+                ("removal_depth", "peak_at_steel", "beta"),
+                *zip(curve.depths, curve.peak_at_steel, curve.beta, strict=True),
+            ]
+        },
+    )
+
+
+def _ranges(found: Depths, end: float) -> str:
+    spans = [f"{a:.1f} and more" if b == end else f"{a:.1f} to {b:.1f}" for a, b in found.ranges]
+    return ", ".join(spans) or "–"
+
+
+def _cut(figure: Figure, result: RemovalResult) -> None:
+    case, axes, depth = result.case, figure.subplots(), result.recommended.depth
+    end = max(
+        [
+            result.curve.depths[-1],
+            case.concrete.cover.mean + 20,
+            *(case.residual.depths if case.residual else ()),
+        ]
+    )
+    depths = np.linspace(0, end, 400)
+    contents = Variables(case).mean_member().residual.content(depths)
+    if depth:
+        axes.axvspan(0, depth, color=REPAIR, zorder=0, label=f"removed: {depth} mm")
+    axes.plot(depths, contents, color=FE, label="profile")
+    if case.residual:
+        axes.plot(
+            case.residual.depths,
+            case.residual.chloride,
+            "o",
+            color=INK,
+            markersize=4,
+            label="measured",
+        )
+    _marks(axes, result)
+    critical_line(axes, case)
+    axes.set(xlim=(0, end), ylim=(0, None), xlabel="Depth from the original surface (mm)")
+    axes.set_ylabel(f"Chloride ({case.chloride_unit})")
+    drawing.legend_below(figure)
+
+
+def _over_depth(figure: Figure, result: RemovalResult) -> None:
+    curve, case = result.curve, result.case
+    random = any(beta is not None for beta in curve.beta)
+    panels = figure.subplots(1 + random, sharex=True, squeeze=False)[:, 0]
+    if random:
+        panels[0].plot(curve.depths, np.array(curve.beta, float), color=FE)
+        panels[0].axhline(
+            case.criteria.target_beta, color=LIMIT, linewidth=1, linestyle="-.", label="target β"
+        )
+        panels[0].set_ylabel("Reliability index β")
+    panels[-1].plot(curve.depths, curve.peak_at_steel, color=FE)
+    critical_line(panels[-1], case)
+    panels[-1].set(
+        xlim=(curve.depths[0], curve.depths[-1]), ylim=(0, None), xlabel="Removal depth (mm)"
+    )
+    panels[-1].set_ylabel(f"Peak at the steel, at the\nmeans ({case.chloride_unit})")
+    for axes, found in zip(panels[::-1], (result.means, result.reliability), strict=False):
+        for low, high in found.ranges:
+            axes.axvspan(low, high, color=GOOD, alpha=0.12, linewidth=0)
+        _marks(axes, result)
+        if result.recommended.depth is not None:
+            axes.axvline(result.recommended.depth, color=GREY, linestyle=":", label="recommended")
+    drawing.legend_below(figure)
+
+
+def _marks(axes: Axes, result: RemovalResult) -> None:
+    axes.axvline(result.case.concrete.cover.mean, color=INK, linewidth=1, label="steel")
+    if result.rule.depth:
+        axes.axvline(result.rule.depth, color=SIMPLIFIED, linestyle="--", label="thesis's rule")

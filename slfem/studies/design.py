@@ -1,0 +1,213 @@
+"""`slfem design`: the least cover or thickness, or the highest coefficient."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+
+from slfem.analytic.simplified import SimplifiedApproach
+from slfem.case.schema import Case, Model
+from slfem.physics.variables import Variables
+from slfem.studies import wording
+from slfem.studies.cautions import input_cautions, simplified_limits, thin_layer_caution
+from slfem.studies.factor_design import (
+    NoAnswerError,
+    factor_cautions,
+    factors_for,
+    layered_span,
+    residual_too_high,
+    solve_by_factors,
+)
+from slfem.studies.factor_steps import Step, factor_steps
+from slfem.studies.result import CaseResult, Caution, if_present
+from slfem.studies.search import search
+from slfem.studies.trials import Trial, peak_at_means, sampled_trial, scan_samples
+from slfem.studies.unknowns import Find, Unknown, unknown_of
+
+METHODS = {
+    "partial_factors": "partial factors",
+    "simplified": "the simplified approach",
+    "fe": "finite elements",
+}
+_TOLERANCE = 0.02
+_NOTABLE_BETA = 0.05
+_GOALS = {
+    "cover": "least nominal cover",
+    "thickness": "least nominal repair thickness",
+    "diffusion_coefficient": "highest mean diffusion coefficient",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The nominal `value` in mm or m²/s, or None with the reason in `note`.
+
+    `beta` is what that value really reaches, by finite elements.
+    """
+
+    value: float | None
+    note: str = ""
+    beta: float | None = None
+    beta_interval: tuple[float | None, float | None] | None = None
+    beta_simplified: float | None = None
+    factors: dict[str, float] | None = if_present()
+    steps: tuple[Step, ...] | None = if_present()
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignResult(CaseResult):
+    """`key` is the value of the case that was looked for."""
+
+    verdict: str
+    find: Find
+    key: str
+    partial_factors: Answer
+    simplified: Answer
+    fe: Answer
+
+
+def design(case: Case, find: Find) -> DesignResult:
+    """Find one value by partial factors, by the simplified approach and by finite elements."""
+    unknown = unknown_of(case, find)
+    trials = _Trials(unknown)
+    answers: dict[str, Answer] = {}
+    warnings: list[Caution] = []
+    advised = case
+    for method in METHODS:
+        try:
+            if method == "partial_factors":
+                position, answer = _by_factors(unknown)
+                warnings += factor_cautions(case, layered_span(unknown)[2])
+            else:
+                position, answer = _by_search(trials, "fe" if method == "fe" else "simplified")
+        except NoAnswerError as reason:
+            answers[method] = Answer(None, str(reason))
+        else:
+            answers[method], advised = trials.judged(answer, position), unknown.case_at(position)
+    warnings += _cautions(unknown, answers)
+    if answers["simplified"].value is not None or answers["partial_factors"].value is not None:
+        warnings += simplified_limits(advised)
+    return DesignResult(
+        case=case,
+        verdict=_verdict(unknown, find, answers),
+        find=find,
+        key=unknown.key,
+        warnings=(*warnings, *input_cautions(advised, uses_factors=True)),
+        **answers,
+    )
+
+
+class _Trials:
+    def __init__(self, unknown: Unknown) -> None:
+        self.unknown, self.case = unknown, unknown.case
+        random = Variables(unknown.case_at(unknown.grid[1])).names
+        self.scan = scan_samples(self.case) if random else None
+        self.sampled = cache(self._sampled)
+
+    def _sampled(self, model: Model, position: float, samples: int | None = None) -> Trial:
+        return sampled_trial(self.unknown.case_at(position), model, samples)
+
+    def margin(self, model: Model, position: float) -> float:
+        criteria = self.case.criteria
+        if self.scan:
+            return self.sampled(model, position).assured - criteria.target_beta
+        return criteria.critical_chloride.mean - peak_at_means(
+            self.unknown.case_at(position), model
+        )
+
+    def rough(self, model: Model, position: float) -> float:
+        if not self.scan:
+            return self.margin(model, position)
+        return self.sampled(model, position, self.scan).index - self.case.criteria.target_beta
+
+    def judged(self, answer: Answer, position: float) -> Answer:
+        models = self.case.analysis.models if self.scan else ()
+        if "fe" in models:
+            trial = self.sampled("fe", position)
+            answer = replace(answer, beta=trial.beta, beta_interval=trial.beta_interval)
+        if "simplified" in models and not self.case.exposure.sealed:
+            answer = replace(answer, beta_simplified=self.sampled("simplified", position).beta)
+        return answer
+
+
+def _by_factors(unknown: Unknown) -> tuple[float, Answer]:
+    factors, source = factors_for(unknown.case, layered_span(unknown)[2])
+    position = solve_by_factors(unknown, factors)
+    steps = tuple(factor_steps(unknown.case_at(position), factors))
+    note = f"Factors: {source}."
+    return position, Answer(unknown.value(position), note, factors=asdict(factors), steps=steps)
+
+
+def _by_search(trials: _Trials, model: Model) -> tuple[float, Answer]:
+    unknown, case = trials.unknown, trials.case
+    if model not in case.analysis.models:
+        raise NoAnswerError("It is not among analysis.models.")
+    if model == "simplified" and case.exposure.sealed:
+        raise NoAnswerError("The simplified approach has nothing to say about a sealed face.")
+    found = search(
+        unknown.grid,
+        lambda x: trials.margin(model, x),
+        _TOLERANCE,
+        f"By {METHODS[model]}",
+        rough=lambda x: trials.rough(model, x),
+    )
+    if not found.ranges:
+        raise NoAnswerError(_why_none(trials, model, found.best))
+    position, end = found.ranges[0]
+    notes = [] if trials.scan else ["At the mean values, as nothing is random."]
+    if end < unknown.grid[-1]:
+        notes.append(f"It fails again beyond {unknown.describe(unknown.value(end))}.")
+    if position == 0 and unknown.is_length:
+        notes.append("No layer is needed.")
+    elif position == unknown.grid[0]:
+        notes.insert(
+            0, f"It sets no limit: even {unknown.describe(unknown.value(position))} passes."
+        )
+        raise NoAnswerError(" ".join(notes))
+    return position, Answer(unknown.value(position), " ".join(notes))
+
+
+def _why_none(trials: _Trials, model: Model, best: float) -> str:
+    unknown = trials.unknown
+    member = Variables(unknown.case_at(best)).mean_member()
+    residual, critical = SimplifiedApproach(member).residual_at_steel, member.critical.item()
+    if residual >= critical:
+        return residual_too_high(residual, critical)
+    ends = sorted(map(unknown.value, (unknown.grid[0], unknown.grid[-1])))
+    reason = f"Nothing from {' to '.join(map(unknown.describe, ends))} passes."
+    if trials.scan:
+        trial = trials.sampled(model, best)
+        reason += f" The best is β {wording.beta(trial.beta, trial.beta_interval)}."
+    if unknown.case.residual:
+        reason += " The residual chloride decides: see slfem removal."
+    return reason
+
+
+def _verdict(unknown: Unknown, find: Find, answers: dict[str, Answer]) -> str:
+    method = "fe" if "fe" in unknown.case.analysis.models else "simplified"
+    answer, criteria = answers[method], unknown.case.criteria
+    if answer.value is None:
+        return f"There is no {_GOALS[find]} by {METHODS[method]}. {answer.note}"
+    target = f"β = {criteria.target_beta:g} at " * bool(Variables(unknown.case).names)
+    return (
+        f"The {_GOALS[find]} for {target}{wording.years(criteria.service_life)} is "
+        f"{unknown.describe(answer.value)}, by {METHODS[method]}."
+    )
+
+
+def _cautions(unknown: Unknown, answers: dict[str, Answer]) -> Iterator[Caution]:
+    target = unknown.case.criteria.target_beta
+    for method in ("partial_factors", "simplified"):
+        answer = answers[method]
+        highest = answer.beta_interval[1] if answer.beta_interval else None
+        if answer.value is None or answer.beta_interval is None or highest is None:
+            continue
+        if highest < target - (_NOTABLE_BETA if method == "partial_factors" else 0):
+            yield Caution(
+                "design_unsafe",
+                f"By {METHODS[method]}, {unknown.describe(answer.value)} would do. By finite "
+                f"elements that reaches β {wording.beta(answer.beta, answer.beta_interval)}, "
+                f"against a target of {target:g}.",
+            )
+    values = [answer.value for answer in answers.values() if answer.value]
+    if unknown.is_length and values:
+        yield from thin_layer_caution(min(values))

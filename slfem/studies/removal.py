@@ -1,0 +1,301 @@
+"""`slfem removal`: how much concrete must come off."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from slfem.case.quantity import Quantity
+from slfem.case.schema import Case, Repair, changed
+from slfem.errors import InputError
+from slfem.physics.variables import Variables
+from slfem.studies import removal_rule, wording
+from slfem.studies.cautions import input_cautions, thin_layer_caution
+from slfem.studies.remedies import remedies
+from slfem.studies.result import CaseResult, Caution
+from slfem.studies.search import Found, search
+from slfem.studies.trials import Trial, peak_at_means, sampled_trial, scan_samples
+
+_SCANNED = 32
+_TOLERANCE = 0.05
+_BEHIND_STEEL = (40.0, 150.0)
+"""The least and the most that the search goes past the steel, in mm."""
+_LEAST_COVER = 1.0
+
+
+@dataclass(frozen=True)
+class Depths:
+    """`depth` is the least that passes, or None. `closest` is then the one that does best."""
+
+    depth: float | None
+    ranges: tuple[tuple[float, float], ...]
+    closest: float | None
+    note: str
+
+    def allows(self, depth: float) -> bool:
+        return any(low <= depth <= high for low, high in self.ranges)
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """In whole millimetres, with the repair that goes back on and what it reaches."""
+
+    depth: int | None
+    reason: str
+    thickness: float | None = None
+    beta: float | None = None
+    beta_interval: tuple[float | None, float | None] | None = None
+    peak_at_steel: float | None = None
+
+
+@dataclass(frozen=True)
+class RemovalCurve:
+    """The scan: the peak at the means within the service life, and β from fewer samples."""
+
+    depths: tuple[float, ...]
+    peak_at_steel: tuple[float, ...]
+    beta: tuple[float | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemovalResult(CaseResult):
+    verdict: str
+    recommended: Recommendation
+    rule: Depths
+    means: Depths
+    reliability: Depths
+    curve: RemovalCurve
+
+
+def removal(case: Case) -> RemovalResult:
+    """The least removal depth by the thesis's rule, at the means, and at the target β."""
+    cuts = _Cuts(case, _checked_repair(case))
+    rule, means, reliability = _by_rule(case, cuts), _by_means(case, cuts), _by_reliability(cuts)
+    recommended = _recommend(cuts, rule, means, reliability)
+    verdict = recommended.reason
+    if recommended.depth is not None:
+        verdict = f"Remove {recommended.depth} mm. {verdict}"
+    curve = RemovalCurve(
+        tuple(cuts.grid),
+        tuple(map(cuts.peak, cuts.grid)),
+        tuple(cuts.trial(x, cuts.scan).beta if cuts.scan else None for x in cuts.grid),
+    )
+    advised = case if recommended.depth is None else cuts.case_at(recommended.depth)
+    governing = reliability if cuts.scan else means
+    return RemovalResult(
+        case=case,
+        verdict=verdict,
+        recommended=recommended,
+        rule=rule,
+        means=means,
+        reliability=reliability,
+        curve=curve,
+        warnings=(*_cautions(cuts, rule, governing, recommended), *input_cautions(advised)),
+    )
+
+
+def _checked_repair(case: Case) -> Repair:
+    repair = case.repair
+    if repair is None:
+        raise InputError(
+            "repair is missing, so there is nothing to remove. Add [repair] with a first guess "
+            "of removal_depth and the new material, or with thickness = 0 for a coating."
+        )
+    if repair.thickness is None and not (repair.diffusion_coefficient and repair.ageing_exponent):
+        raise InputError(
+            "repair.diffusion_coefficient or repair.ageing_exponent is missing. The search refills "
+            "the cut: add them, or set repair.thickness = 0."
+        )
+    if "fe" not in case.analysis.models:
+        raise InputError(
+            'analysis.models = ["simplified"] cannot find a removal depth: that approach does not '
+            'see the residual profile. Add "fe".'
+        )
+    return repair
+
+
+class _Cuts:
+    """The case at other removal depths, with the finished surface where it was."""
+
+    def __init__(self, case: Case, repair: Repair) -> None:
+        self.case, self._repair = case, repair
+        self._refilled = repair.thickness is None or repair.has_layer
+        self._proud = repair.layer.mean - repair.removal_depth.mean
+        self.scan = scan_samples(case) if Variables(case).names else None
+        self.peak = cache(lambda depth: peak_at_means(self.case_at(depth)))
+        self.trial = cache(self._trial)
+        self.grid = self._grid()
+
+    def thickness(self, depth: float) -> float:
+        return max(depth + self._proud, 0.0) if self._refilled else 0.0
+
+    def case_at(self, depth: float) -> Case:
+        values: dict[str, Quantity] = {
+            "repair.removal_depth": self._repair.removal_depth.with_mean(depth)
+        }
+        if self._repair.thickness and self._refilled:
+            values["repair.thickness"] = self._repair.thickness.with_mean(self.thickness(depth))
+        return changed(self.case, values)
+
+    def _trial(self, depth: float, samples: int) -> Trial:
+        return sampled_trial(self.case_at(depth), "fe", samples)
+
+    def full(self, depth: float) -> Trial:
+        return self.trial(depth, self.case.analysis.samples)
+
+    def _grid(self) -> list[float]:
+        cover = self.case.concrete.cover.mean
+        if not self._refilled:
+            return np.unique(
+                np.linspace(0, max(cover - _LEAST_COVER, cover / 2), _SCANNED)
+            ).tolist()
+        member = Variables(self.case).mean_member()
+        behind = cover + np.arange(*_BEHIND_STEEL)
+        excess = member.residual.content(behind) - member.residual.content(np.array([1e4]))
+        salty = behind[excess > 0.1 * member.critical]
+        start, end = max(0.0, -self._proud), salty.max(initial=behind[0])
+        # The content at the steel jumps where the cut passes it.
+        return np.union1d(np.linspace(start, end, _SCANNED).round(2)[1:], [start, cover]).tolist()
+
+
+def _by_rule(case: Case, cuts: _Cuts) -> Depths:
+    rule, (start, *_, end) = removal_rule.rule_depths(case), cuts.grid
+    level = f"{removal_rule.CRITICAL_LEVEL} %"
+    if rule is None:
+        note = "The rule is in % of binder. Give concrete.binder_content and concrete.density."
+        return Depths(None, (), None, note)
+    if rule.least > end:
+        note = f"No removal up to {end:.0f} mm clears the chloride above {level}."
+        return Depths(None, (), None, note)
+    if not rule.has_clearance:
+        note = (
+            f"The {level} level is less than {removal_rule.CLEARANCE:g} mm from the steel, which "
+            "partial removal cannot mend. This depth clears that level."
+        )
+    elif rule.least > 0:
+        note = (
+            f"Leaves at most {removal_rule.MOST_LEFT} %, with the {level} level clear of the steel."
+        )
+    else:
+        note = "Nothing to remove: the profile meets both conditions as it is."
+    return Depths(
+        rule.least, ((rule.least, end),) if rule.least > start else ((start, end),), None, note
+    )
+
+
+def _depths(found: Found, passing: str, failing: str) -> Depths:
+    if found.ranges:
+        return Depths(found.ranges[0][0], found.ranges, None, passing)
+    return Depths(None, (), found.best, failing)
+
+
+def _by_means(case: Case, cuts: _Cuts) -> Depths:
+    critical, life = case.criteria.critical_chloride.mean, wording.years(case.criteria.service_life)
+    found = search(cuts.grid, lambda x: critical - cuts.peak(x), _TOLERANCE / 2, "At the means")
+    return _depths(
+        found,
+        f"The steel stays under {critical:g} {case.chloride_unit} for {life}.",
+        f"No depth keeps the steel under {critical:g} {case.chloride_unit} for {life}. The lowest "
+        f"peak is {cuts.peak(found.best):.3g}, at {_place(cuts, found.best)}.",
+    )
+
+
+def _by_reliability(cuts: _Cuts) -> Depths:
+    scan, criteria = cuts.scan, cuts.case.criteria
+    if scan is None:
+        return Depths(None, (), None, "Nothing is random, so there is no reliability index.")
+    target, life = criteria.target_beta, wording.years(criteria.service_life)
+    found = search(
+        cuts.grid,
+        lambda x: cuts.full(x).assured - target,
+        _TOLERANCE,
+        "Reliability",
+        rough=lambda x: cuts.trial(x, scan).index - target,
+    )
+    failing = f"No depth reaches β = {target:g} for {life}."
+    if not found.ranges and (best := cuts.full(found.best)).beta is not None:
+        failing += f" The closest is β = {best.beta:.2f}, at {_place(cuts, found.best)}."
+    return _depths(found, f"β is at least {target:g} for {life}.", failing)
+
+
+def _place(cuts: _Cuts, depth: float) -> str:
+    return f"{depth:.0f} mm" + ", where the search ends" * (depth == cuts.grid[-1])
+
+
+def _recommend(cuts: _Cuts, rule: Depths, means: Depths, reliability: Depths) -> Recommendation:
+    """The least whole depth that meets all three, or else the one requirement that decides."""
+    governing = reliability if cuts.scan else means
+    if governing.closest is not None:
+        helps = remedies(cuts.case_at(governing.closest), cuts.scan)
+        return Recommendation(None, f"{governing.note} {helps}")
+    target, critical = cuts.case.criteria.target_beta, cuts.case.criteria.critical_chloride.mean
+    # An edge is known to the tolerance only, so try a whole depth just under it too.
+    whole = [
+        depth
+        for low, high in governing.ranges
+        for depth in range(math.ceil(max(low - _TOLERANCE, cuts.grid[0])), math.floor(high) + 1)
+    ]
+    others = [each for each in (rule, means) if each is not governing and each.ranges]
+    for depth in sorted(whole, key=lambda x: sum(not each.allows(x) for each in others)):
+        trial = cuts.full(depth) if cuts.scan else None
+        if trial.assured >= target if trial else cuts.peak(depth) <= critical:
+            return Recommendation(
+                depth,
+                _reason(cuts, depth, trial, rule, governing),
+                cuts.thickness(depth),
+                trial.beta if trial else None,
+                trial.beta_interval if trial else None,
+                cuts.peak(depth),
+            )
+    reason = "No whole depth passes: the range that does is too narrow to build."
+    return Recommendation(
+        None, f"{reason} {remedies(cuts.case_at(governing.ranges[0][0]), cuts.scan)}"
+    )
+
+
+def _reason(cuts: _Cuts, depth: int, trial: Trial | None, rule: Depths, governing: Depths) -> str:
+    criteria = cuts.case.criteria
+    life = wording.years(criteria.service_life)
+    if trial:
+        index = wording.beta(trial.beta, trial.beta_interval)
+        reached = f"meets the target of {criteria.target_beta:g} at {life}, with β {index}"
+    else:
+        reached = f"keeps the steel under the critical content for {life}"
+    if depth == 0:
+        return f"Nothing needs to come off: the member {reached}."
+    if depth - 1 < cuts.grid[0]:
+        return f"That only cuts back to the finished surface, and {reached}."
+    if not governing.allows(depth - 1):
+        return f"It is the least whole depth that {reached}."
+    decides = (
+        "The thesis's rule" if rule.ranges and not rule.allows(depth - 1) else "The mean content"
+    )
+    return f"{decides} decides, and this depth {reached}."
+
+
+def _cautions(
+    cuts: _Cuts, rule: Depths, governing: Depths, recommended: Recommendation
+) -> Iterator[Caution]:
+    case, depth = cuts.case, recommended.depth
+    if case.residual is None:
+        yield Caution(
+            "nothing_to_remove",
+            "The case has no [residual] profile, so there is no salt to remove. The depths only "
+            "show how much of the old concrete must give way to the new material.",
+        )
+    if rule.depth is not None and not governing.allows(max(rule.depth, cuts.grid[0])):
+        message = f"The rule's {rule.depth:.1f} mm are not enough by finite elements."
+        yield Caution("rule_unsafe", message)
+    if depth is None:
+        return
+    if case.residual and not rule.allows(depth):
+        yield Caution(
+            "rule_not_met", f"{depth} mm are not shown to meet the thesis's rule. {rule.note}"
+        )
+    limit = next((high for _, high in governing.ranges if depth <= high < cuts.grid[-1]), None)
+    if limit is not None:
+        message = f"Deeper is not safer here: a removal of more than {limit:.0f} mm fails again."
+        yield Caution("deeper_is_worse", message)
+    yield from thin_layer_caution(cuts.thickness(depth))

@@ -1,0 +1,75 @@
+"""One trial of a search: how a case does at its service life."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from slfem.case.schema import Case, Model
+from slfem.errors import InputError
+from slfem.layered.refinement import refine_single
+from slfem.physics.variables import Variables
+from slfem.reliability.estimate import beta_interval, finite_beta
+from slfem.reliability.limit_state import failure_probability, reliability_index
+from slfem.reliability.sampling import sample
+from slfem.studies.at_means import simplified_history
+from slfem.studies.limit_states import Sampled, time_grid
+
+_FAILURES_TO_SCAN = 100
+_FEWEST_FAILURES = 10
+_FINE = 1.1
+"""The ratio of times at the means, which misses a peak by less than 1e-4 of it."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`index` is β kept finite. `assured` is that less one standard error.
+
+    A search asks `assured` to reach the target, so that its answer still holds with another seed.
+    """
+
+    beta: float | None
+    beta_interval: tuple[float | None, float | None]
+    index: float
+    assured: float
+
+
+def sampled_trial(case: Case, model: Model, samples: int | None = None) -> Trial:
+    sampled, life = Sampled(case), case.criteria.service_life
+    times = time_grid(life)
+    if not sampled.variables.names:  # The only scatter was a CoV, of a mean that is now 0.
+        index = math.copysign(
+            9.0, case.criteria.critical_chloride.mean - peak_at_means(case, model)
+        )
+        return Trial(None, (None, None), index, index)
+    if model == "fe":
+        state = sampled.by_engine(sampled.refined(times).engine)
+    else:
+        state = sampled.simplified(times)
+    tally = sample(state, life, samples or case.analysis.samples, case.analysis.seed)
+    pf, least = tally.failures / tally.total, 0.5 / tally.total
+    index, lowest = reliability_index(np.clip([pf, tally.interval()[1]], least, 1 - least)).tolist()
+    return Trial(finite_beta(pf), beta_interval(tally), index, (index + lowest) / 2)
+
+
+def peak_at_means(case: Case, model: Model = "fe") -> float:
+    """The highest content at the steel within the service life."""
+    member, times = (
+        Variables(case).mean_member(),
+        time_grid(case.criteria.service_life, ratio=_FINE),
+    )
+    if model == "simplified":
+        return simplified_history(member, times).peak
+    return float(refine_single(member, times).finer.at_steel(member).max())
+
+
+def scan_samples(case: Case) -> int:
+    """Enough to see roughly where the target is passed. Refuses a target that cannot be seen."""
+    target, samples = case.criteria.target_beta, case.analysis.samples
+    rarer = failure_probability(abs(target))
+    if samples * rarer < _FEWEST_FAILURES:
+        raise InputError(
+            f"analysis.samples = {samples} is too few to search for β = {target:g}. "
+            f"Give at least {math.ceil(_FEWEST_FAILURES / rarer):,}, or lower the target."
+        )
+    return min(samples, 2 ** math.ceil(math.log2(max(samples / 16, _FAILURES_TO_SCAN / rarer))))
