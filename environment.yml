@@ -7,6 +7,8 @@ dependencies:
   - python=3.12
   - fenics-dolfinx=0.11
   - mpich
+  - python-gmsh
+  - meshio
   - pip
   - pip:
       - .

@@ -71,6 +71,11 @@ class Series(Fixed):
         return tuple(numbers)
 
 
+def listed(raw: object) -> object:
+    """A TOML array as the tuple that a frozen table keeps."""
+    return tuple(raw) if isinstance(raw, list) else raw
+
+
 def one_of(known: Iterable[str]) -> PlainValidator:
     """Marks a key as the name of a preset."""
     return PlainValidator(lambda name: presets.require(name, known))

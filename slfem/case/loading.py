@@ -49,6 +49,8 @@ def load_case(
     except InputError as error:
         found.append(str(error))
         del raw["residual"]
+    if isinstance(mesh := raw.get("section", {}).get("file"), str):
+        raw["section"]["file"] = str((folder / mesh).absolute())
     defaults = Defaults(raw).fill()
     tables: dict[str, Any] = {}
     for table, keys in raw.items():
@@ -56,7 +58,7 @@ def load_case(
             tables[table] = TABLES[table].model_validate(keys, context=basis)
         except ValidationError as error:
             found.extend(problems.describe(table, error))
-    found.extend(rules.conflicts(tables))
+    found.extend(rules.conflicts(tables, document))
     if found:
         more = [f"... and {len(found) - _MAX_PROBLEMS} more."] * (len(found) > _MAX_PROBLEMS)
         raise InputError("\n".join(found[:_MAX_PROBLEMS] + more))

@@ -19,10 +19,11 @@ _TYPE_FIXES = {
     "bool_type": "is not true or false. Write one of them, without quotes.",
     "tuple_type": "is not a list. Put it in square brackets.",
     "too_short": "is empty. Name at least one.",
+    "string_type": "is not a name. Put one in quotes.",
 }
 
 
-def as_toml(value: Any) -> str:
+def as_toml(value: Any, most: int = 90) -> str:
     """A value much as the user wrote it, cut to fit a message."""
     if isinstance(value, Mapping):
         text = "{ " + ", ".join(f"{key} = {as_toml(part)}" for key, part in value.items()) + " }"
@@ -32,7 +33,7 @@ def as_toml(value: Any) -> str:
         text = str(value).lower()
     else:
         text = f'"{value}"' if isinstance(value, str) else str(value)
-    return text if len(text) <= 90 else text[:87] + "..."
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def missing(path: str, hint: str | None = None) -> str:
@@ -55,7 +56,7 @@ def describe(table: str, error: ValidationError) -> Iterator[str]:
     for problem in error.errors():
         key, value, context = str(problem["loc"][0]), problem["input"], problem.get("ctx", {})
         match problem["type"]:
-            case "missing":
+            case "missing" if len(problem["loc"]) == 1:
                 yield missing(f"{table}.{key}")
                 continue
             case "extra_forbidden":

@@ -1,13 +1,15 @@
 """Checks that involve more than one key. Each runs as soon as its own tables are sound."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from slfem.case.problems import missing
 from slfem.case.schema import Analysis, Concrete, Criteria, Exposure, Repair, Residual
+from slfem.case.section import section_conflicts
 
 
-def conflicts(tables: dict[str, Any]) -> Iterator[str]:
+def conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
+    """`tables` are the sound ones among those `stated`."""
     concrete, repair = tables.get("concrete"), tables.get("repair")
     analysis, criteria = tables.get("analysis"), tables.get("criteria")
     if repair:
@@ -18,6 +20,21 @@ def conflicts(tables: dict[str, Any]) -> Iterator[str]:
         yield from _exposure(exposure)
     if analysis:
         yield from _analysis(analysis, concrete, criteria)
+    if section := tables.get("section"):
+        removal = repair.removal_depth.mean if repair else 0.0 if "repair" in stated else None
+        yield from section_conflicts(section, concrete and concrete.cover.mean, removal)
+        if analysis:
+            yield from _section_analysis(analysis)
+
+
+def _section_analysis(analysis: Analysis) -> Iterator[str]:
+    if analysis.ageing_model == "frozen":
+        yield (
+            'analysis.ageing_model = "frozen" does not go with [section]: it is there to compare '
+            'with the one-dimensional formula. Use "incremental".'
+        )
+    if "fe" not in analysis.models:
+        yield 'analysis.models must have "fe": the simplified approach cannot see a [section].'
 
 
 def _repair(repair: Repair, concrete: Concrete | None) -> Iterator[str]:

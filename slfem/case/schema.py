@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from slfem.case import kinds, presets
-from slfem.case.fields import Fixed, Random, Series, Table, one_of, whole
+from slfem.case.fields import Fixed, Random, Series, Table, listed, one_of, whole
 from slfem.case.quantity import Quantity
+from slfem.case.section import Section
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 
 MAX_POINTS = 10_000
@@ -82,7 +83,7 @@ class Analysis(Table):
     method: Literal["sampling"]
     models: Annotated[
         tuple[Model, ...],
-        BeforeValidator(lambda raw: tuple(raw) if isinstance(raw, list) else raw),
+        BeforeValidator(listed),
         Field(min_length=1),
     ]
     ageing_model: Literal["incremental", "frozen"]
@@ -114,6 +115,7 @@ class Case(Table):
     exposure: Exposure
     criteria: Criteria
     analysis: Analysis
+    section: Section | None = None
     partial_factors: PartialFactors | None = None
     defaults: dict[str, str]
     """Each key that the user did not state in full, with where its value came from."""
@@ -126,9 +128,10 @@ TABLES: dict[str, type[Table]] = {
     "exposure": Exposure,
     "criteria": Criteria,
     "analysis": Analysis,
+    "section": Section,
     "partial_factors": PartialFactors,
 }
-OPTIONAL_TABLES = ("repair", "residual", "partial_factors")
+OPTIONAL_TABLES = ("repair", "residual", "section", "partial_factors")
 
 
 def keys_of(table: type[Table]) -> list[str]:

@@ -22,6 +22,7 @@ from slfem.cli.options import (
     read_case,
     read_one_of_many,
 )
+from slfem.cli.ranks import is_first_rank, stop_other_ranks
 from slfem.files import write_new
 
 app = typer.Typer(
@@ -209,6 +210,7 @@ def main() -> None:
 def _fail(message: str, status: int) -> None:
     from slfem.report.page import printable
 
-    for line in printable(message).split("\n"):
+    for line in printable(message).split("\n") if is_first_rank() else ():
         print(f"Error: {line}", file=sys.stderr)
+    stop_other_ranks(status)
     sys.exit(status)

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from slfem import files, progress
+from slfem.cli.ranks import is_first_rank
 from slfem.report.as_json import as_json
 from slfem.report.as_text import show
 from slfem.report.page import Page, printable
@@ -22,6 +23,8 @@ _SECONDS_BETWEEN_LINES = 2.0
 def deliver(
     study: Callable[[], Result], page_of: Callable[[Result], Page], json: bool, out: Path | None
 ) -> Result:
+    if not is_first_rank():  # Under mpiexec, the other ranks only help to solve.
+        return study()
     if out:
         files.check_folder(out)
     with _showing_progress():

@@ -9,9 +9,9 @@ import numpy as np
 from slfem.arrays import Array, Precision
 from slfem.layered.kernel import FIXED_VALUE, march
 from slfem.layered.mesh import Extent, Mesh, build_mesh, grade, project
-from slfem.layered.steps import Steps, plan_steps
 from slfem.physics.member import Member, take
 from slfem.physics.pace import Pace, find_pace
+from slfem.physics.steps import Steps, plan_steps
 
 # At a fineness of 1: the step of η, the step of progress, and the onset over the focus.
 _ELEMENT = 0.6

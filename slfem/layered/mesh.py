@@ -22,12 +22,14 @@ class Extent:
     """The domain reaches well past x = `depth`, and resolves `finest` diffusion lengths.
 
     A `close` mesh is graded further towards the steel, and towards the faces and interfaces too.
-    That is for materials whose contrast at early times is far from what it is at the end.
+    That is for materials whose contrast at early times is far from what it is at the end. A
+    `walled` domain ends at the steel, as if that were an impermeable plate.
     """
 
     depth: float = 0.0
     close: bool = False
     finest: float = 0.02
+    walled: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ def grade(member: Member, taus: Array, extent: Extent) -> Grading:
     steel = np.maximum(member.steel, front[0])
     far = np.maximum(np.maximum(steel, front[-1]), extent.depth) + _FAR * lengths[-1]
     back = np.vstack([front[1:], far])
+    if extent.walled:
+        front, back = np.minimum(front, steel), np.minimum(back, steel)
     centre = np.clip(steel, front, back)
     ahead, behind = (centre - front) / lengths, (back - centre) / lengths
     # Row by row, because NumPy is slow along a short first axis.

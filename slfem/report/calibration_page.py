@@ -48,7 +48,8 @@ def calibration_page(result: CalibrationResult) -> Page:
 
 def _betas(figure: Figure, result: CalibrationResult) -> None:
     axes, count = figure.subplots(), len(result.cases)
-    for (model, (name, colour)), marker in zip(drawing.MODELS.items(), "ox", strict=True):
+    for model, marker in (("fe", "o"), ("simplified", "x")):
+        name, colour = drawing.MODELS[model]
         betas = np.array([getattr(row, f"beta_{model}") for row in result.cases], float)
         axes.plot(range(1, count + 1), betas, marker, color=colour, label=name)
     axes.axhline(result.target_beta, color=drawing.LIMIT, linewidth=1, label="target")

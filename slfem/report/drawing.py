@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 FE, SIMPLIFIED, LIMIT, GOOD = "#0072b2", "#e69f00", "#d55e00", "#009e73"
 INK, GREY, REPAIR, CONCRETE = "#222222", "#777777", "#dcebf5", "#ececec"
-MODELS = {"fe": ("finite elements", FE), "simplified": ("simplified approach", SIMPLIFIED)}
+MODELS = {
+    "fe": ("finite elements", FE),
+    "fe_1d": ("finite elements, 1D", GOOD),
+    "simplified": ("simplified approach", SIMPLIFIED),
+}
 WIDTH = 7.2
 
 _STYLE: Any = {

@@ -17,6 +17,7 @@ def report_files(page: Page, result: Any) -> dict[str, bytes]:
         **{f"{name}.svg": svg for name, svg in figures.items()},
         **{f"{chart.name}.pdf": render(chart, "pdf") for chart in charts if chart.as_pdf},
         **{f"{name}.csv": as_csv(rows()) for name, rows in page.sheets.items()},
+        **page.attachments(),
         "result.json": as_json(result).encode(),
         "report.html": as_html(page, figures).encode(),
     }

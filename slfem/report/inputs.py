@@ -44,15 +44,16 @@ def _value(value: Any) -> str:
         return f"{value.dist}, mean {value.mean:.6g}, {scatter}{bounds}"
     if isinstance(value, tuple):
         return ", ".join(map(_value, value))
-    return f"{value:.6g}" if isinstance(value, float) else as_toml(value).strip('"')
+    return f"{value:.6g}" if isinstance(value, float) else as_toml(value, 300).strip('"')
 
 
 def _assumptions(case: Case) -> Iterator[str]:
     start = "the repair" if case.repair else "the start of the analysis"
-    yield (
-        "Chloride moves by diffusion alone, in one dimension, through uncracked concrete that "
-        "goes on without end behind the steel. A real bar, a corner or the edge of a patch "
-        "becomes critical sooner than this."
+    yield "Chloride moves by diffusion alone, through uncracked concrete. " + (
+        "Bars are impermeable, and the highest content on any of them counts."
+        if case.section
+        else "It moves in one dimension, and the concrete goes on without end behind the steel. A "
+        "real bar, a corner or the edge of a patch becomes critical sooner: add [section] to see it."
     )
     yield (
         f"Time counts from {start}. Failure is the first time that the chloride at the steel "

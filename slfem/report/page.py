@@ -53,6 +53,7 @@ class Page:
     warnings: Sequence[Caution] = ()
     appendix: Sequence[Section] = ()
     sheets: dict[str, Callable[[], Rows]] = field(default_factory=dict)
+    attachments: Callable[[], dict[str, bytes]] = dict
 
 
 def printable(text: str) -> str:

@@ -12,6 +12,7 @@ from slfem.report import drawing
 from slfem.report.drawing import CONCRETE, FE, GREY, INK, LIMIT, MODELS, REPAIR, SIMPLIFIED
 from slfem.report.inputs import variable_name
 from slfem.studies import wording
+from slfem.studies.at_means import History
 from slfem.studies.pictures import BAND, Pictures
 
 if TYPE_CHECKING:
@@ -82,14 +83,15 @@ def profiles(figure: Figure, case: Case, pictures: Pictures) -> None:
     figure.legend(loc="outside right upper")
 
 
-def at_steel(figure: Figure, case: Case, pictures: Pictures) -> None:
+def at_steel(figure: Figure, case: Case, pictures: Pictures, section: History | None) -> None:
     for axes in _two_time_axes(figure, case, pictures.times[1]):
         if pictures.band is not None:
             low, _, high = pictures.band
             axes.fill_between(pictures.times, low, high, color=FE, alpha=0.15, linewidth=0,
                               label=f"{BAND[0]} to {BAND[-1]} % of the samples")  # fmt: skip
-        history = pictures.history
-        axes.plot(history.times, history.contents, color=FE, label="finite elements")
+        histories = [section, pictures.history] if section else [pictures.history]
+        for history, (name, colour) in zip(histories, MODELS.values(), strict=False):
+            axes.plot(history.times, history.contents, color=colour, label=name)
         if simple := pictures.simplified:
             axes.plot(simple.times, simple.contents, color=SIMPLIFIED, label="simplified approach")
         critical_line(axes, case)
@@ -127,10 +129,11 @@ def sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
     axes = figure.subplots()
     leading = next(iter(found.values())).sensitivities
     keys = sorted(leading, key=lambda key: abs(leading[key]))
+    height = 0.76 / len(found)
     for number, (model, reliability) in enumerate(found.items()):
         name, colour = MODELS[model]
-        levels = np.arange(len(keys)) + 0.38 * ((len(found) - 1) / 2 - number)
-        axes.barh(levels, [reliability.sensitivities[key] for key in keys], 0.38, color=colour,
+        levels = np.arange(len(keys)) + height * ((len(found) - 1) / 2 - number)
+        axes.barh(levels, [reliability.sensitivities[key] for key in keys], height, color=colour,
                   label=name)  # fmt: skip
     axes.set_yticks(range(len(keys)), [variable_name(key) for key in keys])
     axes.axvline(0, color=INK, linewidth=0.8)

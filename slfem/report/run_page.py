@@ -1,16 +1,18 @@
 """The page of `slfem run`."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from slfem.reliability.estimate import Reliability
 from slfem.report import run_figures as figures
 from slfem.report.inputs import case_appendix, variable_name
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
+from slfem.report.section_page import section_part
 from slfem.studies import wording
 from slfem.studies.assessment import RunResult
 from slfem.studies.pictures import BAND
 
-MODEL_HEADS = {"fe": "Finite elements", "simplified": "Simplified"}
+MODEL_HEADS = {"fe": "Finite elements", "fe_1d": "In 1D", "simplified": "Simplified"}
 _CHECKS = {
     "erfc": "Error function",
     "composite_media": "Composite media",
@@ -24,7 +26,7 @@ def run_page(result: RunResult) -> Page:
     case, pictures = result.case, result._pictures
     found = result.reliability.by_model() if result.reliability else {}
     drawing = Section(
-        "The section",
+        "The layers" if result.section else "The section",
         [
             Chart(
                 "section",
@@ -42,13 +44,15 @@ def run_page(result: RunResult) -> Page:
     sections = [
         *([_reliability(result, found)] if found else []),
         _at_means(result),
+        *([section_part(case, result.section)] if result.section else []),
         drawing,
         *([_over_time(result, found)] if found else []),
         *([_differences(result)] if result.differences else []),
         _checks(result),
     ]
-    time = result.deterministic.time_to_critical
+    time = (result.section or result.deterministic).time_to_critical
     lasts = time is None or time >= case.criteria.service_life
+    fields = result.section._fields if result.section else None
     return Page(
         title=case.title,
         subject="Service life under chlorides",
@@ -57,6 +61,7 @@ def run_page(result: RunResult) -> Page:
         sections=sections,
         warnings=result.warnings,
         appendix=case_appendix(case),
+        attachments=fields.paraview_files if fields else dict,
         sheets={"curves": lambda: _curves(result, found), "profiles": lambda: _profiles(result)},
     )
 
@@ -89,34 +94,35 @@ def _reliability(result: RunResult, found: dict[str, Reliability]) -> Section:
         f"Reliability at {wording.years(criteria.service_life)}, "
         f"from {leading.evaluations:,} samples",
         [
-            Table(("", *(MODEL_HEADS[model] for model in found)), rows, (1, 2)),
+            Table(("", *(MODEL_HEADS[model] for model in found)), rows, (1, 2, 3)),
             *([f"Driven by: {shares}."] if shares else []),
         ],
     )
 
 
 def _at_means(result: RunResult) -> Section:
-    case, means = result.case, result.deterministic
-    horizon, simple = case.analysis.horizon, means.simplified
+    case, means, section = result.case, result.deterministic, result.section
+    answers: dict[str, Any] = {"fe": section, "fe_1d": means} if section else {"fe": means}
+    columns = {**answers, **({"simplified": means.simplified} if means.simplified else {})}.items()
+    horizon = case.analysis.horizon
     rows: list[Sequence[str]] = [
-        ("Time to critical", wording.life(means.time_to_critical, horizon))
-        + ((wording.life(simple.time_to_critical, horizon),) if simple else ()),
-        ("Peak at the steel", _content(means.peak_at_steel)) + (("",) if simple else ()),
+        (
+            "Time to critical",
+            *(wording.life(each.time_to_critical, horizon) for _, each in columns),
+        ),
+        ("Peak at the steel", *(_content(each.peak_at_steel) for _, each in columns)),
     ]
     for row in range(0, len(means.times), (len(means.times) - 1) // _MOST_TIME_ROWS + 1):
-        contents = [means.at_steel[row], *([simple.at_steel[row]] if simple else [])]
-        time = means.times[row]
-        rows.append(
-            (f"After {wording.years(time)}" if time else "At the start", *map(_content, contents))
-        )
+        label = f"After {wording.years(means.times[row])}" if means.times[row] else "At the start"
+        rows.append((label, *(_content(each.at_steel[row]) for _, each in columns)))
+    history = section._history if section else None
     chart = Chart(
         "at-steel",
         "Chloride at the steel. The lines are at the mean values.",
-        lambda figure: figures.at_steel(figure, case, result._pictures),
+        lambda figure: figures.at_steel(figure, case, result._pictures, history),
     )
-    heads = ("", *list(MODEL_HEADS.values())[: 2 if simple else 1])
-    title = f"At the mean values (chloride in {case.chloride_unit})"
-    return Section(title, [Table(heads, rows, (1, 2)), chart])
+    table = Table(("", *(MODEL_HEADS[name] for name, _ in columns)), rows, (1, 2, 3))
+    return Section(f"At the mean values (chloride in {case.chloride_unit})", [table, chart])
 
 
 def _content(content: float) -> str:
@@ -201,6 +207,8 @@ def _curves(result: RunResult, found: dict[str, Reliability]) -> Rows:
         "time": pictures.times.tolist(),
         "fe_at_means": pictures.history.at(pictures.times).tolist(),
     }
+    if result.section:
+        columns["section_at_means"] = result.section._history.at(pictures.times).tolist()
     if pictures.simplified:
         columns["simplified_at_means"] = pictures.simplified.at(pictures.times).tolist()
     if pictures.band is not None:

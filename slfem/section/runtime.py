@@ -1,12 +1,19 @@
 """Starting DOLFINx, which is an optional extra, and compiling forms with it."""
 
+import os
 import tempfile
+from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
 
 from slfem.errors import ComputationError
 
+T = TypeVar("T")
+
+GMSH_PACKAGES = "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1"
 INSTALL_HINT = (
     'Install slfem with its "sections" extra (Linux x86-64, Python 3.12 or later), '
     "or take DOLFINx from conda-forge with environment.yml."
@@ -21,6 +28,9 @@ class UnavailableError(ComputationError):
 def require_dolfinx() -> None:
     if find_spec("dolfinx") is None:
         raise UnavailableError(f"DOLFINx is not installed. {INSTALL_HINT}")
+    if os.environ.get("PMI_SIZE") == os.environ.get("MPI_LOCALNRANKS", "none"):
+        # On one machine, the wheel's MPI must not look for a network.
+        os.environ.setdefault("UCX_TLS", "self,sm")
     try:
         # The wheel finds its MPI library only if mpi4py has loaded it.
         from mpi4py import MPI  # noqa: F401, I001
@@ -33,15 +43,54 @@ def require_dolfinx() -> None:
         raise UnavailableError(f"DOLFINx does not start ({error}). {INSTALL_HINT}") from None
 
 
-def compile_form(form: Any) -> Any:
+def require_gmsh() -> Any:
+    try:
+        import gmsh
+    except ImportError:
+        raise UnavailableError(f"gmsh is not installed. {INSTALL_HINT}") from None
+    except OSError as error:
+        raise UnavailableError(
+            f"gmsh does not start ({error}). On Debian or Ubuntu: apt-get install {GMSH_PACKAGES}"
+        ) from None
+    return gmsh
+
+
+def on_first_rank(work: Callable[[], T]) -> T | None:
+    """The outcome there and None elsewhere. An error is raised on every rank, so that none waits."""
+    from mpi4py import MPI
+
+    outcome = failure = None
+    if MPI.COMM_WORLD.rank == 0:
+        try:
+            outcome = work()
+        except Exception as error:
+            failure = error
+    shared = MPI.COMM_WORLD.bcast(failure)
+    if shared is not None:
+        raise failure or shared
+    return outcome
+
+
+def compile_form(form: Any, communicator: Any = None) -> Any:
+    """For the form's own mesh or, given a `communicator`, for any mesh of its kind."""
     from dolfinx import fem
+
+    def attempt(options: dict[str, str] | None) -> Any:
+        if communicator is None:
+            return fem.form(form, jit_options=options)
+        return fem.compile_form(communicator, form, {"scalar_type": np.float64}, options)
 
     try:
         try:
-            return fem.form(form)
-        except OSError:  # The cache is read-only, or a killed run has left its lock there.
+            return attempt(None)
+        except (
+            OSError,
+            RuntimeError,
+        ):  # The cache is read-only, or a killed run has left its lock.
             with tempfile.TemporaryDirectory() as folder:
-                return fem.form(form, jit_options={"cache_dir": folder})
+                return attempt(
+                    {"cache_dir": folder if communicator is None else communicator.bcast(folder)}
+                )
     except Exception as error:  # The C toolchain fails with errors of many types.
         raise UnavailableError(
             f"DOLFINx could not compile its forms ({error}). It needs a C compiler."

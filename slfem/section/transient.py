@@ -37,43 +37,73 @@ def stage_advances(clocks: tuple[Clock, ...], log_times: Array) -> Array:
 
 
 class Stepper:
-    """Solves M u' + Σ τ'_m K_m u = 0. All matrices have the same pattern of entries."""
+    """Solves M u' + Σ τ'_m K_m u = 0. All matrices have the same pattern of entries.
 
-    def __init__(self, mass: Any, stiffnesses: list[Any]) -> None:
+    Vectors are each rank's own part. The solver is direct unless it is asked to be `iterative`.
+    """
+
+    def __init__(self, mass: Any, stiffnesses: list[Any], *, iterative: bool = False) -> None:
         self._mass, self._stiffnesses = mass, stiffnesses
         self._system = mass.duplicate(copy=True)
         self._system.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
-        self._solver = PETSc.KSP().create(mass.comm)
-        self._solver.setType("preonly")
-        self._solver.getPC().setType("lu")
-        self._solver.setErrorIfNotConverged(True)
+        self._solver = _solver(mass.comm, iterative)
         self._solver.setOperators(self._system)
         self._state, self._right = mass.createVecs()
 
     def march(self, load: Array, held: Indices, value: float, advances: Array) -> Iterator[Array]:
         """u after each step, from M u = `load` at the start and with u = `value` at `held`."""
-        rows = held.astype(PETSc.IntType)
+        rows = (held + self._mass.getOwnershipRange()[0]).astype(PETSc.IntType)
+        self._state.set(0.0)
+        self._state.array_w[held] = value
         for first, second in advances:
-            staged = self._stage(first, load, rows, value)
-            load = self._stage(second, load + _CARRY * (staged - load), rows, value)
+            staged = self._stage(first, load, rows)
+            load = self._stage(second, load + _CARRY * (staged - load), rows)
             yield self._state.array_r.copy()
 
-    def _stage(self, advance: Array, load: Array, held: Any, value: float) -> Array:
+    def _stage(self, advance: Array, load: Array, held: Any) -> Array:
         same = PETSc.Mat.Structure.SAME_NONZERO_PATTERN
         self._mass.copy(self._system, same)
         for step, stiffness in zip(advance, self._stiffnesses, strict=True):
             self._system.axpy(step, stiffness, same)
-        self._system.zeroRows(held)
-        right = self._right.array_w
-        right[:] = load
-        right[held] = value
+        self._right.array_w[:] = load
+        self._system.zeroRowsColumns(held, 1.0, self._state, self._right)
         try:
             self._solver.solve(self._right, self._state)
-        except PETSc.Error as error:
-            raise ComputationError(f"PETSc could not solve a time step: {error}") from None
+        except PETSc.Error:
+            reason = self._solver.getConvergedReason()
+            name = next(
+                (k for k, v in vars(PETSc.KSP.ConvergedReason).items() if v == reason), reason
+            )
+            raise ComputationError(
+                f"The linear solver did not converge ({name}, after "
+                f"{self._solver.getIterationNumber()} iterations). Check the mesh for flat cells, "
+                "and any PETSC_OPTIONS."
+            ) from None
         self._mass.mult(self._state, self._right)
         return np.array(self._right.array_r)
 
     def close(self) -> None:
         for resource in (self._solver, self._system, self._state, self._right):
             resource.destroy()
+
+
+def _solver(communicator: Any, iterative: bool) -> Any:
+    solver = PETSc.KSP().create(communicator)
+    preconditioner = solver.getPC()
+    if iterative:
+        solver.setType("cg")
+        solver.setTolerances(rtol=1e-7, max_it=2000)
+        solver.setInitialGuessNonzero(True)
+        preconditioner.setType("sor")
+        # Users tune this solver with PETSC_OPTIONS="-slfem_...".
+        solver.setOptionsPrefix("slfem_")
+        solver.setFromOptions()
+    else:
+        solver.setType("preonly")
+        preconditioner.setType("cholesky")
+        if communicator.size > 1:
+            preconditioner.setFactorSolverType("mumps")
+        else:
+            preconditioner.setFactorOrdering("nd")
+    solver.setErrorIfNotConverged(True)
+    return solver

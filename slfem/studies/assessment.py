@@ -1,7 +1,7 @@
 """`slfem run`: when the chloride at the steel becomes critical, and how reliably."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from slfem.errors import InputError
 from slfem.layered.refinement import refine_single
 from slfem.physics.engine import Engine
 from slfem.physics.member import Member
-from slfem.studies import comparison, probabilistic, wording
+from slfem.studies import comparison, probabilistic, sections, wording
 from slfem.studies.at_means import Discretisation, History, simplified_history, solve_history
 from slfem.studies.cautions import input_cautions, simplified_limits
 from slfem.studies.comparison import Difference
@@ -22,6 +22,7 @@ from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.pictures import Pictures
 from slfem.studies.probabilistic import Reliabilities
 from slfem.studies.result import CaseResult, Caution, figure_data, if_present
+from slfem.studies.sections import SectionResult
 from slfem.studies.verdict import verdict
 
 _MOST_CHECK_TIMES = 24
@@ -32,6 +33,7 @@ class SimplifiedAtMeans:
     """`residual_at_steel` is C_r, and `at_steel` includes it."""
 
     time_to_critical: float | None
+    peak_at_steel: float
     at_steel: tuple[float, ...]
     residual_at_steel: float
 
@@ -55,6 +57,7 @@ class RunResult(CaseResult):
     verdict: str
     deterministic: Deterministic
     cross_checks: tuple[CrossCheck, ...]
+    section: SectionResult | None = if_present()
     reliability: Reliabilities | None = if_present()
     sampled_discretisation: Discretisation | None = if_present()
     differences: tuple[Difference, ...]
@@ -69,6 +72,7 @@ class _Findings:
     discretisation: Discretisation | None = None
     engine: Engine | None = None
     draws: Array | None = None
+    section_model: Engine | None = None
     warnings: tuple[Caution, ...] = ()
 
 
@@ -87,7 +91,10 @@ def run(case: Case) -> RunResult:
     progress.report("Cross-checking", 0)
     checks = cross_checks(member, _check_times(case))
     found = _sample(sampled, times) if sampled.variables.names else _Findings()
-    differences, unsafe = _compare(sampled, deterministic, found, times)
+    section = None
+    if case.section:
+        section, found = _with_section(sampled, times, history, found)
+    differences, unsafe = _compare(sampled, deterministic, section, found, times)
     warnings = (
         *check_cautions(checks, history.critical),
         *unsafe,
@@ -97,14 +104,19 @@ def run(case: Case) -> RunResult:
     )
     return RunResult(
         case=case,
-        verdict=verdict(case, history, found.reliability, warnings),
+        verdict=verdict(
+            case, section._history if section else history, found.reliability, warnings
+        ),
         deterministic=deterministic,
         cross_checks=checks,
+        section=section,
         reliability=found.reliability,
         sampled_discretisation=found.discretisation,
         differences=differences,
         warnings=warnings,
-        _pictures=Pictures(sampled, times, history, simple, found.engine, found.draws),
+        _pictures=Pictures(
+            sampled, times, history, simple, found.section_model or found.engine, found.draws
+        ),
     )
 
 
@@ -126,7 +138,9 @@ def _deterministic(
     simplified = None
     if simple:
         contents, residual = simple.at(times).tolist(), SimplifiedApproach(member).residual_at_steel
-        simplified = SimplifiedAtMeans(simple.time_to_critical, tuple(contents), residual)
+        simplified = SimplifiedAtMeans(
+            simple.time_to_critical, simple.peak, tuple(contents), residual
+        )
     at_steel = tuple(history.at(times).tolist())
     return Deterministic(
         history.time_to_critical, history.peak, case.analysis.times, at_steel, mesh, simplified
@@ -149,11 +163,49 @@ def _sample(sampled: Sampled, times: Array) -> _Findings:
     warnings += probabilistic.start_caution(case, found["fe"])
     warnings += probabilistic.discretisation_cautions(sampled, refined, z)
     discretisation = Discretisation(*refined.engine.size, refined.error)
-    return _Findings(Reliabilities(**found), discretisation, refined.engine, z, tuple(warnings))
+    return _Findings(
+        Reliabilities(**found), discretisation, refined.engine, z, None, tuple(warnings)
+    )
+
+
+def _with_section(
+    sampled: Sampled, times: Array, flat: History, found: _Findings
+) -> tuple[SectionResult, _Findings]:
+    """The section's reliability takes the place of the one-dimensional one, which stays beside it."""
+    case = sampled.case
+    with sections.solver_for(case) as solver:
+        section = sections.section_at_means(case, solver, times, flat)
+        if found.reliability and found.draws is not None:
+            builder, (built, checked) = (
+                sections.builder_for(sampled, solver, times),
+                sections.solves_for(solver),
+            )
+            model = builder.build(built)
+            error = builder.check(model, built, checked, section.error)
+            fe = probabilistic.reliability_of(
+                case, sampled.by_engine(model), "fe", times, found.draws
+            )
+            fe = probabilistic.widened(fe, error.beta)
+            section = replace(section, model_error=error)
+            found = replace(
+                found,
+                reliability=replace(found.reliability, fe=fe, fe_1d=found.reliability.fe),
+                section_model=model,
+                warnings=(
+                    *probabilistic.sampling_cautions(case, "fe", fe),
+                    *probabilistic.start_caution(case, fe),
+                ),
+            )
+        cautions = tuple(sections.section_cautions(case, solver, section))
+    return section, replace(found, warnings=(*found.warnings, *cautions))
 
 
 def _compare(
-    sampled: Sampled, means: Deterministic, found: _Findings, times: Array
+    sampled: Sampled,
+    means: Deterministic,
+    section: SectionResult | None,
+    found: _Findings,
+    times: Array,
 ) -> tuple[tuple[Difference, ...], list[Caution]]:
     """Explain the difference at the service life, and at any time where a claim is unsafe."""
     case = sampled.case
@@ -161,15 +213,20 @@ def _compare(
         return (), []
     claims = [
         (float(times[max(int(np.searchsorted(times, time)), 1)]), claim)
-        for time, claim in _unsafe_claims(case, means, means.simplified, found.reliability)
+        for time, claim in _unsafe_claims(
+            case, (section or means).time_to_critical, means.simplified, found.reliability
+        )
     ]
     life = case.criteria.service_life
     at = np.unique([life, *(time for time, _ in claims)])
     single = refine_single(sampled.variables.mean_member(), times).finer
-    at_means = {each.time: each for each in comparison.differences(sampled, single, None, at)}
+    in_content = comparison.differences(
+        sampled, single, None, at, section._history if section else None
+    )
+    at_means = {each.time: each for each in in_content}
     explained = at_means
     if found.engine:
-        in_pf = comparison.differences(sampled, found.engine, found.draws, at)
+        in_pf = comparison.differences(sampled, found.engine, found.draws, at, found.section_model)
         explained = {each.time: each for each in in_pf}
     by_cause: dict[str, list[tuple[float, str]]] = {}
     for time, claim in claims:
@@ -183,10 +240,10 @@ def _compare(
 
 
 def _unsafe_claims(
-    case: Case, means: Deterministic, simple: SimplifiedAtMeans, found: Reliabilities | None
+    case: Case, fe: float | None, simple: SimplifiedAtMeans, found: Reliabilities | None
 ) -> Iterator[tuple[float, str]]:
     horizon = case.analysis.horizon
-    what, fe, simplified = "a time to critical", means.time_to_critical, simple.time_to_critical
+    what, simplified = "a time to critical", simple.time_to_critical
     if found and found.fe and found.simplified:
         what, fe, simplified = (
             "a service life",

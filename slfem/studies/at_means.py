@@ -40,6 +40,10 @@ class History:
     def peak(self) -> float:
         return float(self.contents.max())
 
+    def at_steel(self, _: Member) -> Array:
+        """As an engine would give it, for this member."""
+        return self.contents[:, None]
+
     def at(self, times: Array) -> Array:
         return np.asarray(np.interp(times, self.times, self.contents))
 

@@ -27,6 +27,7 @@ EFFECTS = {
     "cover_scatter": "cover scatter (shallow bars lie in more residual chloride than C_r)",
     "redistribution": "redistribution (the residual chloride keeps moving)",
     "first_passage": "first passage (the chloride at the steel peaks early and falls again)",
+    "section": "the section (bars block the chloride, and edges let in more)",
 }
 _NOTABLE_BETA = 0.02
 _NOTABLE_LIFE = 1.05
@@ -49,7 +50,7 @@ class Difference:
 
 
 def differences(
-    sampled: Sampled, engine: Engine, z: Array | None, times: Array
+    sampled: Sampled, engine: Engine, z: Array | None, times: Array, section: Engine | None
 ) -> Iterator[Difference]:
     """At `times`, which are above 0 and among the engine's. Without draws, at the means."""
     variables = sampled.variables
@@ -71,10 +72,14 @@ def differences(
         whole[rows],
         np.maximum.accumulate(whole)[rows],
     ]
+    if section:
+        rungs.append(
+            np.maximum.accumulate(section.at_steel(member))[np.searchsorted(section.times, times)]
+        )
     quantity = "content" if z is None else "pf"
     levels = [(rung if z is None else rung >= member.critical).mean(axis=1) for rung in rungs]
     for time, ladder in zip(times.tolist(), np.transpose(levels).tolist(), strict=True):
-        effects = dict(zip(EFFECTS, (b - a for a, b in pairwise(ladder)), strict=True))
+        effects = dict(zip(EFFECTS, (b - a for a, b in pairwise(ladder)), strict=False))
         yield Difference(time, quantity, ladder[0], ladder[-1], effects)
 
 

@@ -30,6 +30,7 @@ from slfem.studies.factor_design import (
     residual_too_high,
 )
 from slfem.studies.result import CaseResult, Caution
+from slfem.studies.sections import refuse_section
 from slfem.studies.unknowns import unknown_of
 
 _EXPONENTS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
@@ -96,6 +97,7 @@ def chart_case(repair: bool, overrides: dict[str, Any]) -> Case:
 
 def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
     """The chart for a case's target, life and exposure. With `path`, the case is read from it."""
+    refuse_section(case, "nomogram")
     two = has_two_layers(case)
     factors, source, warnings = _factors(case, two)
     member, life = Variables(case).mean_member(), case.criteria.service_life

@@ -1,7 +1,7 @@
 """The reliability of a case by each model, on the same samples."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,11 @@ from slfem.studies import wording
 from slfem.studies.limit_states import Sampled
 from slfem.studies.result import Caution, if_present
 
-MODEL_NAMES = {"fe": "finite elements", "simplified": "the simplified approach"}
+MODEL_NAMES = {
+    "fe": "finite elements",
+    "fe_1d": "finite elements in 1D",
+    "simplified": "the simplified approach",
+}
 _SPARE = 8192
 _RESOLVED = 512
 _FEW_FAILURES = 30
@@ -24,7 +28,10 @@ _NOTABLE_BETA = 0.02
 
 @dataclass(frozen=True)
 class Reliabilities:
+    """With a [section], `fe` is that of the section and `fe_1d` that without it."""
+
     fe: Reliability | None = if_present()
+    fe_1d: Reliability | None = if_present()
     simplified: Reliability | None = if_present()
 
     def by_model(self) -> dict[str, Reliability]:
@@ -44,6 +51,12 @@ def reliability_of(
     task = f"Sampling {MODEL_NAMES[model]}"
     tally = sample(state, criteria.service_life, analysis.samples, analysis.seed, task)
     return estimate(state, tally, criteria.target_beta, times, z)
+
+
+def widened(found: Reliability, error: float) -> Reliability:
+    low, high = found.beta_interval
+    interval = (None if low is None else low - error, None if high is None else high + error)
+    return replace(found, beta_interval=interval)
 
 
 def sampling_cautions(case: Case, model: str, found: Reliability) -> Iterator[Caution]:
@@ -66,7 +79,7 @@ def sampling_cautions(case: Case, model: str, found: Reliability) -> Iterator[Ca
         yield Caution(
             "too_close_to_call",
             f"By {name}, the target β = {target:g} lies within the confidence interval. "
-            "Raise analysis.samples to settle it.",
+            f"Raise {'section.solves' if case.section else 'analysis.samples'} to settle it.",
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, Repair, changed
+from slfem.case.section import LEAST_GAP
 from slfem.errors import InputError
 from slfem.physics.variables import Variables
 from slfem.studies import removal_rule, wording
@@ -18,8 +19,8 @@ from slfem.studies.result import CaseResult, Caution
 from slfem.studies.search import Found, search
 from slfem.studies.trials import Trial, peak_at_means, sampled_trial, scan_samples
 
-_SCANNED = 32
-_TOLERANCE = 0.05
+_SCANNED, _TOLERANCE = 32, 0.05
+_SECTION_SCANNED, _SECTION_TOLERANCE = 12, 0.25
 _BEHIND_STEEL = (40.0, 150.0)
 """The least and the most that the search goes past the steel, in mm."""
 _LEAST_COVER = 1.0
@@ -113,6 +114,11 @@ def _checked_repair(case: Case) -> Repair:
             'analysis.models = ["simplified"] cannot find a removal depth: that approach does not '
             'see the residual profile. Add "fe".'
         )
+    if case.section and case.section.shape == "mesh":
+        raise InputError(
+            'section.shape = "mesh" has its cut built in, so no other depth can be tried. Use a '
+            "parametric shape, or one mesh for each depth with slfem run."
+        )
     return repair
 
 
@@ -126,7 +132,8 @@ class _Cuts:
         self.scan = scan_samples(case) if Variables(case).names else None
         self.peak = cache(lambda depth: peak_at_means(self.case_at(depth)))
         self.trial = cache(self._trial)
-        self.grid = self._grid()
+        self.tolerance = _SECTION_TOLERANCE if case.section else _TOLERANCE
+        self.grid = self._grid(_SECTION_SCANNED if case.section else _SCANNED)
 
     def thickness(self, depth: float) -> float:
         return max(depth + self._proud, 0.0) if self._refilled else 0.0
@@ -145,19 +152,21 @@ class _Cuts:
     def full(self, depth: float) -> Trial:
         return self.trial(depth, self.case.analysis.samples)
 
-    def _grid(self) -> list[float]:
+    def _grid(self, count: int) -> list[float]:
         cover = self.case.concrete.cover.mean
         if not self._refilled:
-            return np.unique(
-                np.linspace(0, max(cover - _LEAST_COVER, cover / 2), _SCANNED)
-            ).tolist()
+            return np.unique(np.linspace(0, max(cover - _LEAST_COVER, cover / 2), count)).tolist()
         member = Variables(self.case).mean_member()
         behind = cover + np.arange(*_BEHIND_STEEL)
         excess = member.residual.content(behind) - member.residual.content(np.array([1e4]))
         salty = behind[excess > 0.1 * member.critical]
         start, end = max(0.0, -self._proud), salty.max(initial=behind[0])
+        if section := self.case.section:
+            end = min(
+                end + (section.bar_diameter or 0), (section.diameter or np.inf) / 2 - LEAST_GAP
+            )
         # The content at the steel jumps where the cut passes it.
-        return np.union1d(np.linspace(start, end, _SCANNED).round(2)[1:], [start, cover]).tolist()
+        return np.union1d(np.linspace(start, end, count).round(2)[1:], [start, cover]).tolist()
 
 
 def _by_rule(case: Case, cuts: _Cuts) -> Depths:
@@ -193,7 +202,7 @@ def _depths(found: Found, passing: str, failing: str) -> Depths:
 
 def _by_means(case: Case, cuts: _Cuts) -> Depths:
     critical, life = case.criteria.critical_chloride.mean, wording.years(case.criteria.service_life)
-    found = search(cuts.grid, lambda x: critical - cuts.peak(x), _TOLERANCE / 2, "At the means")
+    found = search(cuts.grid, lambda x: critical - cuts.peak(x), cuts.tolerance / 2, "At the means")
     return _depths(
         found,
         f"The steel stays under {critical:g} {case.chloride_unit} for {life}.",
@@ -210,7 +219,7 @@ def _by_reliability(cuts: _Cuts) -> Depths:
     found = search(
         cuts.grid,
         lambda x: cuts.full(x).assured - target,
-        _TOLERANCE,
+        cuts.tolerance,
         "Reliability",
         rough=lambda x: cuts.trial(x, scan).index - target,
     )
@@ -235,7 +244,7 @@ def _recommend(cuts: _Cuts, rule: Depths, means: Depths, reliability: Depths) ->
     whole = [
         depth
         for low, high in governing.ranges
-        for depth in range(math.ceil(max(low - _TOLERANCE, cuts.grid[0])), math.floor(high) + 1)
+        for depth in range(math.ceil(max(low - cuts.tolerance, cuts.grid[0])), math.floor(high) + 1)
     ]
     others = [each for each in (rule, means) if each is not governing and each.ranges]
     for depth in sorted(whole, key=lambda x: sum(not each.allows(x) for each in others)):

@@ -14,9 +14,11 @@ from slfem.reliability.limit_state import failure_probability, reliability_index
 from slfem.reliability.sampling import sample
 from slfem.studies.at_means import simplified_history
 from slfem.studies.limit_states import Sampled, time_grid
+from slfem.studies.sections import builder_for, section_peak, solver_for, solves_for
 
 _FAILURES_TO_SCAN = 100
 _FEWEST_FAILURES = 10
+_SOLVES_TO_SCAN = 9
 _FINE = 1.1
 """The ratio of times at the means, which misses a peak by less than 1e-4 of it."""
 
@@ -42,7 +44,12 @@ def sampled_trial(case: Case, model: Model, samples: int | None = None) -> Trial
             9.0, case.criteria.critical_chloride.mean - peak_at_means(case, model)
         )
         return Trial(None, (None, None), index, index)
-    if model == "fe":
+    if model == "fe" and case.section:
+        with solver_for(case) as solver:
+            is_scan = samples not in (None, case.analysis.samples)
+            solves = _SOLVES_TO_SCAN if is_scan else solves_for(solver)[0]
+            state = sampled.by_engine(builder_for(sampled, solver, times).build(solves))
+    elif model == "fe":
         state = sampled.by_engine(sampled.refined(times).engine)
     else:
         state = sampled.simplified(times)
@@ -60,6 +67,8 @@ def peak_at_means(case: Case, model: Model = "fe") -> float:
     )
     if model == "simplified":
         return simplified_history(member, times).peak
+    if case.section:
+        return section_peak(case, times)
     return float(refine_single(member, times).finer.at_steel(member).max())
 
 

@@ -9,6 +9,7 @@ from slfem.case import kinds
 from slfem.case.quantity import Quantity, nearest
 from slfem.case.schema import Case, changed, quantities
 from slfem.errors import InputError
+from slfem.studies.sections import refuse_section
 
 Find = Literal["cover", "thickness", "diffusion_coefficient"]
 _MOST_MM = 1000.0
@@ -41,6 +42,7 @@ class Unknown:
 
 
 def unknown_of(case: Case, find: str) -> Unknown:
+    refuse_section(case, "design or calibrate")
     if find not in get_args(Find):
         raise InputError(f"--find {find} is not known. {nearest(find, get_args(Find))}")
     repair, cover = case.repair, case.concrete.cover.mean

@@ -28,6 +28,10 @@ class Steps:
         _interpolate(rows, self.first, self.weights, outputs)
         return outputs
 
+    def share_of(self, row: int) -> Array:
+        """The weight of one row in each output, for rows too large to keep."""
+        return (self.weights * (self.first[:, None] + np.arange(_STENCIL) == row)).sum(axis=1)
+
 
 def plan_steps(pace: Pace, count: int, times: Array) -> Steps:
     """`times` rise from 0. The steps before the first of them are output too: a peak may be there."""

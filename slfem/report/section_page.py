@@ -1,0 +1,98 @@
+"""What a [section] adds to the page of a run."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slfem.case.schema import Case
+from slfem.report.drawing import INK
+from slfem.report.page import Chart, Section, Table, number
+from slfem.studies import wording
+from slfem.studies.sections import SectionResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PANELS = 4
+
+
+def section_part(case: Case, found: SectionResult) -> Section:
+    assert case.section
+    spot = found.hot_spot
+    place = ", ".join(
+        f"{n} = {v:.0f}"
+        for n, v in zip("xyz", (spot.x, spot.y, spot.z), strict=True)
+        if v is not None
+    )
+    rows = [
+        ("Time to critical over that in 1D", number(found.ratio_to_1d, ".3f")),
+        ("Hot spot", f"{place} mm, in the {spot.material}, at {wording.years(spot.time)}"),
+        ("Unknowns", f"{found.unknowns:,}"),
+        ("Change on a coarser solve", f"{found.error:.1e} {case.chloride_unit}"),
+    ]
+    if error := found.model_error:
+        rows += [
+            (
+                "Sampling model",
+                f"built from {error.built} full solves, checked on {error.checked} others",
+            ),
+            (
+                "  its error in the peak",
+                f"mean {error.mean:+.1e}, rms {error.rms:.1e}, largest {error.largest:.1e}",
+            ),
+            ("  and so in β, with the mesh's", f"± {error.beta:.3f}"),
+        ]
+    plane = "" if spot.z is None else f", in the plane z = {spot.z:.0f} mm"
+    chart = Chart(
+        "contours",
+        f"Chloride at the mean values{plane}. The dashed line is the critical content, and the "
+        "cross the hot spot.",
+        lambda figure: _contours(figure, case, found),
+        5.4,
+    )
+    return Section(f"The section: {case.section.shape}", [Table(("", ""), rows), chart])
+
+
+def _contours(figure: Figure, case: Case, found: SectionResult) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.ticker import MaxNLocator
+    from matplotlib.tri import Triangulation
+
+    assert found._fields and case.section
+    spot, fields = found.hot_spot, found._fields.flat(found.hot_spot.z or 0)
+    mesh = Triangulation(fields.points[:, 0], fields.points[:, 1], fields.cells)
+    low, high = fields.points.min(axis=0), fields.points.max(axis=0)
+    if case.section.shape not in ("mesh", "circle"):  # The far field is of no interest.
+        reach = found._steel[:, :2].max(axis=0) + case.concrete.cover.mean
+        high = np.minimum(
+            high, reach if case.section.bar_diameter else [reach[0], 2.5 * case.concrete.cover.mean]
+        )
+    width, height = high - low
+    rows = np.unique(np.linspace(0, len(fields.times) - 1, _PANELS).round().astype(int))
+    columns = 1 if width > 2.6 * height else len(rows) if width < 0.45 * height else 2
+    grid = figure.subplots(
+        -(-len(rows) // columns), columns, sharex=True, sharey=True, squeeze=False
+    )
+    levels = MaxNLocator(12).tick_values(0, max(fields.values.max(), 1e-3))
+    critical, outlines = case.criteria.critical_chloride.mean, fields.outlines()
+    for axes, row in zip(grid.flat, rows, strict=False):
+        values = fields.values[row]
+        filled = axes.tricontourf(mesh, values, levels, cmap="YlOrRd", extend="both")
+        if values.min() < critical < values.max():
+            axes.tricontour(mesh, values, [critical], colors=INK, linewidths=0.9, linestyles="--")
+        axes.add_collection(LineCollection(list(outlines), colors=INK, linewidths=0.6))
+        axes.plot(
+            spot.x, spot.y, "x", color="#0072b2", markersize=7, markeredgewidth=2, clip_on=False
+        )
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        axes.set_title(wording.years(fields.times[row]) if row else "At the start", fontsize=9)
+        axes.grid(visible=False)
+    for axes in grid.flat[len(rows) :]:
+        axes.set_axis_off()
+    if case.section.shape not in ("mesh", "circle"):
+        grid[0, 0].invert_yaxis()
+    figure.supxlabel("x (mm)", fontsize=9)
+    figure.supylabel("y (mm)", fontsize=9)
+    figure.colorbar(filled, ax=grid, label=f"Chloride ({case.chloride_unit})", shrink=0.7)
