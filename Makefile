@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.13 python3.14; do \
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint benchmarks gmsh-libraries
 
 demo: $(READY)
 	$(BIN)/slfem run cases/quay-wall.toml --out out/demo
@@ -24,4 +24,12 @@ $(READY): pyproject.toml constraints.txt
 	@test -n "$(PYTHON)" || { echo "make needs Python 3.12 or later. On 3.11, use: pip install ."; exit 1; }
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[sections,dev]'
+	@$(BIN)/python -c 'import gmsh' 2>/dev/null || $(MAKE) gmsh-libraries
 	touch $@
+
+# The gmsh wheel links against these. Without them only sections are unavailable.
+GMSH_PACKAGES = $(shell $(BIN)/python -c 'from slfem.section.runtime import GMSH_PACKAGES as p; print(p)')
+gmsh-libraries:
+	@if [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; \
+	then apt-get update -qq && apt-get install -y -qq --no-install-recommends $(GMSH_PACKAGES); \
+	else echo "For sections, gmsh needs system libraries: sudo apt-get install $(GMSH_PACKAGES)"; fi

@@ -30,11 +30,12 @@ def threads(count):
         del os.environ["SLFEM_THREADS"]
 
 
-def in_new_process(*arguments):
+def in_new_process(*arguments, quiet=True):
     """Seconds and peak MB of `python ARGUMENTS`."""
     start = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    sink = subprocess.DEVNULL if quiet else None
+    process = subprocess.Popen(command, stdout=sink, stderr=sink)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{command} failed")

@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from slfem.section.runtime import UnavailableError, require_dolfinx
+from slfem.section.runtime import UnavailableError, require_dolfinx, require_gmsh
 
 settings.register_profile(
     "quick",
@@ -22,5 +22,6 @@ def pytest_runtest_setup(item):
     if item.get_closest_marker("dolfinx"):
         try:
             require_dolfinx()
+            require_gmsh()
         except UnavailableError as error:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))

@@ -6,16 +6,21 @@ from slfem.report.inputs import case_appendix
 from slfem.report.page import Page, Section, Table, number
 from slfem.studies.design import METHODS, Answer, DesignResult
 from slfem.studies.factor_steps import Step
+from slfem.studies.unknowns import describe
 
 
 def design_page(result: DesignResult) -> Page:
     answers: dict[str, Answer] = {method: getattr(result, method) for method in METHODS}
-    spec, unit = (".3g", "m²/s") if result.find == "diffusion_coefficient" else (".1f", "mm")
+
+    def value(answer: Answer) -> str:
+        is_length = result.find != "diffusion_coefficient"
+        return "–" if answer.value is None else describe(answer.value, is_length)
+
     rows = [
-        (METHODS[method], number(a.value, spec), number(a.beta), number(a.beta_simplified), a.note)
+        (METHODS[method], value(a), number(a.beta), number(a.beta_simplified), a.note)
         for method, a in answers.items()
     ]
-    header = ("By", f"Value ({unit})", "β reached", "β, simplified", "")
+    header = ("By", "Value", "β reached", "β, simplified", "")
     reached = "β reached is that of the finite elements for each value."
     sections = [Section(result.key, [Table(header, rows, (1, 2, 3)), reached])]
     steps = result.partial_factors.steps or ()

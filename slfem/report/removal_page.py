@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,13 +28,13 @@ def removal_page(result: RemovalResult) -> Page:
         "At the target β": result.reliability,
     }
     rows = [
-        (name, number(found.depth, ".1f"), _ranges(found, curve.depths[-1]), found.note)
+        (name, number(found.depth, ".1f"), _ranges(found), found.note)
         for name, found in answers.items()
     ]
     notes = [f"Searched from {curve.depths[0]:g} to {curve.depths[-1]:g} mm."]
-    if advice.thickness is not None:
+    if advice.peak_at_steel is not None:
         notes.append(
-            f"With {advice.depth} mm removed, {advice.thickness:.1f} mm go back on, and the steel "
+            f"With {advice.depth} mm removed, the steel "
             f"peaks at {advice.peak_at_steel:.3f} {case.chloride_unit} at the means."
         )
     charts = [
@@ -70,9 +71,12 @@ def removal_page(result: RemovalResult) -> Page:
     )
 
 
-def _ranges(found: Depths, end: float) -> str:
-    spans = [f"{a:.1f} and more" if b == end else f"{a:.1f} to {b:.1f}" for a, b in found.ranges]
-    return ", ".join(spans) or "–"
+def _ranges(found: Depths) -> str:
+    """Rounded inwards, so that what is shown passes."""
+    inner = (
+        (math.ceil(10 * a - 1e-6) / 10, math.floor(10 * b + 1e-6) / 10) for a, b in found.ranges
+    )
+    return ", ".join(f"{a:g} to {b:g}" for a, b in inner) or "–"
 
 
 def _cut(figure: Figure, result: RemovalResult) -> None:

@@ -71,7 +71,7 @@ def profiles(figure: Figure, case: Case, pictures: Pictures) -> None:
     for (time, contents), colour in zip(pictures.profiles.items(), [GREY, *shades], strict=True):
         label = wording.years(time) if time else "at the start"
         axes.plot(pictures.depths, contents, color=colour, label=label)
-    if case.residual:
+    if case.residual and max(case.residual.depths) >= member.removal[0]:
         x = np.array(case.residual.depths) + member.interface[0] - member.removal[0]
         kept = x >= member.interface[0]
         axes.plot(x[kept], np.array(case.residual.chloride)[kept], "o", color=GREY, markersize=4,

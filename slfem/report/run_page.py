@@ -50,7 +50,9 @@ def run_page(result: RunResult) -> Page:
         *([_differences(result)] if result.differences else []),
         _checks(result),
     ]
-    time = (result.section or result.deterministic).time_to_critical
+    means = result.deterministic
+    alone = means.simplified if "fe" not in case.analysis.models else None
+    time = (result.section or alone or means).time_to_critical
     lasts = time is None or time >= case.criteria.service_life
     fields = result.section._fields if result.section else None
     return Page(
@@ -184,7 +186,7 @@ def _checks(result: RunResult) -> Section:
             "–" if check.max_difference is None else "yes" if check.exact else "no",
             number(check.max_difference, ".1e"),
             number(check.nearest_exact_difference, ".1e", ""),
-            check.note,
+            "Not run." if check.max_difference is None else check.note,
         )
         for check in result.cross_checks
     ]

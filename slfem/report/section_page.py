@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PANELS = 4
+_LEVELS = (1 / 12, 1 / 6, 1 / 3, 2 / 3, 1, 1.5, 2, 3, 4)
+"""In critical contents: closest where the decision lies."""
 
 
 def section_part(case: Case, found: SectionResult) -> Section:
@@ -52,12 +54,14 @@ def section_part(case: Case, found: SectionResult) -> Section:
         lambda figure: _contours(figure, case, found),
         5.4,
     )
-    return Section(f"The section: {case.section.shape}", [Table(("", ""), rows), chart])
+    return Section(
+        f"The section: {case.section.shape}", [Table(("Quantity", "Value"), rows), chart]
+    )
 
 
 def _contours(figure: Figure, case: Case, found: SectionResult) -> None:
     from matplotlib.collections import LineCollection
-    from matplotlib.ticker import MaxNLocator
+    from matplotlib.colors import BoundaryNorm
     from matplotlib.tri import Triangulation
 
     assert found._fields and case.section
@@ -75,11 +79,12 @@ def _contours(figure: Figure, case: Case, found: SectionResult) -> None:
     grid = figure.subplots(
         -(-len(rows) // columns), columns, sharex=True, sharey=True, squeeze=False
     )
-    levels = MaxNLocator(12).tick_values(0, max(fields.values.max(), 1e-3))
     critical, outlines = case.criteria.critical_chloride.mean, fields.outlines()
+    levels = critical * np.array(_LEVELS)
+    norm = BoundaryNorm(levels, 256, extend="both")
     for axes, row in zip(grid.flat, rows, strict=False):
         values = fields.values[row]
-        filled = axes.tricontourf(mesh, values, levels, cmap="YlOrRd", extend="both")
+        filled = axes.tricontourf(mesh, values, levels, norm=norm, cmap="YlOrRd", extend="both")
         if values.min() < critical < values.max():
             axes.tricontour(mesh, values, [critical], colors=INK, linewidths=0.9, linestyles="--")
         axes.add_collection(LineCollection(list(outlines), colors=INK, linewidths=0.6))
@@ -95,4 +100,6 @@ def _contours(figure: Figure, case: Case, found: SectionResult) -> None:
         grid[0, 0].invert_yaxis()
     figure.supxlabel("x (mm)", fontsize=9)
     figure.supylabel("y (mm)", fontsize=9)
-    figure.colorbar(filled, ax=grid, label=f"Chloride ({case.chloride_unit})", shrink=0.7)
+    figure.colorbar(
+        filled, ax=grid, label=f"Chloride ({case.chloride_unit})", shrink=0.7, format="%.2g"
+    )

@@ -23,7 +23,7 @@ def parametric_model(
     usual = cover / _OVER_COVER[dimension]
     # A tight material keeps its gradients within a diffusion length of its faces.
     shortest = min(math.sqrt(clock.tau(horizon).item()) for clock in member.clocks)
-    face = min(usual, max(shortest, usual / 3))
+    face = min(usual, max(shortest, usual / 2))
     steel = (
         min(2 * math.pi * levels.radius / _ROUND_BAR[dimension], usual) if levels.radius else face
     )

@@ -64,17 +64,17 @@ class Discretised:
         self.points = self.space.tabulate_dof_coordinates()[:, :dimension]
         is_repair = self._communicator.bcast(given.is_repair)
         self._is_repair = is_repair[mesh.topology.original_cell_index]
-        self._exposed, self._steel = (
+        self.exposed, self._steel = (
             self._nodes_on(facets) for facets in (given.exposed, given.steel)
         )
         if model.held:
-            self._exposed = np.union1d(
-                self._exposed, np.flatnonzero(model.held(self.points[: self._own]))
+            self.exposed = np.union1d(
+                self.exposed, np.flatnonzero(model.held(self.points[: self._own]))
             )
         self._depths = model.depths(self.points)
-        self._mass = self._assemble("mass", np.ones_like(self._is_repair))
+        self.mass = self._assemble("mass", np.ones_like(self._is_repair))
         self._old_mass = self._assemble("mass", ~self._is_repair)
-        self._stiffnesses = [
+        self.stiffnesses = [
             self._assemble("stiffness", part) for part in (self._is_repair, ~self._is_repair)
         ]
 
@@ -110,7 +110,7 @@ class Discretised:
             self._touching(part) for part in (~self._is_repair, self._is_repair)
         )
         initial = np.where(touches_old, residual, 0.0)
-        held = self._exposed if member.surface is not None else self._exposed[:0]
+        held = self.exposed if member.surface is not None else self.exposed[:0]
         surface = 0.0 if member.surface is None else member.surface.item()
         initial[held] = surface
         values, load = self._old_mass.createVecs()
@@ -120,7 +120,7 @@ class Discretised:
         outputs = np.searchsorted(steps.times, shown) if shown is not None else np.empty(0, np.intp)
         fields = np.zeros((len(outputs), self._own))
         rows = []
-        stepper = Stepper(self._mass, self._stiffnesses, iterative=self.points.shape[1] == 3)
+        stepper = Stepper(self.mass, self.stiffnesses, iterative=self.points.shape[1] == 3)
         try:
             states = stepper.march(
                 np.array(load.array_r), held, surface, stage_advances(clocks, steps.log_times)
@@ -181,7 +181,7 @@ class Discretised:
 
     def close(self) -> None:
         """Each mesh holds MPI communicators, of which there are few."""
-        for matrix in (self._mass, self._old_mass, *self._stiffnesses):
+        for matrix in (self.mass, self._old_mass, *self.stiffnesses):
             matrix.destroy()
         PETSc.garbage_cleanup()
 

@@ -102,11 +102,12 @@ def run(case: Case) -> RunResult:
         *found.warnings,
         *input_cautions(case),
     )
+    judged = section._history if section else history
+    if simple and "fe" not in case.analysis.models:
+        judged = simple
     return RunResult(
         case=case,
-        verdict=verdict(
-            case, section._history if section else history, found.reliability, warnings
-        ),
+        verdict=verdict(case, judged, found.reliability, warnings),
         deterministic=deterministic,
         cross_checks=checks,
         section=section,

@@ -16,7 +16,7 @@ from slfem.case.schema import Case, stated
 from slfem.errors import ComputationError, InputError
 from slfem.physics.variables import Variables
 from slfem.studies.cautions import input_cautions
-from slfem.studies.factor_design import NoAnswerError, check_at, layered_span, solve_by_factors
+from slfem.studies.factor_design import NoAnswerError, NoLimitError, layered_span, solve_by_factors
 from slfem.studies.result import Caution
 from slfem.studies.trials import sampled_trial, scan_samples
 from slfem.studies.unknowns import Find, Unknown, unknown_of
@@ -187,9 +187,8 @@ def _clamped(unknown: Unknown, factors: Factors) -> float:
     """A trial set of factors may have no design. The nearer end of the range then stands in."""
     try:
         return solve_by_factors(unknown, factors)
-    except NoAnswerError:
-        low, high, _ = layered_span(unknown)
-        return low if check_at(unknown, low, factors).margin >= 0 else high
+    except NoAnswerError as reason:
+        return layered_span(unknown)[0 if isinstance(reason, NoLimitError) else 1]
 
 
 def _solve(unknown: Unknown, factors: Factors) -> float:

@@ -16,7 +16,7 @@ from slfem.studies.result import Caution
 _OFTEN = 0.01
 _LEAST_R_SQUARED = 0.8  # Rahimi (2020), Annex D
 _THIN_COVER = 10
-_PRACTICAL_MINIMUM, _USUAL_ALLOWANCE = 20, 10
+PRACTICAL_MINIMUM, _USUAL_ALLOWANCE = 20, 10
 _TRACE = 0.02
 """Of the critical content: less than this counts as no chloride."""
 
@@ -31,11 +31,11 @@ def input_cautions(case: Case, *, uses_factors: bool = False) -> Iterator[Cautio
 
 
 def thin_layer_caution(thickness: float) -> Iterator[Caution]:
-    if 0 < thickness < _PRACTICAL_MINIMUM + _USUAL_ALLOWANCE:
+    if 0 < thickness < PRACTICAL_MINIMUM + _USUAL_ALLOWANCE:
         yield Caution(
             "practical_minimum",
             f"{thickness:.1f} mm is the computed nominal value. In practice a layer is at least "
-            f"{_PRACTICAL_MINIMUM} mm at its thinnest, so {_PRACTICAL_MINIMUM + _USUAL_ALLOWANCE} mm "
+            f"{PRACTICAL_MINIMUM} mm at its thinnest, so {PRACTICAL_MINIMUM + _USUAL_ALLOWANCE} mm "
             f"nominal with the usual allowance (Rahimi 2020, 4.4).",
         )
 
@@ -116,9 +116,11 @@ def simplified_limits(case: Case) -> Iterator[Caution]:
 
 
 def _broken_limits(case: Case) -> Iterator[str]:
+    member = Variables(case).mean_member()
+    if SimplifiedApproach(member).has_two_layers and member.interface[0] < member.face[0]:
+        yield "The repair lies within the convection zone, where the two-layer formula does not hold."
     if case.residual is None:
         return
-    member = Variables(case).mean_member()
     removal, trace = float(member.removal[0]), _TRACE * float(member.critical[0])
     rule = removal_rule.rule_depths(case)
     start = "The removal rule (Rahimi 2020, 4.2.4.2), on which the simplified approach rests,"

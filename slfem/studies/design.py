@@ -5,14 +5,17 @@ from dataclasses import asdict, dataclass, replace
 from functools import cache
 
 from slfem.analytic.simplified import SimplifiedApproach
-from slfem.case.schema import Case, Model
+from slfem.case.schema import Case, Model, changed
+from slfem.layered.refinement import TOLERANCE
 from slfem.physics.variables import Variables
 from slfem.studies import wording
 from slfem.studies.cautions import input_cautions, simplified_limits, thin_layer_caution
 from slfem.studies.factor_design import (
     NoAnswerError,
+    NoLimitError,
     factor_cautions,
     factors_for,
+    has_two_layers,
     layered_span,
     residual_too_high,
     solve_by_factors,
@@ -76,14 +79,17 @@ def design(case: Case, find: Find) -> DesignResult:
         try:
             if method == "partial_factors":
                 position, answer = _by_factors(unknown)
-                warnings += factor_cautions(case, layered_span(unknown)[2])
+                warnings += factor_cautions(case, has_two_layers(unknown.case_at(position)))
             else:
                 position, answer = _by_search(trials, "fe" if method == "fe" else "simplified")
         except NoAnswerError as reason:
             answers[method] = Answer(None, str(reason))
         else:
             answers[method], advised = trials.judged(answer, position), unknown.case_at(position)
-    warnings += _cautions(unknown, answers)
+            if method != "fe" and "fe" in case.analysis.models:
+                warnings += _unsafe_caution(trials, method, position)
+    lengths = [answer.value for answer in answers.values() if answer.value and unknown.is_length]
+    warnings += thin_layer_caution(min(lengths, default=0))
     if answers["simplified"].value is not None or answers["partial_factors"].value is not None:
         warnings += simplified_limits(advised)
     return DesignResult(
@@ -130,8 +136,21 @@ class _Trials:
 
 
 def _by_factors(unknown: Unknown) -> tuple[float, Answer]:
-    factors, source = factors_for(unknown.case, layered_span(unknown)[2])
-    position = solve_by_factors(unknown, factors)
+    sides, repair = [unknown], unknown.case.repair
+    if unknown.key == "concrete.cover" and repair and repair.has_layer:
+        # The formula and its factors change where the cover equals the cut: try the deeper side first.
+        cut = repair.removal_depth.mean
+        sides = [
+            replace(unknown, case=unknown.case_at(x)) for x in (cut + 1, cut) if x > unknown.grid[0]
+        ] or sides
+    for side in sides:
+        try:
+            factors, source = factors_for(side.case, layered_span(side)[2])
+            position = solve_by_factors(side, factors)
+            break
+        except NoLimitError:
+            if side is sides[-1]:
+                raise
     steps = tuple(factor_steps(unknown.case_at(position), factors))
     note = f"Factors: {source}."
     return position, Answer(unknown.value(position), note, factors=asdict(factors), steps=steps)
@@ -152,15 +171,20 @@ def _by_search(trials: _Trials, model: Model) -> tuple[float, Answer]:
     )
     if not found.ranges:
         raise NoAnswerError(_why_none(trials, model, found.best))
-    position, end = found.ranges[0]
+    # The range towards the safe end is the one to build in. Others are narrow windows.
+    position, end = found.ranges[-1]
     notes = [] if trials.scan else ["At the mean values, as nothing is random."]
+    shown = [" to ".join(unknown.describe(unknown.value(x)) for x in each) for each in found.ranges]
     if end < unknown.grid[-1]:
-        notes.append(f"It fails again beyond {unknown.describe(unknown.value(end))}.")
+        notes.append(f"Only {shown[-1]} passes: beyond that it fails again.")
+    if len(shown) > 1:
+        notes.append(f"Apart from this, {' and '.join(shown[:-1])} passes.")
     if position == 0 and unknown.is_length:
         notes.append("No layer is needed.")
     elif position == unknown.grid[0]:
         notes.insert(
-            0, f"It sets no limit: even {unknown.describe(unknown.value(position))} passes."
+            0,
+            f"Even {unknown.describe(unknown.value(position))} passes: no limit on that side.",
         )
         raise NoAnswerError(" ".join(notes))
     return position, Answer(unknown.value(position), " ".join(notes))
@@ -177,7 +201,8 @@ def _why_none(trials: _Trials, model: Model, best: float) -> str:
     if trials.scan:
         trial = trials.sampled(model, best)
         reason += f" The best is β {wording.beta(trial.beta, trial.beta_interval)}."
-    if unknown.case.residual:
+    sealed = changed(unknown.case_at(best), {"exposure.sealed": True})
+    if unknown.case.residual and _Trials(replace(unknown, case=sealed)).rough("fe", best) < 0:
         reason += " The residual chloride decides: see slfem removal."
     return reason
 
@@ -190,24 +215,25 @@ def _verdict(unknown: Unknown, find: Find, answers: dict[str, Answer]) -> str:
     target = f"β = {criteria.target_beta:g} at " * bool(Variables(unknown.case).names)
     return (
         f"The {_GOALS[find]} for {target}{wording.years(criteria.service_life)} is "
-        f"{unknown.describe(answer.value)}, by {METHODS[method]}."
-    )
+        f"{unknown.describe(answer.value)}, by {METHODS[method]}. {answer.note}"
+    ).strip()
 
 
-def _cautions(unknown: Unknown, answers: dict[str, Answer]) -> Iterator[Caution]:
-    target = unknown.case.criteria.target_beta
-    for method in ("partial_factors", "simplified"):
-        answer = answers[method]
-        highest = answer.beta_interval[1] if answer.beta_interval else None
-        if answer.value is None or answer.beta_interval is None or highest is None:
-            continue
-        if highest < target - (_NOTABLE_BETA if method == "partial_factors" else 0):
-            yield Caution(
-                "design_unsafe",
-                f"By {METHODS[method]}, {unknown.describe(answer.value)} would do. By finite "
-                f"elements that reaches β {wording.beta(answer.beta, answer.beta_interval)}, "
-                f"against a target of {target:g}.",
-            )
-    values = [answer.value for answer in answers.values() if answer.value]
-    if unknown.is_length and values:
-        yield from thin_layer_caution(min(values))
+def _unsafe_caution(trials: _Trials, method: str, position: float) -> Iterator[Caution]:
+    unknown, criteria = trials.unknown, trials.case.criteria
+    if trials.scan:
+        trial = trials.sampled("fe", position)
+        highest, slack = trial.beta_interval[1], _NOTABLE_BETA * (method == "partial_factors")
+        unsafe = highest is not None and highest < criteria.target_beta - slack
+        index = wording.beta(trial.beta, trial.beta_interval)
+        reached = f"β {index}, against a target of {criteria.target_beta:g}"
+    else:
+        peak, critical = peak_at_means(unknown.case_at(position)), criteria.critical_chloride.mean
+        unsafe = peak > (1 + TOLERANCE) * critical
+        reached = f"{peak:.3g} at the steel, against a critical {critical:g}"
+    if unsafe:
+        yield Caution(
+            "design_unsafe",
+            f"By {METHODS[method]}, {unknown.describe(unknown.value(position))} would do. By finite "
+            f"elements that reaches {reached}.",
+        )

@@ -19,6 +19,10 @@ class NoAnswerError(Exception):
     """A question has no number for an answer. The message says why."""
 
 
+class NoLimitError(NoAnswerError):
+    """Every value passes."""
+
+
 def has_two_layers(case: Case) -> bool:
     return SimplifiedApproach(Variables(case).mean_member()).has_two_layers
 
@@ -94,16 +98,35 @@ def layered_span(unknown: Unknown) -> tuple[float, float, bool]:
 def solve_by_factors(unknown: Unknown, factors: Factors) -> float:
     """The position at which the design content just reaches the critical one."""
     low, high, _ = layered_span(unknown)
+    require_ageing(unknown.case, factors)
     safest = check_at(unknown, high, factors)
     if safest.residual >= safest.critical:
         raise NoAnswerError(residual_too_high(safest.residual, safest.critical))
     if safest.margin < 0:
         raise NoAnswerError(f"Even {unknown.describe(unknown.value(high))} is not enough.")
     if check_at(unknown, low, factors).margin >= 0:
+        raise NoLimitError(f"It sets no limit: even {unknown.describe(unknown.value(low))} passes.")
+    position = optimize.brentq(lambda x: check_at(unknown, x, factors).margin, low, high, xtol=1e-6)
+    check = check_at(unknown, position, factors)
+    if check.outer + (check.ratio or 0) * (check.remaining or 0) < check.convection_depth:
         raise NoAnswerError(
-            f"It sets no limit: even {unknown.describe(unknown.value(low))} passes."
+            "The design thickness of the repair lies within the convection zone, where the "
+            "two-layer formula has no meaning."
         )
-    return optimize.brentq(lambda x: check_at(unknown, x, factors).margin, low, high, xtol=1e-6)
+    return position
+
+
+def require_ageing(case: Case, factors: Factors) -> None:
+    """A factor below 1 can raise an exponent to where τ no longer grows."""
+    member = Variables(case).mean_member()
+    clocks = [
+        factors.clock(member.clocks[0]),
+        *[factors.old_clock(member.concrete)] * bool(member.layers),
+    ]
+    if (highest := max(clock.exponent.item() for clock in clocks)) >= 1:
+        raise NoAnswerError(
+            f"The factors raise an ageing exponent to {highest:.3g}, which is not below 1."
+        )
 
 
 def residual_too_high(residual: float, critical: float) -> str:

@@ -25,8 +25,8 @@ from slfem.studies.factor_design import (
     NoAnswerError,
     factor_cautions,
     factors_for,
-    format_of,
     has_two_layers,
+    require_ageing,
     residual_too_high,
 )
 from slfem.studies.result import CaseResult, Caution
@@ -99,7 +99,11 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
     """The chart for a case's target, life and exposure. With `path`, the case is read from it."""
     refuse_section(case, "nomogram")
     two = has_two_layers(case)
-    factors, source, warnings = _factors(case, two)
+    try:
+        factors, source, warnings = _factors(case, two)
+        require_ageing(case, factors)
+    except NoAnswerError as reason:
+        raise InputError(f"There is no chart. {reason}") from None
     member, life = Variables(case).mean_member(), case.criteria.service_life
     check = design_check(member, factors, life)
     if check.residual >= check.critical:
@@ -145,10 +149,11 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
 
 def _factors(case: Case, two: bool) -> tuple[Factors, str, list[Caution]]:
     try:
-        return *factors_for(case, two), list(factor_cautions(case, two))
-    except NoAnswerError as reason:
-        if case.exposure.sealed or case.partial_factors or format_of(case) != "rahimi":
-            raise InputError(f"There is no chart. {reason}") from None
+        factors, source = factors_for(case, two)
+        return factors, source, list(factor_cautions(case, two))
+    except NoAnswerError:
+        if case.exposure.sealed or case.partial_factors:
+            raise
     target = case.criteria.target_beta
     if not 0 <= target <= 3:
         raise InputError(

@@ -22,7 +22,7 @@ def remedies(case: Case, samples: int | None) -> str:
         else:
             peak = peak_at_means(tried)
             score, outcome = case.criteria.critical_chloride.mean - peak, f"a peak of {peak:.3g}"
-        outcomes.append((score, f"{name} gives {outcome}"))
+        outcomes.append((score, f"{name} gives {outcome}" + " (not enough)" * (score < 0)))
     listed = "; ".join(text for _, text in sorted(outcomes, reverse=True))
     refill = (
         "" if case.repair and case.repair.has_layer else "A repair layer would allow a deeper cut."

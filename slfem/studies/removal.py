@@ -13,7 +13,7 @@ from slfem.case.section import LEAST_GAP
 from slfem.errors import InputError
 from slfem.physics.variables import Variables
 from slfem.studies import removal_rule, wording
-from slfem.studies.cautions import input_cautions, thin_layer_caution
+from slfem.studies.cautions import PRACTICAL_MINIMUM, input_cautions, thin_layer_caution
 from slfem.studies.remedies import remedies
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.search import Found, search
@@ -77,7 +77,11 @@ def removal(case: Case) -> RemovalResult:
     recommended = _recommend(cuts, rule, means, reliability)
     verdict = recommended.reason
     if recommended.depth is not None:
-        verdict = f"Remove {recommended.depth} mm. {verdict}"
+        back = f" and put {recommended.thickness:.3g} mm back" * bool(recommended.thickness)
+        action = f"Remove {recommended.depth} mm{back}"
+        if recommended.depth == 0 and recommended.thickness:
+            action = f"Remove nothing, and add the overlay of {recommended.thickness:.3g} mm"
+        verdict = f"{action}. {verdict}"
     curve = RemovalCurve(
         tuple(cuts.grid),
         tuple(map(cuts.peak, cuts.grid)),
@@ -273,7 +277,7 @@ def _reason(cuts: _Cuts, depth: int, trial: Trial | None, rule: Depths, governin
     else:
         reached = f"keeps the steel under the critical content for {life}"
     if depth == 0:
-        return f"Nothing needs to come off: the member {reached}."
+        return f"That {reached}."
     if depth - 1 < cuts.grid[0]:
         return f"That only cuts back to the finished surface, and {reached}."
     if not governing.allows(depth - 1):
@@ -305,6 +309,12 @@ def _cautions(
         )
     limit = next((high for _, high in governing.ranges if depth <= high < cuts.grid[-1]), None)
     if limit is not None:
-        message = f"Deeper is not safer here: a removal of more than {limit:.0f} mm fails again."
+        message = (
+            f"Deeper is not always safer: just past {math.floor(10 * limit) / 10:g} mm it fails."
+        )
         yield Caution("deeper_is_worse", message)
     yield from thin_layer_caution(cuts.thickness(depth))
+    left = case.concrete.cover.mean - depth + cuts.thickness(depth)
+    if left < PRACTICAL_MINIMUM and depth > 0:
+        message = f"Only {left:.3g} mm are left over the steel. Bond, fire and execution need more."
+        yield Caution("practical_minimum", message)

@@ -1,8 +1,8 @@
 """A section's chloride for many samples: one-dimensional solves, weighted to match full ones.
 
-A bar or an edge acts much as if the steel lay at another depth. So the kernel solves the ingress
-and the redistribution apart, at several depths and against a wall, and for each zone of the steel a weighted sum of
-those is fitted to full solves. The full solves are placed where samples are close to failing.
+A bar or an edge acts much as if the steel lay at another depth, or against a wall. So the kernel
+solves those, for the ingress and the redistribution apart. For each zone of the steel, a weighted
+sum of them is fitted to full solves, which are placed where samples are close to failing.
 """
 
 from __future__ import annotations
@@ -102,7 +102,9 @@ class _Basis:
         for (usual, walled), each in zip(self._engines, self._companions(member), strict=True):
             for part, shifts in self._parts(each):
                 solved.append(walled.at_steel(part)[rows])
-                solved += [usual.at_steel(replace(part, cover=part.cover + x))[rows] for x in shifts]
+                solved += [
+                    usual.at_steel(replace(part, cover=part.cover + x))[rows] for x in shifts
+                ]
         # A bar acts as a wall while the diffusion length is short beside it, and less so later.
         length = np.sqrt(member.concrete.tau(np.maximum(self.times, 1e-12)[:, None]))
         plain = np.array(solved, np.float32)

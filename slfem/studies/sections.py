@@ -150,7 +150,11 @@ def section_cautions(case: Case, solver: SectionSolver, found: SectionResult) ->
             f"The section's β may be off by {found.model_error.beta:.2f}, which its interval "
             "includes. Raise section.solves or section.refinement.",
         )
-    if section.patch_width and _beside_patch(case, found.hot_spot):
+    if (
+        section.patch_width
+        and not section.contaminated_width
+        and _beside_patch(case, found.hot_spot)
+    ):
         yield Caution(
             "beside_patch",
             "The steel beside the patch governs, under concrete that was not repaired. If the salt "

@@ -1,5 +1,6 @@
 """The values that a design can look for."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -38,7 +39,15 @@ class Unknown:
         return changed(self.case, {self.key: stated.with_mean(self.value(position))})
 
     def describe(self, value: float) -> str:
-        return f"{value:.1f} mm" if self.is_length else f"{value:.3g} m²/s"
+        return describe(value, self.is_length)
+
+
+def describe(value: float, is_length: bool) -> str:
+    """Rounded towards safety, so that the value as it is shown passes too."""
+    if is_length:
+        return f"{math.ceil(10 * value - 1e-6) / 10:.1f} mm"
+    digit = 10.0 ** (math.floor(math.log10(value) + 1e-9) - 2)
+    return f"{math.floor(value / digit + 1e-6) * digit:.3g} m²/s"
 
 
 def unknown_of(case: Case, find: str) -> Unknown:

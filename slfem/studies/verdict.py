@@ -13,7 +13,8 @@ def verdict(
 ) -> str:
     subject = "repair" if case.repair else "member"
     if found is None:
-        sentence = _at_means(case, subject, history)
+        alone = "" if "fe" in case.analysis.models else "By the simplified approach alone: "
+        sentence = alone + _at_means(case, subject, history)
     elif found.fe:
         sentence = _sampled(case, f"The {subject}", found.fe)
     else:

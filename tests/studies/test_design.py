@@ -8,6 +8,7 @@ from scipy import special, stats
 import slfem
 from slfem.studies.design_cases import calibration_cases, design_cases
 from slfem.studies.nomograms import chart_case
+from slfem.studies.unknowns import describe
 from slfem.studies.verification.design_tables import by_factors
 from tests.support import CASES, FEW, call, codes, messages, plain, published, tau
 
@@ -183,3 +184,52 @@ def test_a_nomogram_for_an_unpublished_target_is_calibrated_and_says_so():
     )
     assert lower < chart.path.nominal < upper
     assert "factors_calibrated" in codes(chart)
+
+
+PEAKED = {
+    "repair": {"removal_depth": 30, "diffusion_coefficient": 1e-12, "ageing_exponent": 0.5},
+    "residual": {"shape": "interpolate", "depths": [10, 30, 40, 60], "chloride": [2.5, 1, 0.5, 0]},
+    "concrete.diffusion_coefficient": 1e-12,
+}
+
+
+def test_the_least_cover_is_the_one_from_which_all_larger_ones_pass():
+    result = slfem.design(plain(PEAKED), "cover")
+    assert result.fe.value > 38
+    assert "Apart from this" in result.verdict
+
+
+def test_the_cover_by_factors_does_not_depend_on_the_first_guess():
+    answers = [slfem.design(plain(PEAKED | {"concrete.cover": c}), "cover") for c in (25, 60)]
+    assert answers[0].partial_factors.value == pytest.approx(answers[1].partial_factors.value)
+    assert answers[0].partial_factors.value > 30
+
+
+def test_an_unsafe_design_is_flagged_when_nothing_is_random():
+    overlay = {"repair.removal_depth": 0, "repair.thickness": 40}
+    assert "design_unsafe" in codes(slfem.design(plain(PEAKED | overlay), "cover"))
+
+
+@pytest.mark.parametrize(
+    ("overrides", "find", "words"),
+    [
+        (
+            {"criteria.target_beta": 0.5, "concrete.ageing_exponent": 0.95},
+            "thickness",
+            "not below 1",
+        ),
+        (
+            {"repair.thickness": 15, "exposure.convection_depth": 10},
+            "diffusion_coefficient",
+            "convection zone",
+        ),
+    ],
+)
+def test_partial_factors_give_no_number_where_their_formula_breaks(overrides, find, words):
+    answer = slfem.design(plain(PEAKED | overrides), find).partial_factors
+    assert answer.value is None
+    assert words in answer.note
+
+
+def test_a_value_is_shown_rounded_towards_safety():
+    assert (describe(21.11, True), describe(1.9789e-11, False)) == ("21.2 mm", "1.97e-11 m²/s")

@@ -67,3 +67,8 @@ def test_without_clearance_the_rule_clears_the_critical_level():
 def test_a_question_without_an_answer_is_explained(name, overrides, cause):
     with pytest.raises(slfem.InputError, match=cause):
         slfem.removal(published(name, overrides))
+
+
+def test_the_verdict_names_the_overlay_that_it_relies_on():
+    overlay = {"repair.thickness": 70, "residual.chloride": [1.5, 0.2]}
+    assert "overlay of 50 mm" in slfem.removal(plain(FIXED_REPAIR | overlay)).verdict

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from slfem import progress
 from slfem.studies.result import Caution
-from slfem.studies.verification import design_tables, numerics, published
+from slfem.studies.verification import design_tables, numerics, published, sections
 from slfem.studies.verification.check import Check, Disagreement
 
 _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
@@ -13,6 +13,7 @@ _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
     numerics.conservation,
     numerics.closed_forms,
     numerics.against_dolfinx,
+    sections.bars_and_corners,
     published.finite_volumes,
     published.publications,
     design_tables.tables,
