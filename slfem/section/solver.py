@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain
+from itertools import chain, combinations_with_replacement
 from typing import Any
 
 import basix.ufl
@@ -79,18 +79,15 @@ class Discretised:
         ]
 
     def _nodes_on(self, facets: Indices) -> Indices:
-        """This rank's own nodes on the facets."""
-        mesh = self.space.mesh
-        dimension = mesh.topology.dim - 1
-        mesh.topology.create_connectivity(dimension, dimension + 1)
-        ones = np.ones(len(facets), np.int32)
-        local, ones = dolfinx.io.distribute_entity_data(
-            mesh, dimension, facets.astype(np.int64), ones
-        )
-        tags = dolfinx.mesh.meshtags_from_entities(
-            mesh, dimension, dolfinx.graph.adjacencylist(local), ones
-        )
-        nodes = fem.locate_dofs_topological(self.space, dimension, tags.indices)
+        """This rank's own nodes on the facets, found by the vertices at their two ends."""
+        mesh, facets = self.space.mesh, self._communicator.bcast(facets)
+        corners = np.asarray(mesh.geometry.input_global_indices)[mesh.geometry.dofmaps[0]]
+        near = np.isin(corners, facets).any(axis=1)
+        vertices, edges = basix.topology(mesh.basix_cell())[:2]
+        ends = corners[near][:, [[vertex[0]] * 2 for vertex in vertices] + edges]
+        pairs = facets[:, list(combinations_with_replacement(range(facets.shape[1]), 2))]
+        ends, pairs = (np.sort(each).astype(np.int64) @ [2**32, 1] for each in (ends, pairs))
+        nodes = np.unique(self.space.dofmap.list[near][np.isin(ends, pairs)])
         return nodes[nodes < self._own].astype(np.intp)
 
     def _assemble(self, name: str, where: Any) -> Any:
