@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo
 from pydantic_core import core_schema
 
 from slfem.case import presets
@@ -74,6 +74,17 @@ class Series(Fixed):
 def one_of(known: Iterable[str]) -> PlainValidator:
     """Marks a key as the name of a preset."""
     return PlainValidator(lambda name: presets.require(name, known))
+
+
+def names() -> BeforeValidator:
+    """Marks a key as a list of names."""
+
+    def read(raw: object) -> tuple[str, ...]:
+        if not isinstance(raw, list | tuple) or not all(isinstance(name, str) for name in raw):
+            raise ValueError('is not a list of names. Write it as ["A", "A", "B"].')
+        return tuple(raw)
+
+    return BeforeValidator(read)
 
 
 def whole(low: int, high: int) -> PlainValidator:

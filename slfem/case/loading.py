@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from slfem.case import kinds, problems, rules, units
 from slfem.case.defaults import Defaults
 from slfem.case.document import assign, read_document
-from slfem.case.profile_file import read_profile
+from slfem.case.residual_file import read_residual_file
 from slfem.case.schema import OPTIONAL_TABLES, TABLES, Case
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 from slfem.errors import InputError
@@ -44,12 +44,13 @@ def load_case(
         if isinstance(document.get(table, None if table in OPTIONAL_TABLES else {}), dict)
     }
     basis = _basis(document, raw)
+    reading: dict[str, str] = {}
     try:
-        _read_residual_file(raw, folder, basis)
+        reading = read_residual_file(raw.get("residual", {}), folder, basis)
     except InputError as error:
         found.append(str(error))
         del raw["residual"]
-    defaults = Defaults(raw).fill()
+    defaults = Defaults(raw).fill() | reading
     tables: dict[str, Any] = {}
     for table, keys in raw.items():
         try:
@@ -88,20 +89,3 @@ def _basis(document: dict[str, Any], raw: dict[str, Any]) -> ChlorideBasis:
             mix[key] = kind.read(raw["concrete"][key], ChlorideBasis())
     unit = units.chloride_unit(str(document.get("chloride_unit"))) or "% of binder"
     return ChlorideBasis(unit, **mix)
-
-
-def _read_residual_file(raw: dict[str, Any], folder: Path, basis: ChlorideBasis) -> None:
-    """Replace `file` by its points, so that a result carries the data it was computed from."""
-    residual = raw.get("residual", {})
-    if "file" not in residual:
-        return
-    name = residual.pop("file")
-    shown = f"residual.file = {problems.as_toml(name)}"
-    if not isinstance(name, str):
-        raise InputError(f"{shown} is not a file name. Put one in quotes.")
-    if residual.keys() & {"depths", "chloride"}:
-        raise InputError(f"{shown} stands beside depths or chloride. Keep one or the other.")
-    try:
-        residual["depths"], residual["chloride"] = read_profile(folder / name, basis)
-    except InputError as error:
-        raise InputError(f"{shown}: {error}") from None

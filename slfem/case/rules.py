@@ -40,6 +40,11 @@ def _residual(residual: Residual) -> Iterator[str]:
             f"residual.depths has {len(depths)} entries and residual.chloride has {count}. "
             "Give one content for each depth."
         )
+    if residual.cores is not None and len(residual.cores) != len(depths):
+        yield (
+            f"residual.cores has {len(residual.cores)} entries and residual.depths has "
+            f"{len(depths)}. Give one name for each depth."
+        )
     if 0 < max(depths) < 1:
         yield f"residual.depths ends at {max(depths):g}, which looks like metres. Give millimetres."
     if residual.shape == "interpolate" and len(set(depths)) < len(depths):

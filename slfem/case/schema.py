@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from slfem.case import kinds, presets
-from slfem.case.fields import Fixed, Random, Series, Table, one_of, whole
+from slfem.case.fields import Fixed, Random, Series, Table, names, one_of, whole
 from slfem.case.quantity import Quantity
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 
@@ -55,6 +55,7 @@ class Residual(Table):
     shape: Literal["fit", "interpolate"]
     depths: Annotated[tuple[float, ...], Series(kinds.DEPTH, MAX_POINTS)]
     chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
+    cores: Annotated[tuple[str, ...] | None, names()] = None
 
 
 class Exposure(Table):

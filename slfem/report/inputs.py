@@ -29,6 +29,8 @@ def case_appendix(case: Case) -> list[Section]:
     ]
     if case.repair and case.repair.thickness is None:
         rows.append(("repair.thickness", "", "mm", case.defaults["repair.thickness"]))
+    if "residual.file" in case.defaults:
+        rows.append(("residual.file", "", "", case.defaults["residual.file"]))
     return [
         Section("Inputs", [Table(("Key", "Value", "Unit", "Default or preset"), rows)]),
         Section("Assumptions", list(_assumptions(case))),

@@ -1,0 +1,43 @@
+"""`[residual] file`, replaced by its points so that a result carries the data it came from."""
+
+from pathlib import Path
+from typing import Any
+
+from slfem.case.problems import as_toml
+from slfem.case.sheets.cells import some
+from slfem.case.sheets.cores import read_cores
+from slfem.case.sheets.options import KEYS, option, pop_options
+from slfem.case.units import ChlorideBasis
+from slfem.errors import InputError
+
+
+def read_residual_file(
+    residual: dict[str, Any], folder: Path, basis: ChlorideBasis
+) -> dict[str, str]:
+    """Changes the raw table in place. Returns how the file was read, for the case's `defaults`."""
+    if "file" not in residual:
+        if stray := [key for key in KEYS if key in residual]:
+            raise InputError(
+                f"residual.{stray[0]} says how to read a file. Add file, or remove it."
+            )
+        return {}
+    name = residual.pop("file")
+    shown = f"residual.file = {as_toml(name)}"
+    if not isinstance(name, str):
+        raise InputError(f"{shown} is not a file name. Put one in quotes.")
+    if residual.keys() & {"depths", "chloride", "cores"}:
+        raise InputError(f"{shown} stands beside depths, chloride or cores. Keep one or the other.")
+    try:
+        sheet = read_cores(folder / name, basis, pop_options(residual))
+    except InputError as error:
+        raise InputError(f"{shown}: {error}") from None
+    if len(ages := {core.age for core in sheet.cores}) > 1:
+        raise InputError(
+            f"{shown} has profiles of several ages ({some(sorted(map(str, ages)))} years). Keep "
+            f"only those of the last inspection, or choose them with {option('core')}."
+        )
+    residual["depths"] = [depth for core in sheet.cores for depth in core.depths]
+    residual["chloride"] = [content for core in sheet.cores for content in core.contents]
+    if len(sheet.cores) > 1:
+        residual["cores"] = [core.name for core in sheet.cores for _ in core.depths]
+    return {"residual.file": " ".join((f"{name}:", *sheet.notes))}
