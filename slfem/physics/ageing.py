@@ -21,6 +21,13 @@ def temperature_factor(celsius: Numbers, coefficient: Numbers) -> Array:
     return np.asarray(np.exp(coefficient * inverse))
 
 
+def reference_coefficient(
+    apparent: Numbers, age: Numbers, exponent: Numbers, k_e: Numbers
+) -> Array:
+    """D(t0) at 20 °C from the apparent coefficient at an age in years (Rahimi 2020, Eq. 3.1)."""
+    return np.asarray(apparent / k_e * (age / REFERENCE_TIME) ** exponent)
+
+
 @dataclass(frozen=True)
 class Clock:
     """A material's diffusion time τ(t) = D_app(t)·t in mm², sample by sample.
