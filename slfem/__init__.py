@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from slfem.studies.assessment import RunResult, run
     from slfem.studies.calibration import CalibrationResult, calibrate
     from slfem.studies.design import DesignResult, design
+    from slfem.studies.fitting import FitResult, fit
     from slfem.studies.nomograms import NomogramResult, nomogram
     from slfem.studies.removal import RemovalResult, removal
     from slfem.studies.verification.suite import VerifyResult, verify
@@ -25,6 +26,7 @@ __all__ = [
     "Case",
     "ComputationError",
     "DesignResult",
+    "FitResult",
     "InputError",
     "NomogramResult",
     "RemovalResult",
@@ -34,6 +36,7 @@ __all__ = [
     "__version__",
     "calibrate",
     "design",
+    "fit",
     "load_case",
     "nomogram",
     "removal",
@@ -47,6 +50,7 @@ _HOMES = {
     "studies.assessment": ("RunResult", "run"),
     "studies.calibration": ("CalibrationResult", "calibrate"),
     "studies.design": ("DesignResult", "design"),
+    "studies.fitting": ("FitResult", "fit"),
     "studies.nomograms": ("NomogramResult", "nomogram"),
     "studies.removal": ("RemovalResult", "removal"),
     "studies.verification.suite": ("VerifyResult", "verify"),

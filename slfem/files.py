@@ -31,9 +31,13 @@ def write_together(folder: Path, files: dict[str, bytes]) -> None:
         raise _unwritable(folder, error) from None
 
 
-def write_new(path: Path, content: bytes) -> None:
+def check_new(path: Path) -> None:
     if path.exists() or path.is_symlink():
         raise InputError(f"{path} exists already. Choose another name.")
+
+
+def write_new(path: Path, content: bytes) -> None:
+    check_new(path)
     write_together(path.parent, {path.name: content})
 
 

@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 import typer
 
 import slfem
+from slfem.cli.fit import fit
 from slfem.cli.options import (
     AsJson,
     Assignments,
@@ -178,6 +179,9 @@ def nomogram(
     case = slfem.load_case(path, changes) if path else chart_case(repair, changes)
     folder = out or (None if json else Path("nomogram"))
     deliver(lambda: slfem.nomogram(case, path=bool(path)), nomogram_page, json, folder)
+
+
+app.command()(fit)
 
 
 @app.command()

@@ -5,6 +5,7 @@ from typing import Any
 from slfem.report.as_csv import as_csv
 from slfem.report.as_html import as_html
 from slfem.report.as_json import as_json
+from slfem.report.as_xlsx import as_xlsx
 from slfem.report.drawing import render
 from slfem.report.page import Chart, Page
 
@@ -17,6 +18,7 @@ def report_files(page: Page, result: Any) -> dict[str, bytes]:
         **{f"{name}.svg": svg for name, svg in figures.items()},
         **{f"{chart.name}.pdf": render(chart, "pdf") for chart in charts if chart.as_pdf},
         **{f"{name}.csv": as_csv(rows()) for name, rows in page.sheets.items()},
+        **({f"{page.workbook}.xlsx": as_xlsx(page.sheets)} if page.workbook else {}),
         "result.json": as_json(result).encode(),
         "report.html": as_html(page, figures).encode(),
     }

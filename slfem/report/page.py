@@ -53,6 +53,8 @@ class Page:
     warnings: Sequence[Caution] = ()
     appendix: Sequence[Section] = ()
     sheets: dict[str, Callable[[], Rows]] = field(default_factory=dict)
+    workbook: str | None = None
+    """The stem of an XLSX file that holds the sheets as well."""
 
 
 def printable(text: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from slfem import progress
 from slfem.studies.result import Caution
-from slfem.studies.verification import design_tables, numerics, published
+from slfem.studies.verification import design_tables, fits, numerics, published
 from slfem.studies.verification.check import Check, Disagreement
 
 _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
@@ -17,6 +17,7 @@ _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
     published.publications,
     design_tables.tables,
     design_tables.examples,
+    fits.fits,
 )
 
 
