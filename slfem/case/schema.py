@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from slfem.case import kinds, presets
-from slfem.case.fields import Fixed, Random, Series, Table, listed, one_of, whole
+from slfem.case.fields import Fixed, Random, Series, Table, listed, names, one_of, whole
 from slfem.case.quantity import Quantity
 from slfem.case.section import Section
 from slfem.case.units import ChlorideBasis, ChlorideUnit
@@ -56,6 +56,7 @@ class Residual(Table):
     shape: Literal["fit", "interpolate"]
     depths: Annotated[tuple[float, ...], Series(kinds.DEPTH, MAX_POINTS)]
     chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
+    cores: Annotated[tuple[str, ...] | None, names()] = None
 
 
 class Exposure(Table):

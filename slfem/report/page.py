@@ -54,6 +54,8 @@ class Page:
     appendix: Sequence[Section] = ()
     sheets: dict[str, Callable[[], Rows]] = field(default_factory=dict)
     attachments: Callable[[], dict[str, bytes]] = dict
+    workbook: str | None = None
+    """The stem of an XLSX file that holds the sheets as well."""
 
 
 def printable(text: str) -> str:
