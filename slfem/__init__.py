@@ -11,12 +11,12 @@ from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.version import __version__
 
 if TYPE_CHECKING:
-    from slfem.case.loading import load_case
     from slfem.case.schema import Case
     from slfem.studies.assessment import RunResult, run
     from slfem.studies.calibration import CalibrationResult, calibrate
     from slfem.studies.design import DesignResult, design
     from slfem.studies.fitting import FitResult, fit
+    from slfem.studies.loading import load_case
     from slfem.studies.nomograms import NomogramResult, nomogram
     from slfem.studies.removal import RemovalResult, removal
     from slfem.studies.verification.suite import VerifyResult, verify
@@ -45,7 +45,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "case.loading": ("load_case",),
+    "studies.loading": ("load_case",),
     "case.schema": ("Case",),
     "studies.assessment": ("RunResult", "run"),
     "studies.calibration": ("CalibrationResult", "calibrate"),

@@ -7,6 +7,7 @@ from slfem.case.quantity import read_quantity
 from slfem.case.units import ChlorideBasis
 
 Tables = dict[str, Any]
+FROM_PROFILE = "from the residual profile, by Rahimi 2020, Eq. 3.1"
 
 _PLAIN: dict[str, Any] = {
     "concrete.initial_chloride": 0,
@@ -47,6 +48,8 @@ class Defaults:
             self._offer(key, value)
         self._offer_temperature_coefficient()
         self._offer_times()
+        if "residual" in self.tables and self._get("concrete.age") is not None:
+            self._offer("concrete.diffusion_coefficient", kinds.COEFFICIENT.low, FROM_PROFILE)
         if "repair" in self.tables and self._get("repair.thickness") is None:
             self.sources["repair.thickness"] = "equal to the removal depth"
         return self.sources

@@ -12,8 +12,9 @@ from pydantic import ValidationError
 from slfem.case import kinds, problems, rules, units
 from slfem.case.defaults import Defaults
 from slfem.case.document import assign, read_document
+from slfem.case.inspections import MAX_INSPECTIONS, completed, inspection_conflict
 from slfem.case.residual_file import read_residual_file
-from slfem.case.schema import OPTIONAL_TABLES, TABLES, Case
+from slfem.case.schema import OPTIONAL_TABLES, TABLES, Case, Inspection
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 from slfem.errors import InputError
 
@@ -21,14 +22,10 @@ _MAX_TITLE = 500
 _MAX_PROBLEMS = 40
 
 
-def load_case(
+def read_case(
     source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
 ) -> Case:
-    """Read and check a case, from a TOML file or from a mapping with the same tables.
-
-    `overrides` maps "table.key" to a value, as `--set` does. Raises `InputError` with every
-    problem that was found.
-    """
+    """As `load_case`, but a value marked `FROM_PROFILE` in its defaults is still a stand-in."""
     if isinstance(source, Mapping):
         document, folder, name = copy.deepcopy(dict(source)), Path(), "Untitled case"
     else:
@@ -58,19 +55,49 @@ def load_case(
         try:
             tables[table] = TABLES[table].model_validate(keys, context=basis)
         except ValidationError as error:
-            found.extend(problems.describe(table, error))
-    found.extend(rules.conflicts(tables, document))
+            found.extend(problems.describe(table, TABLES[table], error))
+    inspections = _inspections(document.get("inspection", []), folder, basis, defaults, found)
+    found.extend(rules.conflicts(tables | {"inspection": inspections}, document))
     if found:
         more = [f"... and {len(found) - _MAX_PROBLEMS} more."] * (len(found) > _MAX_PROBLEMS)
         raise InputError("\n".join(found[:_MAX_PROBLEMS] + more))
     if "chloride_unit" not in document:
         defaults["chloride_unit"] = "default"
     title = document.get("title", name)
-    return Case.model_construct(title=title, chloride_unit=basis.unit, defaults=defaults, **tables)
+    return Case.model_construct(
+        title=title, chloride_unit=basis.unit, defaults=defaults, inspection=inspections, **tables
+    )
+
+
+def _inspections(
+    stated: object, folder: Path, basis: ChlorideBasis, defaults: dict[str, str], found: list[str]
+) -> tuple[Inspection, ...]:
+    """The sound ones. Adds to `defaults`, and to the problems `found`."""
+    if not isinstance(stated, list | tuple) or not all(isinstance(each, dict) for each in stated):
+        found.append("inspection is not a list of tables. Start each with [[inspection]].")
+        return ()
+    sound: list[Inspection] = []
+    for number, raw in enumerate(stated[: MAX_INSPECTIONS + 1], 1):
+        name = f"inspection[{number}]"
+        try:
+            tables, notes = completed(raw, folder, basis)
+            for table in tables:
+                sound.append(Inspection.model_validate(table, context=basis))
+                if conflict := inspection_conflict(sound[-1]):
+                    found.append(f"{name} {conflict}")
+                if notes:
+                    defaults[f"inspection[{len(sound)}]"] = notes
+        except InputError as error:
+            found.append(f"{name}: {error}")
+        except ValidationError as error:
+            found.extend(problems.describe(name, Inspection, error))
+    if len(sound) > MAX_INSPECTIONS:
+        found.append(f"inspection has more than the limit of {MAX_INSPECTIONS} tables.")
+    return tuple(sound)
 
 
 def _top_level_problems(document: dict[str, Any]) -> Iterator[str]:
-    known = ["title", "chloride_unit", *TABLES]
+    known = ["title", "chloride_unit", "inspection", *TABLES]
     for key, value in document.items():
         shown = f"{key} = {problems.as_toml(value)}"
         if key not in known:

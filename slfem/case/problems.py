@@ -6,11 +6,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from slfem.case.fields import Table
 from slfem.case.quantity import nearest
 from slfem.case.schema import TABLES, keys_of
 
 _MISSING_HINTS = {
     "ageing_exponent": "Add it (0 for no ageing), or name a cement.",
+    "diffusion_coefficient": "Add it. For [concrete], age and a [residual] profile do instead.",
     "removal_depth": "Add it (0 for an overlay).",
     "depths": "Add depths and chloride, or a file.",
     "chloride": "Add depths and chloride, or a file.",
@@ -38,7 +40,8 @@ def as_toml(value: Any, most: int = 90) -> str:
 
 def missing(path: str, hint: str | None = None) -> str:
     table, key = path.split(".")
-    return f"{path} is missing. {hint or _MISSING_HINTS.get(key, f'Add it under [{table}].')}"
+    where = "Add it." if "[" in table else f"Add it under [{table}]."
+    return f"{path} is missing. {hint or _MISSING_HINTS.get(key, where)}"
 
 
 def unknown(table: str | None, key: str, value: Any, known: list[str]) -> str:
@@ -51,7 +54,7 @@ def unknown(table: str | None, key: str, value: Any, known: list[str]) -> str:
     return f"{table}.{key} = {as_toml(value)} is not a known key. {fix}"
 
 
-def describe(table: str, error: ValidationError) -> Iterator[str]:
+def describe(table: str, model: type[Table], error: ValidationError) -> Iterator[str]:
     """The problems that pydantic found in one table."""
     for problem in error.errors():
         key, value, context = str(problem["loc"][0]), problem["input"], problem.get("ctx", {})
@@ -60,7 +63,7 @@ def describe(table: str, error: ValidationError) -> Iterator[str]:
                 yield missing(f"{table}.{key}")
                 continue
             case "extra_forbidden":
-                yield unknown(table, key, value, keys_of(TABLES[table]))
+                yield unknown(table, key, value, keys_of(model))
                 continue
             case "value_error":
                 fix = str(context["error"])

@@ -25,6 +25,27 @@ def conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
         yield from section_conflicts(section, concrete and concrete.cover.mean, removal)
         if analysis:
             yield from _section_analysis(analysis)
+    if tables["inspection"]:
+        yield from _inspections(tables, stated)
+
+
+def _inspections(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
+    concrete, exposure, analysis = (
+        tables.get(name) for name in ("concrete", "exposure", "analysis")
+    )
+    if "section" in stated:
+        yield "inspection does not go with [section]: the updating is one-dimensional. Keep one."
+    if analysis and "fe" not in analysis.models:
+        yield 'analysis.models must have "fe": the updating on inspections uses finite elements.'
+    if concrete and ("repair" in stated or "residual" in stated):
+        if concrete.age is None:
+            yield missing("concrete.age", "Add it, to tell earlier inspections from later ones.")
+        elif (
+            exposure
+            and exposure.surface_chloride is None
+            and any(each.age <= concrete.age.mean for each in tables["inspection"])
+        ):
+            yield missing("exposure.surface_chloride", "Add it, for the time before the seal.")
 
 
 def _section_analysis(analysis: Analysis) -> Iterator[str]:
@@ -64,7 +85,8 @@ def _residual(residual: Residual) -> Iterator[str]:
         )
     if 0 < max(depths) < 1:
         yield f"residual.depths ends at {max(depths):g}, which looks like metres. Give millimetres."
-    if residual.shape == "interpolate" and len(set(depths)) < len(depths):
+    points = list(zip(residual.cores or [""] * len(depths), depths, strict=False))
+    if residual.shape == "interpolate" and len(set(points)) < len(points):
         yield 'residual.depths repeats a depth. Give one value for each, or use shape = "fit".'
 
 

@@ -12,6 +12,7 @@ from slfem.case.section import Section
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 
 MAX_POINTS = 10_000
+MAX_DEPTHS = 200
 MAX_TIMES = 1_000
 MAX_SAMPLES = 100_000_000
 MIN_SAMPLES = 64
@@ -57,6 +58,7 @@ class Residual(Table):
     depths: Annotated[tuple[float, ...], Series(kinds.DEPTH, MAX_POINTS)]
     chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
     cores: Annotated[tuple[str, ...] | None, names()] = None
+    factor: Annotated[Quantity | None, Random(kinds.FACTOR)] = None
 
 
 class Exposure(Table):
@@ -91,6 +93,16 @@ class Analysis(Table):
     credit_age: bool
 
 
+class Inspection(Table):
+    """`age` is that of the structure, and `depths` count from its surface at that time."""
+
+    age: Annotated[float, Fixed(kinds.DURATION)]
+    depths: Annotated[tuple[float, ...], Series(kinds.DEPTH, MAX_DEPTHS)]
+    chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_DEPTHS)]
+    sd: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_DEPTHS)]
+    model_error: Annotated[float, Fixed(kinds.SHARE)]
+
+
 class PartialFactors(Table):
     """A factor that is given replaces that of the `format`."""
 
@@ -116,6 +128,7 @@ class Case(Table):
     exposure: Exposure
     criteria: Criteria
     analysis: Analysis
+    inspection: tuple[Inspection, ...] = ()
     section: Section | None = None
     partial_factors: PartialFactors | None = None
     defaults: dict[str, str]
@@ -143,6 +156,12 @@ def basis_of(case: Case) -> ChlorideBasis:
     return ChlorideBasis(case.chloride_unit, case.concrete.binder_content, case.concrete.density)
 
 
+def start_age(case: Case) -> float:
+    """The structure's age at t = 0. A member with no history is followed from its first exposure."""
+    has_history = case.repair or case.residual or case.analysis.credit_age
+    return case.concrete.age.mean if case.concrete.age and has_history else 0.0
+
+
 def entries(case: Case) -> Iterator[tuple[str, Any, str]]:
     """Each key of the tables that has a value, with that value and its unit."""
     for name in TABLES:
@@ -168,4 +187,5 @@ def changed(case: Case, values: dict[str, Any]) -> Case:
 
 def stated(case: Case) -> dict[str, Any]:
     """The tables as a case file would state them."""
-    return case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude={"defaults"})
+    left_out = {"defaults"} if case.inspection else {"defaults", "inspection"}
+    return case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude=left_out)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
+from slfem.arrays import Array, Numbers
 from slfem.lookup import tabulate
 
 # Both are good to 1e-10, and are held at their values for 0 below it.
@@ -44,7 +44,7 @@ class ErfcProfile:
     """C0 + (C_s - C0) erfc((y - Δx) / length), held at C_s above Δx."""
 
     background: Array
-    surface: float
+    surface: Array
     convection_depth: float
     length: float
 
@@ -72,6 +72,7 @@ class InterpolatedProfile:
 
     depths: tuple[float, ...]
     contents: tuple[float, ...]
+    factor: Numbers = 1.0
 
     @property
     def kinks(self) -> tuple[float, ...]:
@@ -82,15 +83,17 @@ class InterpolatedProfile:
         return self.depths[-1]
 
     def content(self, depth: Array) -> Array:
-        return np.asarray(np.interp(depth, self.depths, self.contents))
+        return self.factor * np.interp(depth, self.depths, self.contents)
 
     def integral(self, depth: Array) -> Array:
         points, contents = np.array(self.depths), np.array(self.contents)
         areas = np.append(0.0, np.cumsum(np.diff(points) * (contents[1:] + contents[:-1]) / 2))
         before = np.maximum(np.searchsorted(points, depth) - 1, 0)
         # Past the last point, the trapezium from that point is a rectangle.
-        rest = (depth - points[before]) * (contents[before] + self.content(depth)) / 2
-        return np.asarray(areas[before] + rest)
+        rest = (
+            (depth - points[before]) * (contents[before] + np.interp(depth, points, contents)) / 2
+        )
+        return self.factor * (areas[before] + rest)
 
 
 Profile = UniformProfile | ErfcProfile | InterpolatedProfile

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from slfem.arrays import Array
 from slfem.case import kinds
 from slfem.case.distributions import from_standard_normal
 from slfem.case.quantity import Quantity
-from slfem.case.schema import Case, basis_of, quantities
+from slfem.case.schema import Case, Residual, basis_of, quantities, start_age
 from slfem.case.units import MM2_PER_YEAR
 from slfem.errors import InputError
 from slfem.physics.ageing import Clock, temperature_factor
@@ -79,7 +79,7 @@ class Variables:
         return Member(
             layers=layers,
             concrete=clock("concrete", age),
-            residual=residual_profile(case, values["concrete.initial_chloride"]),
+            residual=residual_profile(case, values),
             cover=cover,
             removal=values.get("repair.removal_depth", np.zeros_like(cover)),
             surface=None if case.exposure.sealed else values["exposure.surface_chloride"],
@@ -101,7 +101,8 @@ def layer_thickness(values: Values) -> Array:
 def unused_keys(case: Case) -> dict[str, str]:
     """The values that this case's options leave without effect, each with the reason."""
     unused = {}
-    if case.exposure.sealed:
+    looks_back = any(each.age <= start_age(case) for each in case.inspection)
+    if case.exposure.sealed and not looks_back:
         unused["exposure.surface_chloride"] = "the face is sealed"
         unused["exposure.convection_depth"] = "the face is sealed"
     if not case.analysis.credit_age:
@@ -109,7 +110,7 @@ def unused_keys(case: Case) -> dict[str, str]:
     if case.repair and not case.repair.has_layer:
         unused["repair.diffusion_coefficient"] = "the repair has no thickness"
         unused["repair.ageing_exponent"] = "the repair has no thickness"
-    if case.residual and case.residual.shape == "interpolate":
+    if case.residual and case.residual.shape == "interpolate" and not looks_back:
         unused["concrete.initial_chloride"] = "the interpolated profile gives all the chloride"
     return unused
 
@@ -131,10 +132,28 @@ def residual_fit(case: Case) -> ErfcFit | None:
     return fit
 
 
-def residual_profile(case: Case, background: Array) -> Profile:
-    if case.residual is None:
+def residual_profile(case: Case, values: Values) -> Profile:
+    """The factor scales the salt that has come in, or all of an interpolated profile."""
+    background, residual = values["concrete.initial_chloride"], case.residual
+    if residual is None:
         return UniformProfile(background)
+    factor = values.get("residual.factor", np.ones_like(background))
     if fit := residual_fit(case):
-        return ErfcProfile(background, fit.surface, case.exposure.convection_depth.mean, fit.length)
-    points = sorted(zip(case.residual.depths, case.residual.chloride, strict=True))
-    return InterpolatedProfile(*zip(*points, strict=True))
+        initial = case.concrete.initial_chloride.mean
+        surface = initial + factor * (fit.surface - initial)
+        return ErfcProfile(background, surface, case.exposure.convection_depth.mean, fit.length)
+    return InterpolatedProfile(*_mean_of_cores(residual), factor)
+
+
+@lru_cache(maxsize=8)
+def _mean_of_cores(residual: Residual) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Each core is interpolated on its own, so that different depths do not make a zigzag."""
+    cores: dict[str, list[tuple[float, float]]] = {}
+    names = residual.cores or [""] * len(residual.depths)
+    for name, depth, content in sorted(zip(names, residual.depths, residual.chloride, strict=True)):
+        cores.setdefault(name, []).append((depth, content))
+    depths = np.unique(residual.depths)
+    contents = np.mean(
+        [np.interp(depths, *np.transpose(points)) for points in cores.values()], axis=0
+    )
+    return tuple(depths.tolist()), tuple(contents.tolist())

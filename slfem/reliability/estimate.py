@@ -104,6 +104,6 @@ def _sensitivities(state: LimitState, tally: Tally, spare: Array) -> dict[str, f
         margin = resistance - load[: tally.row + 1].max(axis=0)
         side = 1 if 2 * tally.failures < tally.total else -1
         nearest = side * margin < np.quantile(side * margin, 0.02)
-        pull = side * spare[:, nearest].sum(axis=1)
+        pull = side * (spare - spare.mean(axis=1, keepdims=True))[:, nearest].sum(axis=1)
     size = np.linalg.norm(pull)
     return dict(zip(state.names, (-pull / size if size else pull).tolist(), strict=True))

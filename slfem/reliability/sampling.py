@@ -1,7 +1,8 @@
 """Counting failures over scrambled Sobol samples, in memory that does not grow with their number."""
 
 import threading
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -36,6 +37,11 @@ class Tally:
     failed: Indices
     failing: Indices
     pull: Array
+    correlated: bool = False
+
+    def about(self, centre: Array) -> "Tally":
+        """For draws whose mean is not the origin."""
+        return replace(self, pull=self.pull - self.failed[:, self.row * _BINS, None] * centre)
 
     @property
     def total(self) -> int:
@@ -58,17 +64,20 @@ class Tally:
         """For p_f at the time in `row`."""
         failures, survivors = self.failures, self.total - self.failures
         tail = (1 - CONFIDENCE) / 2
-        if min(failures, survivors) < _ENOUGH:
-            # Too few for a t interval. Clopper and Pearson's holds for independent samples, and
-            # errs on the wide side for Sobol points.
-            low = special.betaincinv(failures, survivors + 1, tail) if failures else 0.0
-            high = special.betaincinv(failures + 1, survivors, 1 - tail) if survivors else 1.0
-            return float(low), float(high)
         each = self.failed[:, self.row * _BINS] / self.samples
         # In one dimension all replicates can agree, but a count is only good to half a sample.
         spread = max(each.std(ddof=1), 0.5 / self.samples[0])
         half = special.stdtrit(REPLICATES - 1, 1 - tail) * spread / np.sqrt(REPLICATES)
-        return max(failures / self.total - half, 0.0), min(failures / self.total + half, 1.0)
+        student = max(failures / self.total - half, 0.0), min(failures / self.total + half, 1.0)
+        if min(failures, survivors) >= _ENOUGH:
+            return student
+        # Too few for a t interval alone. Clopper and Pearson's holds for independent samples, errs
+        # on the wide side for Sobol points, and may be too narrow for correlated ones.
+        low = special.betaincinv(failures, survivors + 1, tail) if failures else 0.0
+        high = special.betaincinv(failures + 1, survivors, 1 - tail) if survivors else 1.0
+        if self.correlated:
+            low, high = min(low, student[0]), max(high, student[1])
+        return float(low), float(high)
 
     def time_when(self, probability: float) -> float | None:
         """When p_f first exceeds `probability`, or None if it never does."""
@@ -82,8 +91,18 @@ class Tally:
         return float(time_at(np.asarray((after - excess) / _BINS), self.times))
 
 
-def sample(state: LimitState, at: float, count: int, seed: int, task: str | None = None) -> Tally:
-    """`at` is one of the limit state's times. A seed gives every limit state the same draws."""
+def sample(
+    state: LimitState,
+    at: float,
+    count: int,
+    seed: int,
+    task: str | None = None,
+    chains: Callable[[int, int], Iterable[Array]] | None = None,
+) -> Tally:
+    """`at` is one of the limit state's times. A seed gives every limit state the same draws.
+
+    `chains` takes the place of Sobol points: it gives a replicate's draws, which may be correlated.
+    """
     row = int(np.flatnonzero(state.times == at)[-1])
     bins = (len(state.times) - 1) * _BINS + 1
     sizes = _sizes(count)
@@ -93,7 +112,8 @@ def sample(state: LimitState, at: float, count: int, seed: int, task: str | None
     def replicate(stream: int) -> tuple[Indices, Indices, Array]:
         crossed, failing = np.zeros(bins, np.intp), np.zeros(len(state.times), np.intp)
         pull = np.zeros(len(state.names))
-        for z in normal_chunks(len(state.names), sizes[stream], seed, stream, chunk):
+        sobol = normal_chunks(len(state.names), sizes[stream], seed, stream, chunk)
+        for z in chains(stream, sizes[stream]) if chains else sobol:
             if abandoned.is_set():
                 break
             position, failing_now = first_passage(*state.respond(z))
@@ -108,7 +128,7 @@ def sample(state: LimitState, at: float, count: int, seed: int, task: str | None
     finally:
         abandoned.set()
     failed, failing, pull = (np.array(part) for part in zip(*counts, strict=True))
-    return Tally(state.times, row, np.array(sizes), failed, failing, pull)
+    return Tally(state.times, row, np.array(sizes), failed, failing, pull, chains is not None)
 
 
 def first_draws(dimensions: int, count: int, seed: int) -> Array:

@@ -24,6 +24,7 @@ MODELS = {
     "fe": ("finite elements", FE),
     "fe_1d": ("finite elements, 1D", GOOD),
     "simplified": ("simplified approach", SIMPLIFIED),
+    "updated": ("given the inspections", "#cc79a7"),
 }
 WIDTH = 7.2
 

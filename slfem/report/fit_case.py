@@ -7,12 +7,12 @@ import tomllib
 from pathlib import Path
 from statistics import fmean, stdev
 
-from slfem.case.loading import load_case
 from slfem.case.units import ChlorideUnit
 from slfem.errors import InputError
 from slfem.report.fit_page import exponent_source
 from slfem.report.page import printable
 from slfem.studies.fitting import FitResult
+from slfem.studies.loading import load_case
 
 _LEAST_COEFFICIENT_COV, _LEAST_SURFACE_COV = 0.2, 0.25  # Rahimi (2020), Tables 2.4 and 2.7
 _YEARS_AHEAD = 50

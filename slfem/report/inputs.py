@@ -16,6 +16,7 @@ _NAMES = {
     "repair.diffusion_coefficient": "coefficient, repair",
     "repair.ageing_exponent": "ageing exponent, repair",
     "repair.thickness": "repair thickness",
+    "residual.factor": "residual chloride",
 }
 
 
@@ -31,6 +32,10 @@ def case_appendix(case: Case) -> list[Section]:
         rows.append(("repair.thickness", "", "mm", case.defaults["repair.thickness"]))
     if "residual.file" in case.defaults:
         rows.append(("residual.file", "", "", case.defaults["residual.file"]))
+    for number, each in enumerate(case.inspection, 1):
+        name = f"inspection[{number}]"
+        stated = "; ".join(f"{key} {_value(value)}" for key, value in each)
+        rows.append((name, stated, f"year, mm, {case.chloride_unit}", case.defaults.get(name, "")))
     return [
         Section("Inputs", [Table(("Key", "Value", "Unit", "Default or preset"), rows)]),
         Section("Assumptions", list(_assumptions(case))),

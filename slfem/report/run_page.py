@@ -8,11 +8,17 @@ from slfem.report import run_figures as figures
 from slfem.report.inputs import case_appendix, variable_name
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
 from slfem.report.section_page import section_part
+from slfem.report.updating_page import inspections_part, remaining_life_part
 from slfem.studies import wording
 from slfem.studies.assessment import RunResult
 from slfem.studies.pictures import BAND
 
-MODEL_HEADS = {"fe": "Finite elements", "fe_1d": "In 1D", "simplified": "Simplified"}
+MODEL_HEADS = {
+    "updated": "Updated",
+    "fe": "Finite elements",
+    "fe_1d": "In 1D",
+    "simplified": "Simplified",
+}
 _CHECKS = {
     "erfc": "Error function",
     "composite_media": "Composite media",
@@ -25,6 +31,8 @@ _MOST_TIME_ROWS = 12
 def run_page(result: RunResult) -> Page:
     case, pictures = result.case, result._pictures
     found = result.reliability.by_model() if result.reliability else {}
+    if result.updated:
+        found = {"updated": result.updated, **found}
     drawing = Section(
         "The layers" if result.section else "The section",
         [
@@ -43,6 +51,8 @@ def run_page(result: RunResult) -> Page:
     )
     sections = [
         *([_reliability(result, found)] if found else []),
+        *([inspections_part(case, result.updated)] if result.updated else []),
+        *([remaining_life_part(case, result.remaining_life)] if result.remaining_life else []),
         _at_means(result),
         *([section_part(case, result.section)] if result.section else []),
         drawing,

@@ -21,8 +21,10 @@ from slfem.studies.cross_checks import CrossCheck, check_cautions, cross_checks
 from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.pictures import Pictures
 from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.remaining_life import RemainingLife, remaining_life
 from slfem.studies.result import CaseResult, Caution, figure_data, if_present
 from slfem.studies.sections import SectionResult
+from slfem.studies.updating import Updated, updated, updating_cautions
 from slfem.studies.verdict import verdict
 
 _MOST_CHECK_TIMES = 24
@@ -59,6 +61,8 @@ class RunResult(CaseResult):
     cross_checks: tuple[CrossCheck, ...]
     section: SectionResult | None = if_present()
     reliability: Reliabilities | None = if_present()
+    updated: Updated | None = if_present()
+    remaining_life: RemainingLife | None = if_present()
     sampled_discretisation: Discretisation | None = if_present()
     differences: tuple[Difference, ...]
     _pictures: Pictures = figure_data()
@@ -83,6 +87,10 @@ def run(case: Case) -> RunResult:
             'analysis.models = ["simplified"] has nothing to say about a sealed face. Add "fe".'
         )
     sampled, times = Sampled(case), case_times(case)
+    if case.inspection and not sampled.variables.names:
+        raise InputError(
+            "inspection has nothing to update, because no value is random. Add scatter."
+        )
     member = sampled.variables.mean_member()
     progress.report("Solving at the means", 0)
     history, discretisation = solve_history(member, times)
@@ -95,22 +103,32 @@ def run(case: Case) -> RunResult:
     if case.section:
         section, found = _with_section(sampled, times, history, found)
     differences, unsafe = _compare(sampled, deterministic, section, found, times)
+    posterior = None
+    if case.inspection and found.draws is not None:
+        posterior = updated(sampled, times, found.draws)
+        unsafe += [
+            *updating_cautions(case, posterior),
+            *probabilistic.sampling_cautions(case, "updated", posterior),
+        ]
+    remaining = remaining_life(case)
     warnings = (
         *check_cautions(checks, history.critical),
         *unsafe,
         *(simplified_limits(case) if "simplified" in case.analysis.models else ()),
         *found.warnings,
-        *input_cautions(case),
+        *input_cautions(case, uses_factors=remaining is not None),
     )
     judged = section._history if section else history
     if simple and "fe" not in case.analysis.models:
         judged = simple
     return RunResult(
         case=case,
-        verdict=verdict(case, judged, found.reliability, warnings),
+        verdict=verdict(case, judged, found.reliability, posterior, warnings),
         deterministic=deterministic,
         cross_checks=checks,
         section=section,
+        updated=posterior,
+        remaining_life=remaining,
         reliability=found.reliability,
         sampled_discretisation=found.discretisation,
         differences=differences,

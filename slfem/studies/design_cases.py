@@ -11,8 +11,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from slfem.case.loading import load_case
 from slfem.case.schema import Case
+from slfem.studies.loading import load_case
 from slfem.studies.unknowns import Find
 
 # Table 2.11 and, for 0.4, Table 2.5.

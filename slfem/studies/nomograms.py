@@ -11,7 +11,6 @@ import numpy as np
 
 from slfem.analytic.nomogram import depth_factor, two_layer_factor
 from slfem.analytic.partial_factors import DesignCheck, Factors, design_check
-from slfem.case.loading import load_case
 from slfem.case.schema import Case, basis_of
 from slfem.case.units import MM2_PER_YEAR
 from slfem.errors import InputError
@@ -29,8 +28,10 @@ from slfem.studies.factor_design import (
     require_ageing,
     residual_too_high,
 )
+from slfem.studies.loading import load_case
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.sections import refuse_section
+from slfem.studies.trials import refuse_inspections
 from slfem.studies.unknowns import unknown_of
 
 _EXPONENTS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
@@ -98,6 +99,7 @@ def chart_case(repair: bool, overrides: dict[str, Any]) -> Case:
 def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
     """The chart for a case's target, life and exposure. With `path`, the case is read from it."""
     refuse_section(case, "nomogram")
+    refuse_inspections(case)
     two = has_two_layers(case)
     try:
         factors, source, warnings = _factors(case, two)

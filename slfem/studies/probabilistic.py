@@ -15,7 +15,9 @@ from slfem.studies import wording
 from slfem.studies.limit_states import Sampled
 from slfem.studies.result import Caution, if_present
 
+_REPORTED = ("fe", "fe_1d", "simplified")
 MODEL_NAMES = {
+    "updated": "the updating",
     "fe": "finite elements",
     "fe_1d": "finite elements in 1D",
     "simplified": "the simplified approach",
@@ -35,7 +37,7 @@ class Reliabilities:
     simplified: Reliability | None = if_present()
 
     def by_model(self) -> dict[str, Reliability]:
-        return {name: found for name in MODEL_NAMES if (found := getattr(self, name))}
+        return {name: found for name in _REPORTED if (found := getattr(self, name))}
 
 
 def spare_draws(sampled: Sampled) -> Array:

@@ -17,7 +17,13 @@ from slfem.studies.cautions import PRACTICAL_MINIMUM, input_cautions, thin_layer
 from slfem.studies.remedies import remedies
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.search import Found, search
-from slfem.studies.trials import Trial, peak_at_means, sampled_trial, scan_samples
+from slfem.studies.trials import (
+    Trial,
+    peak_at_means,
+    refuse_inspections,
+    sampled_trial,
+    scan_samples,
+)
 
 _SCANNED, _TOLERANCE = 32, 0.05
 _SECTION_SCANNED, _SECTION_TOLERANCE = 12, 0.25
@@ -72,6 +78,7 @@ class RemovalResult(CaseResult):
 
 def removal(case: Case) -> RemovalResult:
     """The least removal depth by the thesis's rule, at the means, and at the target β."""
+    refuse_inspections(case)
     cuts = _Cuts(case, _checked_repair(case))
     rule, means, reliability = _by_rule(case, cuts), _by_means(case, cuts), _by_reliability(cuts)
     recommended = _recommend(cuts, rule, means, reliability)

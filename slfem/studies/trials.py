@@ -72,6 +72,14 @@ def peak_at_means(case: Case, model: Model = "fe") -> float:
     return float(refine_single(member, times).finer.at_steel(member).max())
 
 
+def refuse_inspections(case: Case) -> None:
+    if case.inspection:
+        raise InputError(
+            "inspection is used by slfem run alone. Leave it out, and give the latest profile as "
+            "[residual]: the coefficient can then follow from it."
+        )
+
+
 def scan_samples(case: Case) -> int:
     """Enough to see roughly where the target is passed. Refuses a target that cannot be seen."""
     target, samples = case.criteria.target_beta, case.analysis.samples

@@ -11,6 +11,7 @@ from slfem.case.quantity import Quantity, nearest
 from slfem.case.schema import Case, changed, quantities
 from slfem.errors import InputError
 from slfem.studies.sections import refuse_section
+from slfem.studies.trials import refuse_inspections
 
 Find = Literal["cover", "thickness", "diffusion_coefficient"]
 _MOST_MM = 1000.0
@@ -52,6 +53,7 @@ def describe(value: float, is_length: bool) -> str:
 
 def unknown_of(case: Case, find: str) -> Unknown:
     refuse_section(case, "design or calibrate")
+    refuse_inspections(case)
     if find not in get_args(Find):
         raise InputError(f"--find {find} is not known. {nearest(find, get_args(Find))}")
     repair, cover = case.repair, case.concrete.cover.mean

@@ -6,13 +6,23 @@ from slfem.studies import wording
 from slfem.studies.at_means import History
 from slfem.studies.probabilistic import Reliabilities
 from slfem.studies.result import Caution
+from slfem.studies.updating import Updated
 
 
 def verdict(
-    case: Case, history: History, found: Reliabilities | None, warnings: tuple[Caution, ...]
+    case: Case,
+    history: History,
+    found: Reliabilities | None,
+    updated: Updated | None,
+    warnings: tuple[Caution, ...],
 ) -> str:
     subject = "repair" if case.repair else "member"
-    if found is None:
+    if updated:
+        sentence = _sampled(case, f"Given the inspections, the {subject}", updated)
+        if updated.service_life and updated.remaining_life != updated.service_life:
+            left = wording.years(updated.remaining_life) if updated.remaining_life else "no time"
+            sentence += f" That leaves {left} after the last inspection."
+    elif found is None:
         alone = "" if "fe" in case.analysis.models else "By the simplified approach alone: "
         sentence = alone + _at_means(case, subject, history)
     elif found.fe:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import slfem
-from slfem.case.loading import load_case
 from slfem.case.schema import Case
+from slfem.studies.loading import load_case
 
 
 @dataclass(frozen=True)

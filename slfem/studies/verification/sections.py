@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from slfem.case.loading import load_case
 from slfem.physics.variables import Variables
 from slfem.section.runtime import UnavailableError
 from slfem.studies.at_means import solve_history
 from slfem.studies.limit_states import case_times
+from slfem.studies.loading import load_case
 from slfem.studies.sections import section_at_means, solver_for
 from slfem.studies.verification.check import Check, check
 
