@@ -56,7 +56,9 @@ def _cells_expected(layout: Layout, sizes: Sizes) -> float:
     power = layout.dimension - 1
     around = sum(2 * math.pi * bar.radius * (bar.length or 1) for bar in layout.bars) / 2
     flats = (
-        np.sort(np.subtract(f.high, f.low))[1:].prod() for f in layout.fine if isinstance(f, Box)
+        np.sort(np.subtract(f.high, f.low))[1:].prod()
+        for f in (*layout.fine, *_sides(layout.core))
+        if isinstance(f, Box)
     )
     count = around / sizes.steel**power + sum(flats) / (1.5 * sizes.face) ** power
     return (3 if power == 1 else 5) * count / sizes.growth
@@ -149,7 +151,9 @@ def _add(occ: Any, solid: Solid, dimension: int) -> int:
 
 
 def _set_sizes(gmsh: Any, layout: Layout, sizes: Sizes) -> None:
-    to_steel = [_distance(bar) for bar in layout.bars] or [_distance(layout.core)]
+    to_steel = [_distance(bar) for bar in layout.bars] or [
+        _distance(side) for side in _sides(layout.core)
+    ]
     nearest = to_steel[0] if len(to_steel) == 1 else f"min({', '.join(to_steel)})"
     to_faces = f"min({', '.join(map(_distance, [*layout.fine, layout.fine[0]]))})"
     aside = f"{_AWAY_FROM_STEEL * sizes.growth:f} * {nearest}"
@@ -167,7 +171,18 @@ def _set_sizes(gmsh: Any, layout: Layout, sizes: Sizes) -> None:
     gmsh.option.setNumber("Mesh.Algorithm", 5)
 
 
-def _distance(solid: Solid | None) -> str:
+def _sides(core: Solid | None) -> list[Solid]:
+    """Those that stand for the steel: of a box, the ones off the planes of symmetry."""
+    if not isinstance(core, Box):
+        return [core] if core else []
+    return [
+        Box(core.low, [low if i == axis else high for i, high in enumerate(core.high)])
+        for axis, low in enumerate(core.low)
+        if low > 0
+    ]
+
+
+def _distance(solid: Solid) -> str:
     """To the surface of a bar or an arc, or to a box, in gmsh's own language."""
     match solid:
         case Box(low, high):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, special
+from scipy import optimize, sparse, special
 
 import slfem
 from slfem.physics.ageing import Clock
@@ -69,7 +69,7 @@ def test_a_column_follows_the_bessel_series():
     assert highest(case) == pytest.approx(expected, abs=0.002)
 
 
-@pytest.mark.parametrize("more", [{}, {"patch_length": 300, "refinement": 0.6}], ids=["2D", "3D"])
+@pytest.mark.parametrize("more", [{}, {"patch_length": 300}], ids=["2D", "3D"])
 def test_the_middle_of_a_wide_patch_is_the_slab(more):
     salted = {"contaminated_width": 280, **({"contaminated_length": 280} if more else {})}
     patch = {"shape": "patch", "patch_width": 300, "bar_diameter": 0, **salted, **more}
@@ -139,7 +139,7 @@ def test_a_manufactured_mode_of_two_materials_converges_at_third_order():
             lambda h=size: mesh_layout(layout, Sizes(h, h, h / 400)), layout.depths, layout.markers
         )
         system = Discretised(model)
-        mass = system.mass.convert("dense", system.mass.duplicate()).getDenseArray()
+        mass = sparse.csr_array(system.mass.getValuesCSR()[::-1])
         start = mode(system.points)
         *_, end = Stepper(system.mass, system.stiffnesses).march(
             mass @ start, system.exposed, 0.0, advances

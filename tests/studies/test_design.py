@@ -219,7 +219,7 @@ def test_an_unsafe_design_is_flagged_when_nothing_is_random():
             "not below 1",
         ),
         (
-            {"repair.thickness": 15, "exposure.convection_depth": 10},
+            {"repair.thickness": 15, "exposure.convection_depth": 10, "concrete.cover": 70},
             "diffusion_coefficient",
             "convection zone",
         ),

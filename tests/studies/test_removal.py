@@ -70,5 +70,5 @@ def test_a_question_without_an_answer_is_explained(name, overrides, cause):
 
 
 def test_the_verdict_names_the_overlay_that_it_relies_on():
-    overlay = {"repair.thickness": 70, "residual.chloride": [1.5, 0.2]}
+    overlay = {"repair.thickness": 70, "residual.chloride": [1.0, 0.2]}
     assert "overlay of 50 mm" in slfem.removal(plain(FIXED_REPAIR | overlay)).verdict
