@@ -6,10 +6,12 @@ import numpy as np
 
 from slfem.analytic.simplified import SimplifiedApproach
 from slfem.arrays import Array
+from slfem.case.schema import Case
 from slfem.layered.refinement import refine_single
 from slfem.physics.member import Member
 from slfem.reliability.passage import first_passage, time_at
 from slfem.studies.limit_states import EARLIEST
+from slfem.studies.result import if_present
 
 _DENSE = 1500
 
@@ -64,3 +66,41 @@ def simplified_history(member: Member, times: Array) -> History:
     dense = dense_times(times)
     contents = SimplifiedApproach(member).at_steel(member, dense)[:, 0]
     return History(dense, contents, float(member.critical[0]))
+
+
+@dataclass(frozen=True)
+class SimplifiedAtMeans:
+    """`residual_at_steel` is C_r, and `at_steel` includes it."""
+
+    time_to_critical: float | None
+    peak_at_steel: float
+    at_steel: tuple[float, ...]
+    residual_at_steel: float
+
+
+@dataclass(frozen=True)
+class Deterministic:
+    """By finite elements at the mean values, within the horizon. None means never."""
+
+    time_to_critical: float | None
+    peak_at_steel: float
+    times: tuple[float, ...]
+    at_steel: tuple[float, ...]
+    discretisation: Discretisation
+    simplified: SimplifiedAtMeans | None = if_present()
+
+
+def deterministic_of(
+    case: Case, member: Member, history: History, mesh: Discretisation, simple: History | None
+) -> Deterministic:
+    times = np.array(case.analysis.times)
+    simplified = None
+    if simple:
+        contents, residual = simple.at(times).tolist(), SimplifiedApproach(member).residual_at_steel
+        simplified = SimplifiedAtMeans(
+            simple.time_to_critical, simple.peak, tuple(contents), residual
+        )
+    at_steel = tuple(history.at(times).tolist())
+    return Deterministic(
+        history.time_to_critical, history.peak, case.analysis.times, at_steel, mesh, simplified
+    )

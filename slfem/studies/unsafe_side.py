@@ -1,0 +1,80 @@
+"""Where the simplified approach claims more than the finite elements, and why."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slfem.arrays import Array
+from slfem.case.schema import Case
+from slfem.layered.refinement import refine_single
+from slfem.studies import comparison, wording
+from slfem.studies.at_means import (
+    Deterministic,
+    SimplifiedAtMeans,
+)
+from slfem.studies.comparison import Difference
+from slfem.studies.findings import Findings
+from slfem.studies.limit_states import Sampled
+from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.result import Caution
+from slfem.studies.sections import SectionResult
+
+
+def compare(
+    sampled: Sampled,
+    means: Deterministic,
+    section: SectionResult | None,
+    found: Findings,
+    times: Array,
+) -> tuple[tuple[Difference, ...], list[Caution]]:
+    """Explain the difference at the service life, and at any time where a claim is unsafe."""
+    case = sampled.case
+    if means.simplified is None:
+        return (), []
+    claims = [
+        (float(times[max(int(np.searchsorted(times, time)), 1)]), claim)
+        for time, claim in _unsafe_claims(
+            case, (section or means).time_to_critical, means.simplified, found.reliability
+        )
+    ]
+    life = case.criteria.service_life
+    at = np.unique([life, *(time for time, _ in claims)])
+    single = refine_single(sampled.variables.mean_member(), times).finer
+    in_content = comparison.differences(
+        sampled, single, None, at, section._history if section else None
+    )
+    at_means = {each.time: each for each in in_content}
+    explained = at_means
+    if found.engine:
+        in_pf = comparison.differences(sampled, found.engine, found.draws, at, found.section_model)
+        explained = {each.time: each for each in in_pf}
+    by_cause: dict[str, list[tuple[float, str]]] = {}
+    for time, claim in claims:
+        by_cause.setdefault(explained[time].cause, []).append((time, claim))
+    cautions = [
+        comparison.unsafe_caution(", and ".join(text for _, text in group), explained[group[0][0]])
+        for group in by_cause.values()
+    ]
+    cautions += comparison.ageing_caution(at_means[life], case.criteria.critical_chloride.mean)
+    return tuple(explained.values()), cautions
+
+
+def _unsafe_claims(
+    case: Case, fe: float | None, simple: SimplifiedAtMeans, found: Reliabilities | None
+) -> Iterator[tuple[float, str]]:
+    horizon = case.analysis.horizon
+    what, simplified = "a time to critical", simple.time_to_critical
+    if found and found.fe and found.simplified:
+        what, fe, simplified = (
+            "a service life",
+            found.fe.service_life,
+            found.simplified.service_life,
+        )
+        if comparison.is_unsafe_in_beta(found.fe, found.simplified):
+            low, high = (
+                wording.beta(r.beta, r.beta_interval) for r in (found.fe, found.simplified)
+            )
+            yield case.criteria.service_life, f"β {high} against β {low}"
+    if fe is not None and comparison.is_unsafe_in_time(fe, simplified, horizon):
+        lives = wording.life(simplified, horizon), wording.life(fe, horizon)
+        yield fe, f"{what} of {lives[0]} against {lives[1]}"
