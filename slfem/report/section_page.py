@@ -75,7 +75,7 @@ def _contours(figure: Figure, case: Case, found: SectionResult) -> None:
         )
     width, height = high - low
     rows = np.unique(np.linspace(0, len(fields.times) - 1, _PANELS).round().astype(int))
-    columns = 1 if width > 2.6 * height else len(rows) if width < 0.45 * height else 2
+    columns = 1 if width > 3.2 * height else len(rows) if width < 0.6 * height else 2
     grid = figure.subplots(
         -(-len(rows) // columns), columns, sharex=True, sharey=True, squeeze=False
     )
@@ -84,6 +84,8 @@ def _contours(figure: Figure, case: Case, found: SectionResult) -> None:
     norm = BoundaryNorm(levels, 256, extend="both")
     for axes, row in zip(grid.flat, rows, strict=False):
         values = fields.values[row]
+        # At the start the repair is salt-free, and only its edge nodes would colour it.
+        mesh.set_mask(fields.is_repair if row == 0 else None)
         filled = axes.tricontourf(mesh, values, levels, norm=norm, cmap="YlOrRd", extend="both")
         if values.min() < critical < values.max():
             axes.tricontour(mesh, values, [critical], colors=INK, linewidths=0.9, linestyles="--")
@@ -98,8 +100,11 @@ def _contours(figure: Figure, case: Case, found: SectionResult) -> None:
         axes.set_axis_off()
     if case.section.shape not in ("mesh", "circle"):
         grid[0, 0].invert_yaxis()
-    figure.supxlabel("x (mm)", fontsize=9)
-    figure.supylabel("y (mm)", fontsize=9)
+    for axes in grid[-1]:
+        axes.set_xlabel("x (mm)")
+    for axes in grid[:, 0]:
+        axes.set_ylabel("y (mm)")
+    figure.set_layout_engine("compressed")
     figure.colorbar(
         filled, ax=grid, label=f"Chloride ({case.chloride_unit})", shrink=0.7, format="%.2g"
     )
