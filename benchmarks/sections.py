@@ -43,5 +43,5 @@ else:
             f"{name}: {seconds:.1f} s, {seconds / flat:.1f} times the {flat:.1f} s in 1D",
             flush=True,
         )
-    for refinement in (1.9, 4.9):
+    for refinement in (1.85, 4.65):
         print(f"{in_new_process(__file__, refinement, quiet=False)[1]:.0f} MB", flush=True)

@@ -1,5 +1,7 @@
 """The chloride at chosen depths and one time, for many samples."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from slfem.arrays import Array
@@ -7,19 +9,22 @@ from slfem.layered.engine import UNIT_TIME, Fineness, Plan
 from slfem.layered.mesh import Extent
 from slfem.physics.member import Member
 
-_FINENESS = Fineness(3, 1.5)
+_FINENESS = Fineness(3, 2)
 
 
 class DepthProbe:
-    """For samples like `typical`. It is good to about 0.2 % of the surface content."""
+    """For samples like `typical`. Its errors are far below those of a measurement."""
 
     def __init__(self, typical: Member, time: float, depths: Array) -> None:
         self._time, self._depths = time, depths
         times = UNIT_TIME if typical.frozen else np.array([0.0, time])
-        plan = Plan(self._as_solved(typical), times, Extent(float(depths.max())), np.float32)
+        extent = Extent(float(depths.max()), close=bool(typical.layers), finest=0.2)
+        plan = Plan(self._as_solved(typical), times, extent, np.float32)
         self._engine = plan.incremental(_FINENESS)
 
     def _as_solved(self, member: Member) -> Member:
+        # The steel has no part in the profile. At the face, it draws the fine elements there.
+        member = replace(member, cover=member.original_depth(member.face))
         return member.frozen_at(np.log([self._time])) if member.frozen else member
 
     def __call__(self, member: Member) -> Array:

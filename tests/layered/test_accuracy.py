@@ -8,6 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.special import erfc
 
+from slfem.layered.depths import DepthProbe
 from slfem.layered.engine import Fineness, Plan
 from slfem.layered.mesh import Extent, masses
 from slfem.layered.refinement import profile_at
@@ -145,3 +146,12 @@ def test_the_coarse_mesh_of_the_samples_gives_the_probability_of_a_fine_one(keys
     fine = Plan(members, times, Extent(finest=0.002)).engine(Fineness(5, 5)).at_steel(members)
     failing = [(contents.max(axis=0) >= members.critical).mean() for contents in (coarse, fine)]
     assert failing[0] == pytest.approx(failing[1], abs=0.004)
+
+
+def test_the_probe_of_depths_follows_the_error_function_for_every_sample():
+    sampled, depths = Sampled(published("inspected-twice")), np.array([2, 15, 35, 80.0])
+    members = sampled.members(normal_points(len(sampled.variables.names), 256, 0, 0))
+    below = np.maximum(depths[:, None] - members.face, 0)
+    expected = erfc(below / (2 * np.sqrt(members.concrete.tau(1.0))))
+    found = DepthProbe(members, 1.0, depths)(members) / members.surface
+    assert found == pytest.approx(expected, abs=5e-4)
