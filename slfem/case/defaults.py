@@ -7,6 +7,7 @@ from slfem.case.quantity import read_quantity
 from slfem.case.units import ChlorideBasis
 
 Tables = dict[str, Any]
+FROM_INSPECTION = "from the inspection"
 FROM_PROFILE = "from the residual profile, by Rahimi 2020, Eq. 3.1"
 
 _PLAIN: dict[str, Any] = {

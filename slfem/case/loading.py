@@ -43,7 +43,9 @@ def read_case(
     basis = _basis(document, raw)
     reading: dict[str, str] = {}
     try:
-        reading = read_residual_file(raw.get("residual", {}), folder, basis)
+        reading = read_residual_file(
+            raw.get("residual", {}), raw.get("concrete", {}), folder, basis
+        )
     except InputError as error:
         found.append(str(error))
         del raw["residual"]

@@ -1,9 +1,12 @@
 """`[residual] file`, replaced by its points so that a result carries the data it came from."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from slfem.case import kinds
 from slfem.case.problems import as_toml
+from slfem.case.quantity import read_quantity
 from slfem.case.sheets.cells import some
 from slfem.case.sheets.cores import read_cores
 from slfem.case.sheets.options import KEYS, option, pop_options
@@ -12,7 +15,7 @@ from slfem.errors import InputError
 
 
 def read_residual_file(
-    residual: dict[str, Any], folder: Path, basis: ChlorideBasis
+    residual: dict[str, Any], concrete: dict[str, Any], folder: Path, basis: ChlorideBasis
 ) -> dict[str, str]:
     """Changes the raw table in place. Returns how the file was read, for the case's `defaults`."""
     if "file" not in residual:
@@ -36,8 +39,19 @@ def read_residual_file(
             f"{shown} has profiles of several ages ({some(sorted(map(str, ages)))} years). Keep "
             f"only those of the last inspection, or choose them with {option('core')}."
         )
+    sources = {"residual.file": " ".join((f"{name}:", *sheet.notes))}
+    if (age := ages.pop()) is not None:
+        if "age" not in concrete:
+            concrete["age"], sources["concrete.age"] = age, f"from {name}"
+        with suppress(ValueError):  # The schema reports a faulty age.
+            stated = read_quantity(concrete["age"], kinds.TIME, basis).mean
+            if abs(stated - age) > max(1, 0.05 * age):
+                raise InputError(
+                    f"{shown} was measured at {age:g} years, but concrete.age is {stated:g}. The "
+                    "residual profile is that at concrete.age: correct one of them."
+                )
     residual["depths"] = [depth for core in sheet.cores for depth in core.depths]
     residual["chloride"] = [content for core in sheet.cores for content in core.contents]
     if len(sheet.cores) > 1:
         residual["cores"] = [core.name for core in sheet.cores for _ in core.depths]
-    return {"residual.file": " ".join((f"{name}:", *sheet.notes))}
+    return sources

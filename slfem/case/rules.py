@@ -37,7 +37,13 @@ def _inspections(tables: dict[str, Any], stated: Collection[str]) -> Iterator[st
         yield "inspection does not go with [section]: the updating is one-dimensional. Keep one."
     if analysis and "fe" not in analysis.models:
         yield 'analysis.models must have "fe": the updating on inspections uses finite elements.'
-    if concrete and ("repair" in stated or "residual" in stated):
+    has_history = "repair" in stated or "residual" in stated
+    if exposure and exposure.sealed and not has_history:
+        yield (
+            "exposure.sealed = true leaves the inspections with no chloride to explain. Give the "
+            "profile at the time of sealing as [residual], with concrete.age."
+        )
+    if concrete and has_history:
         if concrete.age is None:
             yield missing("concrete.age", "Add it, to tell earlier inspections from later ones.")
         elif (

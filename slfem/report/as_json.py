@@ -4,6 +4,8 @@ import json
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+import numpy as np
+
 from slfem.case.schema import stated
 from slfem.studies.result import CaseResult
 from slfem.version import __version__
@@ -30,4 +32,4 @@ def _plain(value: Any) -> Any:
         return {key: _plain(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(part) for part in value]
-    return value
+    return value.item() if isinstance(value, np.generic) else value

@@ -44,6 +44,8 @@ class Imported:
     faces: tuple[Face, ...]
     convection_depth: float
     cover: float
+    cut: float
+    """How deep the repair reaches below the original surface."""
     coarsest: float
     zone_error: float
     """How far short of the convection depth the held nodes can end."""
@@ -124,6 +126,7 @@ def import_mesh(section: Section, nominal: Member) -> Imported:
     cut = (corners.min(axis=1) < zone - 0.05) & (corners.max(axis=1) > zone + 0.05)
     return Imported(
         mesh, faces, zone, cover,
+        cut=float(np.min([face.depth(points[np.unique(new)]) for face in faces], axis=0).max(initial=0)),
         coarsest=float(edges[corners.min(axis=1) < cover].max(initial=0)),
         zone_error=float(np.ptp(corners[cut], axis=1).max(initial=0)) / 2,
     )  # fmt: skip

@@ -24,10 +24,10 @@ from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.pictures import Pictures
 from slfem.studies.probabilistic import Reliabilities
 from slfem.studies.remaining_life import RemainingLife, remaining_life
-from slfem.studies.result import CaseResult, figure_data, if_present
+from slfem.studies.result import CaseResult, if_present, internal
 from slfem.studies.sections import SectionResult
 from slfem.studies.unsafe_side import compare
-from slfem.studies.updating import Updated, updated, updating_cautions
+from slfem.studies.updating import Updated, require_something_to_learn, updated, updating_cautions
 from slfem.studies.verdict import verdict
 
 _MOST_CHECK_TIMES = 24
@@ -46,7 +46,7 @@ class RunResult(CaseResult):
     remaining_life: RemainingLife | None = if_present()
     sampled_discretisation: Discretisation | None = if_present()
     differences: tuple[Difference, ...]
-    _pictures: Pictures = figure_data()
+    _pictures: Pictures = internal()
 
 
 def run(case: Case) -> RunResult:
@@ -56,10 +56,8 @@ def run(case: Case) -> RunResult:
             'analysis.models = ["simplified"] has nothing to say about a sealed face. Add "fe".'
         )
     sampled, times = Sampled(case), case_times(case)
-    if case.inspection and not sampled.variables.names:
-        raise InputError(
-            "inspection has nothing to update, because no value is random. Add scatter."
-        )
+    if case.inspection:
+        require_something_to_learn(sampled.variables)
     member = sampled.variables.mean_member()
     progress.report("Solving at the means", 0)
     history, discretisation = solve_history(member, times)

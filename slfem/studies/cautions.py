@@ -57,6 +57,12 @@ def _unused(case: Case) -> Iterator[Caution]:
 
 def _unusual(case: Case) -> Iterator[Caution]:
     cover, exposure = case.concrete.cover.mean, case.exposure
+    if Variables(case).names == ["residual.factor"] and "residual.factor" in case.defaults:
+        yield Caution(
+            "unusual_input",
+            "Only the differences between the cores are random, so β is far too high. Give the "
+            "cover, the materials and the critical content their scatter.",
+        )
     if cover < _THIN_COVER:
         message = f'concrete.cover is only {cover:g} mm. For inches, write "{cover:g} in".'
         yield Caution("unusual_input", message)

@@ -45,7 +45,7 @@ def cross_checks(member: Member, times: Array) -> tuple[CrossCheck, ...]:
 
 def closed_form_checks(member: Member, times: Array) -> Iterator[CrossCheck]:
     uniform = isinstance(member.residual, UniformProfile)
-    salt_free = uniform and member.residual.content(member.cover)[0] == 0
+    salt_free = uniform and not member.residual.content(member.cover).any()
     one_material = _ratio_of_clocks(member, times) == 1
     if member.surface is not None:
         if uniform and (not member.layers or (salt_free and one_material)):

@@ -10,7 +10,7 @@ from slfem.case.units import ChlorideBasis
 from slfem.physics.erfc_fit import UnfitProfileError
 from slfem.profiles import near_surface
 from slfem.profiles.curve import Curve, Interval, apparent_coefficient, fit_curve
-from slfem.studies.result import figure_data
+from slfem.studies.result import internal
 
 LEAST_R_SQUARED = 0.8  # Rahimi (2020), Annex D
 WIDE = 10
@@ -39,7 +39,7 @@ class FittedProfile:
     depths: tuple[float, ...]
     chloride: tuple[float, ...]
     residuals: tuple[float | None, ...] | None = None
-    curve: Curve | None = figure_data()
+    curve: Curve | None = internal()
 
 
 def fit_profile(

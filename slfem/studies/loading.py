@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from slfem.case import kinds
-from slfem.case.defaults import FROM_PROFILE
+from slfem.case.defaults import FROM_INSPECTION, FROM_PROFILE
 from slfem.case.loading import read_case
 from slfem.case.quantity import Quantity
-from slfem.case.schema import Case, changed
+from slfem.case.schema import Case, Inspection, Residual, changed, start_age
 from slfem.case.units import MM2_PER_YEAR
 from slfem.errors import InputError
 from slfem.physics.ageing import reference_coefficient, temperature_factor
@@ -31,6 +31,9 @@ def load_case(
     problem that was found.
     """
     case = read_case(source, overrides)
+    earlier = [each for each in case.inspection if each.age <= start_age(case)]
+    if earlier and case.residual is None:
+        case = _with_residual_of(case, max(earlier, key=lambda each: each.age))
     if case.defaults.get(_COEFFICIENT) == FROM_PROFILE:
         case = changed(case, {_COEFFICIENT: _coefficient(case)})
     if case.residual and case.residual.factor is None and len(set(case.residual.cores or ())) > 1:
@@ -38,6 +41,17 @@ def load_case(
         case = changed(case, {"residual.factor": factor})
         case = case.model_copy(update={"defaults": case.defaults | {"residual.factor": source}})
     return case
+
+
+def _with_residual_of(case: Case, latest: Inspection) -> Case:
+    """Chloride that was measured before t = 0 is still there."""
+    depths, which = np.unique(latest.depths, return_inverse=True)
+    contents = np.bincount(which, latest.chloride) / np.bincount(which)
+    residual = Residual.model_construct(
+        shape="interpolate", depths=tuple(depths.tolist()), chloride=tuple(contents.tolist())
+    )
+    source = {"residual.chloride": f"{FROM_INSPECTION} at {latest.age:g} years"}
+    return case.model_copy(update={"residual": residual, "defaults": case.defaults | source})
 
 
 def _coefficient(case: Case) -> Quantity:

@@ -42,7 +42,8 @@ class RemainingLife:
 def remaining_life(case: Case) -> RemainingLife | None:
     """None unless the member is unrepaired and has a measured profile of known age."""
     profiles: dict[float, _Profile] = {}
-    if case.residual and case.concrete.age and case.concrete.age.mean > 0:
+    is_stated = case.residual and "residual.chloride" not in case.defaults
+    if case.residual and is_stated and case.concrete.age and case.concrete.age.mean > 0:
         profiles[case.concrete.age.mean] = case.residual.depths, case.residual.chloride
     for each in case.inspection:
         depths, contents = profiles.get(each.age, ((), ()))

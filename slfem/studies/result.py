@@ -14,8 +14,8 @@ class Caution:
     message: str
 
 
-def figure_data() -> Any:
-    """A field that only the report needs. It is not in the JSON, and may change."""
+def internal() -> Any:
+    """A field for slfem's own use. It is not in the JSON, and may change."""
     return field(repr=False, compare=False, metadata={"json": "never"})
 
 

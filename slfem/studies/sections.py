@@ -17,7 +17,7 @@ from slfem.section.fields import Fields
 from slfem.section.runtime import require_dolfinx
 from slfem.studies.at_means import History, dense_times
 from slfem.studies.limit_states import Sampled
-from slfem.studies.result import Caution, figure_data, if_present
+from slfem.studies.result import Caution, if_present, internal
 from slfem.studies.section_model import GEOMETRY, Builder, ModelError, has_bare_face, sees_surface
 
 if TYPE_CHECKING:
@@ -55,9 +55,9 @@ class SectionResult:
     hot_spot: HotSpot
     unknowns: int
     error: float
-    _history: History = figure_data()
-    _fields: Fields | None = figure_data()
-    _steel: Array = figure_data()
+    _history: History = internal()
+    _fields: Fields | None = internal()
+    _steel: Array = internal()
     model_error: ModelError | None = if_present()
 
 
@@ -168,6 +168,13 @@ def section_cautions(case: Case, solver: SectionSolver, found: SectionResult) ->
                 "mesh_differs",
                 f"The mesh has its steel {imported.cover:.1f} mm below the exposed face, and the case "
                 f"{steel:.1f} mm. The one-dimensional results and the scatter follow the case.",
+            )
+        removal = case.repair.removal_depth.mean if case.repair and case.repair.has_layer else 0.0
+        if abs(imported.cut - removal) > 1 + 0.05 * removal:
+            yield Caution(
+                "mesh_differs",
+                f"The mesh's repair reaches {imported.cut:.1f} mm deep, and repair.removal_depth is "
+                f"{removal:g}. The section's result is that of the mesh.",
             )
         if imported.coarsest > imported.cover / 2:
             yield Caution(

@@ -12,7 +12,9 @@ import numpy as np
 from scipy import special
 
 from slfem.arrays import Array, Numbers
+from slfem.case.defaults import FROM_INSPECTION
 from slfem.case.schema import Case, Inspection, start_age
+from slfem.errors import InputError
 from slfem.layered.depths import DepthProbe
 from slfem.layered.refinement import refine_sampled
 from slfem.physics.member import Member
@@ -22,7 +24,7 @@ from slfem.reliability.estimate import Reliability, estimate
 from slfem.reliability.sampling import sample
 from slfem.reliability.updating import update
 from slfem.studies.limit_states import Sampled
-from slfem.studies.result import Caution, figure_data
+from slfem.studies.result import Caution, internal
 
 _FLOOR = 0.25
 """Of the critical content. Added to the prediction, it keeps the model error above 0 at depth."""
@@ -30,6 +32,7 @@ _BAND = (5, 50, 95)
 _SHOWN, _PLANNED = 2048, 256
 _UNLIKELY = 0.01
 _FEW = 400
+_FAR_DEEPER = 1.0
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Inspected:
     chloride: tuple[float, ...]
     before: Band
     after: Band
-    _curves: tuple[Array, Band, Band] = figure_data()
+    _curves: tuple[Array, Band, Band] = internal()
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,8 @@ class Updated(Reliability):
     effective_sample_size: float
     prior_p_value: float
     inspections: tuple[Inspected, ...]
+    _deepest: float = internal()
+    """The largest shared model error of an inspection, in standard deviations."""
 
 
 class _Observation:
@@ -115,6 +120,14 @@ class _Observation:
         ).sum(axis=0)
 
 
+def require_something_to_learn(variables: Variables) -> None:
+    if set(variables.names) <= {"concrete.cover", "criteria.critical_chloride"}:
+        raise InputError(
+            "inspection has nothing to update, because no value is random on which a profile "
+            "depends. Give the coefficient, the exponent and the surface content their scatter."
+        )
+
+
 def updated(sampled: Sampled, times: Array, prior: Array) -> Updated:
     """`prior` is a fair sample of draws."""
     case, variables = sampled.case, sampled.variables
@@ -158,6 +171,7 @@ def updated(sampled: Sampled, times: Array, prior: Array) -> Updated:
         prior_p_value=float(
             special.chdtrc(sum(len(each.depths) for each in case.inspection), distance)
         ),
+        _deepest=float(whole[count:].mean(axis=1).max()),
         inspections=tuple(
             _inspected(variables, each, typical, before, after) for each in observations
         ),
@@ -190,13 +204,37 @@ def updating_cautions(case: Case, found: Updated) -> Iterator[Caution]:
             f"(p = {found.prior_p_value:.1g}). The updated result is a compromise that may fit "
             "neither. Check the units, the ages, the inputs and their scatter.",
         )
+    elif found._deepest > _FAR_DEEPER:
+        yield Caution(
+            "data_contradict_prior",
+            "The chloride has gone deeper than the scatter of the case allows, and the updating has "
+            "put that down to its model error. The result may be unsafe: widen the scatter.",
+        )
+    latest, critical = (
+        max(case.inspection, key=lambda each: each.age),
+        case.criteria.critical_chloride.mean,
+    )
+    if not case.repair and max(latest.depths) >= (cover := case.concrete.cover.mean):
+        order = np.argsort(latest.depths)
+        measured = np.interp(
+            cover, np.array(latest.depths)[order], np.array(latest.chloride)[order]
+        )
+        if measured >= critical:
+            message = f"The last inspection found a critical {measured:.2g} at the mean cover."
+            yield Caution("measured_critical", message)
     if found.effective_sample_size < _FEW:
         yield Caution(
             "few_effective_samples",
             f"The updating has an effective sample size of only {found.effective_sample_size:.0f}. "
             "Check that sd and model_error are not too small.",
         )
-    if case.residual and any(each.age <= start_age(case) for each in case.inspection):
+    if (source := case.defaults.get("residual.chloride", "")).startswith(FROM_INSPECTION):
+        yield Caution(
+            "residual_not_updated",
+            f"The residual profile is taken {source}, as it was measured. Chloride that came in from "
+            f"then to {start_age(case):g} years is not in it: state [residual] if that matters.",
+        )
+    elif any(each.age <= start_age(case) for each in case.inspection):
         yield Caution(
             "residual_not_updated",
             "An earlier inspection updates the concrete and the exposure, but not [residual]. If the "

@@ -95,3 +95,10 @@ def test_a_file_that_is_no_mesh_is_refused(tmp_path):
     (tmp_path / "own.msh").write_text("not a mesh")
     with pytest.raises(slfem.InputError, match="meshio"):
         slfem.run(published("mesh-corner", {"section.file": str(tmp_path / "own.msh")}))
+
+
+def test_a_removal_depth_that_the_mesh_does_not_have_is_pointed_out():
+    assert "mesh_differs" not in codes(slfem.run(published("mesh-corner")))
+    assert "mesh_differs" in codes(
+        slfem.run(published("mesh-corner", {"repair.removal_depth": 35}))
+    )

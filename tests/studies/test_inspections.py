@@ -13,6 +13,7 @@ from tests.support import CASES, FEW, QUAY_WALL, call, codes, mean_member, plain
 DEPTHS = np.array([10.0, 25.0, 40.0])
 UNSURE = {"dist": "lognormal", "mean": 2e-12, "cov": 0.6}
 PRIOR = stats.lognorm(np.log(1.36) ** 0.5, scale=2e-12 / 1.36**0.5)
+CLEAN = {"shape": "interpolate", "depths": [0, 100], "chloride": [0, 0]}
 REPAIR = {"removal_depth": 20, "diffusion_coefficient": 4e-12, "ageing_exponent": 0.3}
 
 
@@ -30,7 +31,12 @@ def repaired(coefficient, depth, time):
     ("more", "age", "then", "later"),
     [
         ({}, 10, lambda d, x: new_member(d, x, 10), new_member),
-        ({"repair": REPAIR, "concrete.age": 30}, 25, lambda d, x: new_member(d, x, 25), repaired),
+        (
+            {"repair": REPAIR, "concrete.age": 30, "residual": CLEAN},
+            25,
+            lambda d, x: new_member(d, x, 25),
+            repaired,
+        ),
         ({"repair": REPAIR, "concrete.age": 30}, 38, lambda d, x: repaired(d, x, 8), repaired),
     ],
     ids=["unrepaired", "before the repair", "after the repair"],
@@ -143,3 +149,37 @@ def test_a_stated_scatter_of_the_profile_enters_the_reliability():
     found = slfem.run(plain(FEW | {"residual": level, "exposure": {"sealed": True}})).reliability.fe
     spread = np.log(1.09) ** 0.5
     assert found.beta == pytest.approx((np.log(1.5) + spread**2 / 2) / spread, abs=0.02)
+
+
+@pytest.mark.parametrize("more", [{"repair": REPAIR}, {"analysis.credit_age": True}])
+def test_chloride_that_an_earlier_inspection_found_is_still_there(more):
+    inspection = {"age": 40, "depths": [20, 40, 60], "chloride": [2.0, 1.1, 0.5], "sd": 0.1}
+    keys = {
+        "concrete.diffusion_coefficient": UNSURE,
+        "concrete.age": 40,
+        "inspection": [inspection],
+    }
+    case = plain(keys | more)
+    assert mean_member(case).initial_at_steel == pytest.approx([0.8])
+    assert case.defaults["residual.chloride"] == "from the inspection at 40 years"
+
+
+def test_chloride_deeper_than_the_case_allows_is_not_put_down_to_the_model_in_silence():
+    inspection = {
+        "age": 10,
+        "depths": DEPTHS.tolist(),
+        "chloride": new_member(13e-12, DEPTHS, 10).tolist(),
+    }
+    keys = {
+        "concrete.diffusion_coefficient": {"mean": 5e-12, "cov": 0.02},
+        "inspection": [inspection],
+    }
+    assert "data_contradict_prior" in codes(slfem.run(plain(FEW | keys)))
+
+
+def test_the_age_of_a_residual_file_is_that_of_the_concrete(tmp_path):
+    (tmp_path / "lab.csv").write_text("Age (years),Depth (mm),Chloride\n10,15,2\n10,35,0.5\n")
+    residual = {"residual": {"file": str(tmp_path / "lab.csv")}}
+    assert plain(residual).concrete.age.mean == 10
+    with pytest.raises(slfem.InputError, match="measured at 10 years"):
+        plain(residual | {"concrete.age": 40})

@@ -1,11 +1,13 @@
 import json
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.special import erfcinv
 
 import slfem
 from slfem.report.as_json import as_json
-from tests.support import DATA, FEW, codes, messages, plain, published, tau
+from tests.support import DATA, FEW, codes, messages, plain, published, repairs, tau
 
 
 def near(time, share, years):
@@ -114,3 +116,11 @@ def test_every_check_of_verify_passes():
     result = slfem.verify()
     assert [check.name for check in result.checks if not check.passed] == []
     assert len(result.checks) >= 28
+
+
+@settings(max_examples=12)
+@given(st.booleans().flatmap(lambda salted: repairs(residual=salted, alike=not salted)))
+def test_any_repair_gives_strict_json_and_passes_its_checks(keys):
+    result = slfem.run(plain(keys))
+    assert {type(check.exact) for check in result.cross_checks} == {bool}
+    assert "check_failed" not in [each["code"] for each in json.loads(as_json(result))["warnings"]]
