@@ -8,6 +8,9 @@ from scipy import optimize, special
 
 from slfem.arrays import Array
 
+LEAST_R_SQUARED = 0.8
+"""Below this, the thesis does not rely on a fit (Rahimi 2020, Annex D)."""
+
 
 class UnfitProfileError(ValueError):
     """The points do not determine an error-function profile."""

@@ -89,6 +89,11 @@ class Variables:
         )
 
 
+def mean_temperature_factor(case: Case) -> Array:
+    exposure = case.exposure
+    return temperature_factor(exposure.temperature.mean, exposure.temperature_coefficient.mean)
+
+
 def physical_range(key: str) -> tuple[float, float]:
     return _LIMITS.get(key.rpartition(".")[2], (0.0, math.inf))
 

@@ -34,6 +34,10 @@ def fitted_exponent(by_age: dict[float, float]) -> float:
     return float(-logs @ np.log(list(by_age.values())) / (logs @ logs))
 
 
+def limited(exponent: float) -> float:
+    return min(max(exponent, 0.0), MOST_EXPONENT)
+
+
 def unmet_condition(ages: list[float]) -> str | None:
     """Why these rising ages do not support an exponent, if they do not."""
     if ages[0] < FIRST_AGE:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, fields
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from slfem.report import drawing
 from slfem.report.inputs import factor_table
-from slfem.report.page import Chart, Page, Section, Table, number
+from slfem.report.page import Chart, Page, Section, Table, number, records
 from slfem.studies.calibration import CalibratedCase, CalibrationResult
 
 if TYPE_CHECKING:
@@ -40,9 +39,7 @@ def calibration_page(result: CalibrationResult) -> Page:
             Section("Designs by these factors", [chart, Table(header, rows, (0, 2, 3, 4))]),
         ],
         warnings=result.warnings,
-        sheets={
-            "cases": lambda: [[f.name for f in fields(CalibratedCase)], *map(astuple, result.cases)]
-        },
+        sheets={"cases": lambda: records(CalibratedCase, result.cases)},
     )
 
 

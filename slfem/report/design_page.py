@@ -1,9 +1,7 @@
 """The page of `slfem design`."""
 
-from dataclasses import astuple, fields
-
 from slfem.report.inputs import case_appendix
-from slfem.report.page import Page, Section, Table, number
+from slfem.report.page import Page, Section, Table, number, records
 from slfem.studies.design import METHODS, Answer, DesignResult
 from slfem.studies.factor_steps import Step
 from slfem.studies.unknowns import describe
@@ -50,6 +48,6 @@ def design_page(result: DesignResult) -> Page:
                     for name, a in answers.items()
                 ),
             ],
-            "steps": lambda: [[field.name for field in fields(Step)], *map(astuple, steps)],
+            "steps": lambda: records(Step, steps),
         },
     )

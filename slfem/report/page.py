@@ -2,8 +2,8 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import astuple, dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
 from slfem.studies.result import Caution
 
@@ -63,6 +63,11 @@ def printable(text: str) -> str:
     return "".join(
         "\ufffd" if unicodedata.category(c) in ("Cc", "Cs") and c not in "\n\t" else c for c in text
     )
+
+
+def records(kind: type[Any], items: Iterable[Any]) -> Rows:
+    """Dataclasses of one kind as rows, under the names of their fields."""
+    return [[each.name for each in fields(kind)], *map(astuple, items)]
 
 
 def number(value: float | None, spec: str = ".2f", missing: str = "–") -> str:

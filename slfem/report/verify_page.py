@@ -1,8 +1,6 @@
 """The page of `slfem verify`."""
 
-from dataclasses import astuple, fields
-
-from slfem.report.page import Page, Section, Table, number
+from slfem.report.page import Page, Section, Table, number, records
 from slfem.studies.verification.check import Check
 from slfem.studies.verification.suite import VerifyResult
 
@@ -35,7 +33,7 @@ def verify_page(result: VerifyResult) -> Page:
             Section("Design tables", [_table(in_tables)], in_terminal=False),
         ],
         warnings=result.warnings,
-        sheets={"checks": lambda: [[field.name for field in fields(Check)], *map(astuple, checks)]},
+        sheets={"checks": lambda: records(Check, checks)},
     )
 
 

@@ -8,13 +8,13 @@ from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case import presets
 from slfem.case.distributions import from_standard_normal
 from slfem.case.schema import Case, basis_of
+from slfem.physics.erfc_fit import LEAST_R_SQUARED
 from slfem.physics.variables import Variables, physical_range, residual_fit, unused_keys
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import removal_rule, wording
 from slfem.studies.result import Caution
 
 _OFTEN = 0.01
-_LEAST_R_SQUARED = 0.8  # Rahimi (2020), Annex D
 _THIN_COVER = 10
 PRACTICAL_MINIMUM, _USUAL_ALLOWANCE = 20, 10
 _TRACE = 0.02
@@ -95,7 +95,7 @@ def _residual(case: Case) -> Iterator[Caution]:
     if case.residual is None:
         return
     fit, depths = residual_fit(case), case.residual.depths
-    if fit and fit.r_squared < _LEAST_R_SQUARED:
+    if fit and fit.r_squared < LEAST_R_SQUARED:
         yield Caution(
             "poor_fit",
             f"The error function fits the residual profile poorly (R² = {fit.r_squared:.2f}). "

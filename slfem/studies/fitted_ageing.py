@@ -39,7 +39,7 @@ def find_ageing(
     if stated is not None:
         exponent, source = stated, "stated"
     elif fitted is not None and problem is None:
-        exponent, source, by_age = min(max(fitted, 0.0), MOST_EXPONENT), "fitted", late
+        exponent, source, by_age = regression.limited(fitted), "fitted", late
     elif cement:
         exponent, source = presets.CEMENTS[cement][0], "cement"
     else:

@@ -16,10 +16,11 @@ from slfem.case.sheets.points import MAX_AGE
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 from slfem.errors import InputError
 from slfem.physics.ageing import reference_coefficient, temperature_factor
+from slfem.physics.erfc_fit import LEAST_R_SQUARED
 from slfem.profiles.exponent import mean_by_age
 from slfem.profiles.intervals import CONFIDENCE
 from slfem.studies.fitted_ageing import Ageing, ageing_cautions, find_ageing
-from slfem.studies.fitted_profile import LEAST_R_SQUARED, WIDE, FittedProfile, fit_profile
+from slfem.studies.fitted_profile import WIDE, FittedProfile, fit_profile
 from slfem.studies.result import Caution
 
 _THESIS_TEMPERATURE, _TEMPERATURE_COEFFICIENT = 10.0, 4800.0

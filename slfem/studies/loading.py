@@ -12,11 +12,11 @@ from slfem.case.defaults import FROM_INSPECTION, FROM_PROFILE
 from slfem.case.loading import read_case
 from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, Inspection, Residual, changed, start_age
-from slfem.case.units import MM2_PER_YEAR
 from slfem.errors import InputError
-from slfem.physics.ageing import reference_coefficient, temperature_factor
+from slfem.physics.ageing import reference_coefficient
 from slfem.physics.erfc_fit import UnfitProfileError, fit_erfc
-from slfem.physics.variables import Variables
+from slfem.physics.variables import Variables, mean_temperature_factor
+from slfem.profiles.curve import apparent_coefficient
 
 _COEFFICIENT = "concrete.diffusion_coefficient"
 _COEFFICIENT_COV = 0.2  # Rahimi (2020), Table 2.4
@@ -63,10 +63,8 @@ def _coefficient(case: Case) -> Quantity:
         if age <= 0:
             raise UnfitProfileError("concrete.age is 0")
         fit = fit_erfc(residual.depths, residual.chloride, origin, concrete.initial_chloride.mean)
-        warmth = temperature_factor(
-            exposure.temperature.mean, exposure.temperature_coefficient.mean
-        )
-        apparent = fit.length**2 / 4 / age / MM2_PER_YEAR
+        warmth = mean_temperature_factor(case)
+        apparent = apparent_coefficient(fit.length, age)
         mean = reference_coefficient(apparent, age, concrete.ageing_exponent.mean, warmth).item()
         if not kinds.COEFFICIENT.low <= mean <= kinds.COEFFICIENT.high:
             raise UnfitProfileError(f"it would be {mean:.2g} m²/s")

@@ -14,8 +14,8 @@ from slfem.analytic.partial_factors import DesignCheck, Factors, design_check
 from slfem.case.schema import Case, basis_of
 from slfem.case.units import MM2_PER_YEAR
 from slfem.errors import InputError
-from slfem.physics.ageing import Clock, temperature_factor
-from slfem.physics.variables import Variables
+from slfem.physics.ageing import Clock
+from slfem.physics.variables import Variables, mean_temperature_factor
 from slfem.studies import wording
 from slfem.studies.calibration import fit_factors
 from slfem.studies.cautions import input_cautions, simplified_limits
@@ -121,8 +121,7 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
     coefficients = np.geomspace(
         min(_COEFFICIENTS[0], own / 1.5), max(_COEFFICIENTS[1], own * 1.5), 60
     )
-    exposure = case.exposure
-    warmth = temperature_factor(exposure.temperature.mean, exposure.temperature_coefficient.mean)
+    warmth = mean_temperature_factor(case)
     exponents = {*_EXPONENTS, *([material.ageing_exponent.mean] if path else [])}
     curves = []
     for exponent in sorted(exponents):

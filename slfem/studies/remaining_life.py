@@ -11,16 +11,15 @@ from slfem.analytic.partial_factors import Factors, design_check
 from slfem.case import kinds
 from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, changed
-from slfem.case.units import MM2_PER_YEAR
-from slfem.physics.ageing import reference_coefficient, temperature_factor
-from slfem.physics.erfc_fit import ErfcFit, UnfitProfileError, fit_erfc
-from slfem.physics.variables import Variables
+from slfem.physics.ageing import reference_coefficient
+from slfem.physics.erfc_fit import LEAST_R_SQUARED, ErfcFit, UnfitProfileError, fit_erfc
+from slfem.physics.variables import Variables, mean_temperature_factor
 from slfem.profiles import exponent as regression
+from slfem.profiles.curve import apparent_coefficient
 from slfem.studies.factor_design import NoAnswerError, factors_for, require_ageing
 
 _Profile = tuple[tuple[float, ...], tuple[float, ...]]
 _LEAST_POINTS = 3
-_LEAST_R_SQUARED = 0.8
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ def _fit(case: Case, profile: _Profile, origin: float) -> ErfcFit:
     if len({depth for depth in profile[0] if depth >= origin}) < _LEAST_POINTS:
         raise UnfitProfileError(f"it has fewer than {_LEAST_POINTS} depths")
     fit = fit_erfc(*profile, origin, case.concrete.initial_chloride.mean)
-    if fit.r_squared < _LEAST_R_SQUARED:
+    if fit.r_squared < LEAST_R_SQUARED:
         raise UnfitProfileError(f"its fit has R² = {fit.r_squared:.2f}, and the method needs 0.8")
     return fit
 
@@ -92,17 +91,15 @@ def _by_factors(
     apparent = {}
     for each in sorted(profiles):
         try:
-            apparent[each] = (
-                _fit(case, profiles[each], origin).length ** 2 / 4 / each / MM2_PER_YEAR
-            )
+            apparent[each] = apparent_coefficient(_fit(case, profiles[each], origin).length, each)
         except UnfitProfileError:
             continue
     exponent, whose = case.concrete.ageing_exponent.mean, "the case's exponent"
     late = regression.considered(apparent)
     if len(late) > 1 and not regression.unmet_condition(list(late)):
-        exponent = min(max(regression.fitted_exponent(late), 0.0), regression.MOST_EXPONENT)
+        exponent = regression.limited(regression.fitted_exponent(late))
         whose = f"the exponent of {len(late)} inspections"
-    warmth = temperature_factor(exposure.temperature.mean, exposure.temperature_coefficient.mean)
+    warmth = mean_temperature_factor(case)
     coefficient = reference_coefficient(apparent[age], age, exponent, warmth).item()
     below, initial = exposure.convection_depth.mean - origin, case.concrete.initial_chloride.mean
     surface = erfc_solution(below, fit.length**2 / 4, fit.surface, initial).item()
