@@ -66,6 +66,7 @@ class Exposure(Table):
     convection_depth: Annotated[Quantity, Random(kinds.LENGTH)]
     temperature: Annotated[Quantity, Random(kinds.TEMPERATURE)]
     temperature_coefficient: Annotated[Quantity, Random(kinds.TEMPERATURE_COEFFICIENT)]
+    environment_factor: Annotated[Quantity | None, Random(kinds.ENVIRONMENT_FACTOR)] = None
     sealed: bool
     exposure_class: Annotated[str | None, one_of(presets.EXPOSURE_CLASSES)] = Field(
         None, alias="class"
@@ -171,6 +172,11 @@ def entries(case: Case) -> Iterator[tuple[str, Any, str]]:
                 marks = [mark for mark in field.metadata if isinstance(mark, Fixed)]
                 unit = marks[0].kind.label(basis_of(case)) if marks else ""
                 yield f"{name}.{field.alias or key}", value, unit
+
+
+def table_of(key: str) -> str:
+    """ "stage" for "stage[2].thickness"."""
+    return key.partition(".")[0].partition("[")[0]
 
 
 def quantities(case: Case) -> dict[str, Quantity]:

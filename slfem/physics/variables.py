@@ -10,7 +10,7 @@ from slfem.arrays import Array
 from slfem.case import kinds
 from slfem.case.distributions import from_standard_normal
 from slfem.case.quantity import Quantity
-from slfem.case.schema import Case, Residual, basis_of, quantities, start_age
+from slfem.case.schema import Case, Residual, basis_of, quantities, start_age, table_of
 from slfem.case.units import MM2_PER_YEAR
 from slfem.errors import InputError
 from slfem.physics.ageing import Clock, temperature_factor
@@ -19,6 +19,7 @@ from slfem.physics.member import Layer, Member
 from slfem.physics.residual import ErfcProfile, InterpolatedProfile, Profile, UniformProfile
 
 Values = dict[str, Array]
+CHLORIDE_TABLES = ("concrete", "repair", "residual", "exposure", "criteria")
 
 # Where a draw stops being physical. Every other value must not be negative.
 _LIMITS = {
@@ -26,18 +27,24 @@ _LIMITS = {
     "ageing_exponent": (0.0, 0.999),
     "temperature": (-100.0, 200.0),
     "age": (1e-9, math.inf),
+    "environment_factor": (1e-4, math.inf),
 }
 
 
 @dataclass(frozen=True)
 class Variables:
-    """The values of a case. The random ones are the rows of `z`, in the order of `names`."""
+    """The values of a case. The random ones are the rows of `z`, in the order of `names`.
+
+    `tables` are those whose values are drawn. The default is all that the chloride depends on.
+    """
 
     case: Case
+    tables: tuple[str, ...] = CHLORIDE_TABLES
 
     @cached_property
     def stated(self) -> dict[str, Quantity]:
-        return quantities(self.case)
+        stated = quantities(self.case).items()
+        return {key: value for key, value in stated if table_of(key) in self.tables}
 
     @cached_property
     def names(self) -> list[str]:
@@ -63,9 +70,7 @@ class Variables:
     def member(self, drawn: Values) -> Member:
         case = self.case
         values = {key: np.clip(value, *physical_range(key)) for key, value in drawn.items()}
-        warmth = MM2_PER_YEAR * temperature_factor(
-            values["exposure.temperature"], values["exposure.temperature_coefficient"]
-        )
+        warmth = MM2_PER_YEAR * _environment_factor(values)
 
         def clock(table: str, age: Array | None = None) -> Clock:
             coefficient = warmth * values[f"{table}.diffusion_coefficient"]
@@ -90,8 +95,15 @@ class Variables:
 
 
 def mean_temperature_factor(case: Case) -> Array:
-    exposure = case.exposure
-    return temperature_factor(exposure.temperature.mean, exposure.temperature_coefficient.mean)
+    return _environment_factor(Variables(case).means())[0]
+
+
+def _environment_factor(values: Values) -> Array:
+    if "exposure.environment_factor" in values:
+        return values["exposure.environment_factor"]
+    return temperature_factor(
+        values["exposure.temperature"], values["exposure.temperature_coefficient"]
+    )
 
 
 def physical_range(key: str) -> tuple[float, float]:
@@ -110,6 +122,9 @@ def unused_keys(case: Case) -> dict[str, str]:
     if case.exposure.sealed and not looks_back:
         unused["exposure.surface_chloride"] = "the face is sealed"
         unused["exposure.convection_depth"] = "the face is sealed"
+    if case.exposure.environment_factor:
+        for key in ("exposure.temperature", "exposure.temperature_coefficient"):
+            unused[key] = "exposure.environment_factor gives k_e"
     if not case.analysis.credit_age:
         unused["concrete.age"] = "analysis.credit_age is false"
     if case.repair and not case.repair.has_layer:

@@ -51,6 +51,10 @@ class RunResult(CaseResult):
 
 def run(case: Case) -> RunResult:
     """Assess a case at its mean values and, where any value is random, by sampling."""
+    return assess(case, with_dolfinx=True)
+
+
+def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
     if case.exposure.sealed and "fe" not in case.analysis.models:
         raise InputError(
             'analysis.models = ["simplified"] has nothing to say about a sealed face. Add "fe".'
@@ -64,7 +68,7 @@ def run(case: Case) -> RunResult:
     simple = simplified_history(member, times) if simplified_runs(case) else None
     deterministic = deterministic_of(case, member, history, discretisation, simple)
     progress.report("Cross-checking", 0)
-    checks = cross_checks(member, _check_times(case))
+    checks = cross_checks(member, _check_times(case), with_dolfinx)
     found = sample_models(sampled, times) if sampled.variables.names else Findings()
     section = None
     if case.section:

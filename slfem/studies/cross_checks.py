@@ -38,9 +38,10 @@ class CrossCheck:
     nearest_exact_difference: float | None = None
 
 
-def cross_checks(member: Member, times: Array) -> tuple[CrossCheck, ...]:
+def cross_checks(member: Member, times: Array, with_dolfinx: bool = True) -> tuple[CrossCheck, ...]:
     """`times` rise from above 0."""
-    return (*closed_form_checks(member, times), dolfinx_check(member, times))
+    outside = [dolfinx_check(member, times)] if with_dolfinx else []
+    return (*closed_form_checks(member, times), *outside)
 
 
 def closed_form_checks(member: Member, times: Array) -> Iterator[CrossCheck]:
