@@ -9,8 +9,8 @@ import numpy as np
 from _timing import CASES, best_seconds, command, threads
 
 from slfem import load_case
-from slfem.layered.engine import Fineness, Plan
 from slfem.layered.mesh import Extent
+from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import take
 from slfem.reliability.sampling import sample
 from slfem.reliability.sobol import normal_points

@@ -33,18 +33,20 @@ class Lookup:
 def tabulate(function: Callable[[Array], Array], low: float, high: float, intervals: int) -> Lookup:
     values = function(np.linspace(low, high, intervals + 1))
     cubics = CubicSpline(np.arange(intervals + 1), values).c.T
-    return Lookup(low, high, np.vstack([cubics, [0, 0, 0, values[-1]]]))
+    return Lookup(low, high, np.ascontiguousarray(np.vstack([cubics, [0, 0, 0, values[-1]]])))
 
 
 @compiled
 def _evaluate(cubics: Array, low: float, high: float, x: Array, values: Array) -> None:
     last = len(cubics) - 1
     density = last / (high - low)
+    # The first loop runs in SIMD lanes, which the second cannot.
+    rows = np.empty(len(x), np.uint32)
     for at in range(len(x)):
         position = (x[at] - low) * density
         position = min(position, last) if position > 0 else 0.0
-        row = np.uintp(position)
-        t = position - row
-        values[at] = ((cubics[row, 0] * t + cubics[row, 1]) * t + cubics[row, 2]) * t + cubics[
-            row, 3
-        ]
+        rows[at], values[at] = np.int32(position), position - np.floor(position)
+    for at in range(len(x)):
+        t, row = values[at], rows[at]
+        a, b, c, d = cubics[row, 0], cubics[row, 1], cubics[row, 2], cubics[row, 3]
+        values[at] = ((a * t + b) * t + c) * t + d

@@ -1,19 +1,34 @@
-"""The chloride at chosen depths and one time, for many samples."""
+"""The chloride at chosen depths and one time."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.layered.engine import UNIT_TIME, Fineness, Plan
+from slfem.layered.engine import Solution
 from slfem.layered.mesh import Extent
+from slfem.layered.plan import UNIT_TIME, Fineness, Plan
 from slfem.physics.member import Member
 
 _FINENESS = Fineness(3, 2)
 
 
+def solution_at(member: Member, time: float, depth: float) -> Solution:
+    """One member at a time above 0, finely resolved down to x = `depth`."""
+    times = np.array([0.0, time])
+    if member.frozen:
+        member, times = member.frozen_at(np.log(times[1:])), UNIT_TIME
+    return Plan(member, times, Extent(depth, close=True)).incremental(Fineness(32, 4)).solve(member)
+
+
+def profile_at(member: Member, time: float, x: Array) -> Array:
+    """C(x), with x as at t = 0. Within the convection zone it is the surface content."""
+    depths = member.original_depth(x[:, None])
+    return solution_at(member, time, float(x.max())).profile.content(depths)[:, 0]
+
+
 class DepthProbe:
-    """For samples like `typical`. Its errors are far below those of a measurement."""
+    """For many samples like `typical`. Its errors are far below those of a measurement."""
 
     def __init__(self, typical: Member, time: float, depths: Array) -> None:
         self._time, self._depths = time, depths
@@ -28,15 +43,6 @@ class DepthProbe:
         return member.frozen_at(np.log([self._time])) if member.frozen else member
 
     def __call__(self, member: Member) -> Array:
-        """A row for each depth. Within the convection zone it is the surface content."""
-        solution = self._engine.solve(self._as_solved(member))
-        mesh, samples = solution.mesh, np.arange(len(member))
-        widths, rows = mesh.widths, []
-        for depth in self._depths:
-            element = (mesh.vertices[1:-1] <= depth).sum(axis=0)
-            s = np.clip((depth - mesh.vertices[element, samples]) / widths[element, samples], 0, 1)
-            front, middle, back = (solution.state[2 * element + node, samples] for node in range(3))
-            rows.append(
-                (1 - s) * (1 - 2 * s) * front + 4 * s * (1 - s) * middle + s * (2 * s - 1) * back
-            )
-        return np.array(rows)
+        """A row for each depth."""
+        profile = self._engine.solve(self._as_solved(member)).profile
+        return profile.content(member.original_depth(self._depths[:, None]))

@@ -1,126 +1,101 @@
 """The chloride at the steel by one-dimensional finite elements."""
 
-import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from slfem.arrays import Array, Precision
-from slfem.layered.kernel import FIXED_VALUE, march
-from slfem.layered.mesh import Extent, Mesh, build_mesh, grade, project
+from slfem.layered.assembly import System, assemble
+from slfem.layered.mesh import Extent, Grading, build_mesh, far_end, grade
+from slfem.layered.profile import ComputedProfile
+from slfem.layered.stepping import advance, drive_of, profile_of
 from slfem.physics.member import Member, take
-from slfem.physics.pace import Pace, find_pace
-from slfem.physics.steps import Steps, plan_steps
+from slfem.physics.steps import Steps
+from slfem.physics.timeline import Leg, legs
 
-# At a fineness of 1: the step of η, the step of progress, and the onset over the focus.
-_ELEMENT = 0.6
-_STEP = 0.16
-_ONSET = 0.3
-_FEWEST_STEPS = 8
-UNIT_TIME = np.array([0.0, 1.0])
 _MOST_VALUES = 2**19
 """Steps times samples in one call of the kernel, which bounds its memory."""
 
 
 @dataclass(frozen=True)
-class Fineness:
-    """How many times the usual number of elements and of steps."""
-
-    space: float
-    time: float
-
-
-@dataclass(frozen=True)
 class Solution:
-    mesh: Mesh
-    state: Array
+    """The steel at the engine's times, and the member as it is in the last leg."""
+
     at_steel: Array
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What a set of samples needs of mesh and steps up to the last of `times`, at any fineness."""
-
-    typical: Member
-    times: Array
-    extent: Extent
-    precision: Precision = np.float64
+    member: Member
+    system: System
 
     @cached_property
-    def _needs(self) -> tuple[Array, Pace]:
-        horizon = float(self.times[-1])
-        taus = np.array([clock.tau(horizon) for clock in self.typical.clocks])
-        grading = grade(self.typical, taus, self.extent)
-        low, high = grading.span
-        pace = find_pace(self.typical.clocks, _ONSET * grading.focus, horizon)
-        return np.quantile(high - low, 0.9, axis=1), pace
-
-    def steps(self, fineness: float) -> Steps:
-        pace = self._needs[1]
-        count = math.ceil(fineness * max(pace.total / _STEP, _FEWEST_STEPS))
-        return plan_steps(pace, count, self.times)
-
-    def incremental(self, fineness: Fineness) -> "LayeredEngine":
-        counts = np.ceil(fineness.space * np.maximum(self._needs[0] / _ELEMENT, 2)).astype(int)
-        return LayeredEngine(
-            tuple(counts.tolist()), self.steps(fineness.time), self.extent, self.precision
-        )
-
-    def engine(self, fineness: Fineness) -> "LayeredEngine | FrozenEngine":
-        if not self.typical.frozen:
-            return self.incremental(fineness)
-        steps = self.steps(fineness.time)
-        late = self.typical.frozen_at(np.log(self.times[-1:]))
-        return FrozenEngine(
-            replace(self, typical=late, times=UNIT_TIME).incremental(fineness), steps
-        )
+    def profile(self) -> ComputedProfile:
+        return profile_of(self.system, self.member)
 
 
 @dataclass(frozen=True)
 class LayeredEngine:
-    """`counts` is the number of elements in each material."""
+    """For each leg between `edges`: its `steps`, and the `counts` of elements in its materials."""
 
-    counts: tuple[int, ...]
-    steps: Steps
+    times: Array
+    edges: tuple[float, ...]
+    steps: tuple[Steps, ...]
+    counts: tuple[tuple[int, ...], ...]
     extent: Extent
     precision: Precision
 
     @property
-    def times(self) -> Array:
-        return self.steps.times
-
-    @property
     def size(self) -> tuple[int, int]:
         """Elements and steps."""
-        return sum(self.counts), len(self.steps.log_times)
+        return max(map(sum, self.counts)), sum(len(steps.log_times) for steps in self.steps)
 
     def at_steel(self, member: Member) -> Array:
-        return self.steps.read(self.at_steps(member))
-
-    def at_steps(self, member: Member) -> Array:
-        batch = max(_MOST_VALUES // self.size[1] // 32, 1) * 32
+        batch = max(_MOST_VALUES // max(self.size) // 32, 1) * 32
         if len(member) <= batch:
             return self.solve(member).at_steel
         parts = (take(member, slice(at, at + batch)) for at in range(0, len(member), batch))
         return np.hstack([self.solve(part).at_steel for part in parts])
 
     def solve(self, member: Member) -> Solution:
-        """The steel at every step, and the whole profile at the last."""
-        log_times: Array = np.asarray(self.steps.log_times[:, None], self.precision)
-        taus = np.zeros((len(self.counts), len(log_times) + 1, len(member)), self.precision)
+        each_leg = list(legs(member, self.edges))
+        rows: list[Array] = []
+        solved: Solution | None = None
+        for leg, grading, steps, counts in zip(
+            each_leg, gradings(each_leg, self.extent), self.steps, self.counts, strict=True
+        ):
+            now, before = leg.member, solved.profile if solved and leg.reshaped else None
+            if leg.reshaped:
+                system = assemble(now, build_mesh(now, grading, counts), before, self.precision)
+            at_steps = np.empty((len(steps.log_times) + 1, len(now)), self.precision)
+            if solved is None:
+                at_steps[0] = now.initial_at_steel
+            else:
+                at_steps[0] = (
+                    now.initial(now.steel[None], before) if before else solved.at_steel[-1]
+                )
+            advance(system, now, drive_of(now, self._taus(now, steps), steps.log_times), at_steps)
+            solved = Solution(steps.read(at_steps), now, system)
+            rows.append(solved.at_steel[bool(leg.start) :])
+        return Solution(rows[0] if len(rows) == 1 else np.vstack(rows), now, system)
+
+    def _taus(self, member: Member, steps: Steps) -> Array:
+        log_times: Array = np.asarray(steps.log_times[:, None], self.precision)
+        taus = np.empty((len(member.clocks), len(log_times) + 1, len(member)), self.precision)
         for tau, clock in zip(taus, member.clocks, strict=True):
-            tau[1:] = clock.rounded(self.precision).tau_at_log(log_times)
-        mesh = build_mesh(grade(member, taus[:, -1].astype(float), self.extent), self.counts)
-        state = project(member, mesh)
-        at_steel = np.empty(taus.shape[1:])
-        at_steel[0] = member.initial_at_steel
-        leak, surface = (
-            (0.0, at_steel[0]) if member.surface is None else (FIXED_VALUE, member.surface)
-        )
-        surface = np.ascontiguousarray(surface)
-        march(mesh.widths, mesh.ends, state, taus, leak, surface, mesh.steel, at_steel)
-        return Solution(mesh, state, at_steel)
+            tau[0], tau[1:] = 0, clock.rounded(self.precision).tau_at_log(log_times)
+        return taus
+
+
+def gradings(each_leg: Sequence[Leg], extent: Extent) -> list[Grading]:
+    """A leg keeps the mesh of the one before until it is reshaped. All have the same far end."""
+    meshed, horizon = [leg for leg in each_leg if leg.reshaped], each_leg[-1].end
+    ends = [*(leg.start for leg in meshed[1:]), horizon]
+    taus = [
+        np.array([clock.tau(end - leg.start) for clock in leg.member.clocks])
+        for leg, end in zip(meshed, ends, strict=True)
+    ]
+    far = far_end(meshed[-1].member, np.sum([tau[-1] for tau in taus], axis=0), extent)
+    graded = [grade(leg.member, tau, extent, far) for leg, tau in zip(meshed, taus, strict=True)]
+    return [graded[count - 1] for count in np.cumsum([leg.reshaped for leg in each_leg])]
 
 
 @dataclass(frozen=True)
@@ -140,7 +115,7 @@ class FrozenEngine:
 
     def at_steel(self, member: Member) -> Array:
         log_times = self.steps.log_times
-        rows = [member.initial_at_steel[None]]
+        rows = [member.initial_at_steel[None].astype(self.single.precision)]
         for part in np.array_split(log_times, min(len(member) // 64 + 1, len(log_times))):
-            rows.append(self.single.at_steps(member.frozen_at(part))[-1].reshape(len(part), -1))
+            rows.append(self.single.at_steel(member.frozen_at(part))[-1].reshape(len(part), -1))
         return self.steps.read(np.vstack(rows))

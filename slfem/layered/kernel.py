@@ -6,18 +6,18 @@ vertex. One sweep inwards folds the chain into a single leak and source; one swe
 contents. In this form no large terms cancel, however thin an element is.
 """
 
+from typing import Any
+
 import numpy as np
 
 from slfem.arrays import Array, Indices
 from slfem.compiling import compiled, inlined
+from slfem.layered.lanes import BYTES, at_least, at_most, get, is_equal, put, read, write
 
+Lanes = Any
+_Weights = tuple[float, float, float, float]
 ORDER = 4
-LANES = 32
-FIXED_VALUE = 1e18
-"""A leak so strong that it holds the face at the surface content."""
-
-# Weights of the new value and of the earlier ones, newest first, for the first steps and all
-# later ones. The second is of order 1 again, so that none reaches back across the initial jump.
+# The second step is of order 1 again, so that none reaches back across the initial jump.
 _BDF = np.array(
     [
         [1, -1, 0, 0, 0],
@@ -27,167 +27,145 @@ _BDF = np.array(
         [25 / 12, -4, 3, -4 / 3, 1 / 4],
     ]
 )
-_BDF = _BDF / _BDF[:, :1]
+RECALL = -_BDF[:, 1:] / _BDF[:, :1]
+"""The weights of the earlier values, newest first: a row for each first step, and one for the rest."""
+_FIXED_VALUE = 1e18
+"""A leak so strong that it holds a face at the surface content."""
 # Contents are raised by a constant, and τ always moves a little, because arithmetic on numbers
 # close to underflow is many times slower.
 _RAISED = 1e-9
 _LEAST_ADVANCE = 1e-14
 
-# All scratch is one flat array with a block for each element, made of rows of LANES. The sweeps
-# hand their running values to the neighbouring block, so that every access of a loop lies at a
-# constant distance from every other: only then does the compiler vectorise it.
-_MASS, _STIFFNESS, _VERTEX_MASS, _LEAK, _SOURCE, _ADVANCE, _VERTEX = range(0, 7 * LANES, LANES)
-_MIDDLE = _VERTEX + ORDER * LANES
-_BLOCK = _MIDDLE + ORDER * LANES
-# Once read, the running values make room for what the sweep back needs.
-_PASSED, _HELD, _PULL = _LEAK, _SOURCE, _ADVANCE
-
-# An unsigned index spares the test for a negative one, which would stop vectorisation.
-_u = np.uintp
-_Weights = tuple[float, float, float, float]
+# The slots of one element. Each node's last values take turns in ORDER slots.
+_VERTEX_MASS, _MIDDLE_MASS, _STIFFNESS, _PULL, _PASSED, _VERTEX = range(6)
+_MIDDLE = _VERTEX + ORDER
+_BLOCK = _MIDDLE + ORDER
 
 
 @compiled
 def march(
-    widths: Array,
+    masses: Array,
+    resistances: Array,
     ends: Indices,
     state: Array,
     taus: Array,
-    face_leak: float,
     surface: Array,
-    steel: Indices,
+    barrier: Array,
+    back: Array,
+    steel: Array,
     at_steel: Array,
 ) -> None:
-    """Advance `state` in place, and fill `at_steel` (steps + 1, samples) from its second row.
+    """Advance `state` in place, and fill `at_steel` from its second row on.
 
-    `widths` is (elements, samples), and material m ends before element `ends[m]`. `state` holds
-    vertices and middle nodes in turn. `taus` is (materials, steps + 1, samples), at even steps of
-    a variable in which the clocks are smooth. `steel` is the vertex of each sample's steel.
-    The arithmetic has the precision of `taus`.
+    Every table has a column for each sample, and all have the same precision. `masses` and `state`
+    have rows for vertices and middle nodes in turn, and `resistances` (mm) one for each element.
+    Material m ends before element `ends[m]`. `taus` has, material by material, a row for t = 0 and
+    for each step. The steps are even in a variable in which the clocks are smooth. `steel` is the
+    number of a vertex.
+
+    The content in front is `surface`, behind a `barrier` (mm). That at the far end is `back`, which
+    has no rows if nothing passes there. Each of the three has the rows of `at_steel`, or just one.
     """
-    elements, samples = widths.shape
-    # A weightless element closes the chain at the far end, and hands on to one more block.
-    work = np.zeros((elements + 2) * _BLOCK, taus.dtype)
-    bdf = _BDF.astype(taus.dtype)
-    for first in range(0, samples, LANES):
-        count = min(LANES, samples - first)
-        _load(work, widths, state, first, count)
-        for step in range(1, taus.shape[1]):
-            row = min(step - 1, ORDER)
-            weights = (-bdf[row, 1], -bdf[row, 2], -bdf[row, 3], -bdf[row, 4])
-            for lane in range(count):
-                work[_u(_LEAK + lane)] = face_leak
-                work[_u(_SOURCE + lane)] = face_leak * (surface[_u(first + lane)] + _RAISED)
-            begin = 0
+    elements, samples = resistances.shape
+    count = BYTES // state.itemsize
+    spare = np.zeros(((elements + 1) * _BLOCK + 1) * count, state.dtype)
+    work = spare[(BYTES - spare.ctypes.data % BYTES) // state.itemsize :]
+    for first in range(0, samples, count):
+        _load(work, masses, resistances, state, first)
+        place, now = read(steel, 0, first), 0
+        for step in range(1, len(at_steel)):
+            row, now = min(step - 1, ORDER), step % ORDER
+            weights = (RECALL[row, 0], RECALL[row, 1], RECALL[row, 2], RECALL[row, 3])
+            leak = _advance(taus, 0, weights, step, first) / _at(barrier, step, first)
+            leak = at_most(leak, _FIXED_VALUE)
+            source, begin = leak * (_at(surface, step, first) + _RAISED), 0
             for material in range(len(ends)):
-                _advance(work, begin * _BLOCK, taus, weights, material, step, first, count)
+                advance = _advance(taus, material * len(at_steel), weights, step, first)
                 for element in range(begin, ends[material]):
-                    _fold(work, element * _BLOCK, weights, count)
+                    at = element * _BLOCK
+                    leak, source = _fold(work, at, weights, step, advance, leak, source)
                 begin = ends[material]
-            _fold(work, elements * _BLOCK, weights, count)
-            for element in range(elements, -1, -1):
-                _unfold(work, element * _BLOCK, count)
-            for lane in range(count):
-                at = steel[_u(first + lane)] * _BLOCK + _VERTEX + lane
-                at_steel[step, _u(first + lane)] = work[_u(at)] - _RAISED
+            at = elements * _BLOCK
+            mass = get(work, at + _VERTEX_MASS)
+            behind = (source + mass * _recall(work, at + _VERTEX, weights, step)) / (leak + mass)
+            if len(back):
+                behind = _at(back, step, first) + _RAISED
+            put(work, at + _VERTEX + now, behind)
+            found = is_equal(place, elements) * behind
+            for element in range(elements - 1, -1, -1):
+                behind = _unfold(work, element * _BLOCK, now, behind)
+                found = found + is_equal(place, element) * behind
+            write(at_steel, step, first, found - _RAISED)
         for node in range(len(state)):
-            for lane in range(count):
-                state[node, _u(first + lane)] = work[_u(_node(node) + lane)] - _RAISED
+            write(state, node, first, get(work, _slots_of(node) + now) - _RAISED)
 
 
 @inlined
-def _node(node: int) -> int:
+def _slots_of(node: int) -> int:
     return node // 2 * _BLOCK + (_MIDDLE if node % 2 else _VERTEX)
 
 
 @inlined
-def _load(work: Array, widths: Array, state: Array, first: int, count: int) -> None:
-    for lane in range(count):
-        work[_u(_VERTEX_MASS + lane)] = 0.0
-        work[_u(len(widths) * _BLOCK + _MASS + lane)] = 1e-20
-    for element in range(len(widths)):
-        for lane in range(count):
-            at = element * _BLOCK + lane
-            width = widths[element, _u(first + lane)]
-            work[_u(at + _MASS)] = width * (1 / 6)
-            work[_u(at + _STIFFNESS)] = 1 / (3 * width)
-            work[_u(at + _VERTEX_MASS)] += width * (1 / 6)
-            work[_u(at + _BLOCK + _VERTEX_MASS)] = width * (1 / 6)
+def _load(work: Array, masses: Array, resistances: Array, state: Array, first: int) -> None:
+    for element in range(len(resistances)):
+        put(work, element * _BLOCK + _STIFFNESS, (1 / 3) / read(resistances, element, first))
     for node in range(len(state)):
-        for lane in range(count):
-            work[_u(_node(node) + lane)] = state[node, _u(first + lane)] + _RAISED
+        put(work, node // 2 * _BLOCK + _VERTEX_MASS + node % 2, read(masses, node, first))
+        for slot in range(ORDER):
+            put(work, _slots_of(node) + slot, read(state, node, first) + _RAISED)
 
 
 @inlined
-def _advance(
-    work: Array,
-    block: int,
-    taus: Array,
-    weights: _Weights,
-    material: int,
-    step: int,
-    first: int,
-    count: int,
-) -> None:
+def _at(table: Array, step: int, first: int) -> Lanes:
+    return read(table, min(step, len(table) - 1), first)
+
+
+@inlined
+def _advance(taus: Array, start: int, weights: _Weights, step: int, first: int) -> Lanes:
     """The step in τ, by the same formula as the content: exact where that is linear in τ."""
-    for lane in range(count):
-        advance = taus[material, _u(step), _u(first + lane)]
-        for back in range(ORDER):
-            earlier = _u(max(step - back - 1, 0))
-            advance -= weights[back] * taus[material, earlier, _u(first + lane)]
-        work[_u(block + _ADVANCE + lane)] = max(advance, work.dtype.type(_LEAST_ADVANCE))
+    advance = read(taus, start + step, first)
+    for age in range(ORDER):
+        advance = advance - weights[age] * read(taus, start + max(step - age - 1, 0), first)
+    return at_least(advance, _LEAST_ADVANCE)
 
 
 @inlined
-def _fold(work: Array, block: int, weights: _Weights, count: int) -> None:
-    """Take one more element into the leak and the source."""
-    # Plain literals would turn single precision into double.
-    real = work.dtype.type
-    one, two, four, eight = real(1), real(2), real(4), real(8)
-    for lane in range(count):
-        at = block + lane
-        mass, vertex_mass = work[_u(at + _MASS)], work[_u(at + _VERTEX_MASS)]
-        advance = work[_u(at + _ADVANCE)]
-        stiffness = work[_u(at + _STIFFNESS)] * advance
-        vertex = _recall(work, at + _VERTEX, weights)
-        middle = _recall(work, at + _MIDDLE, weights)
-        inverse = one / (mass + four * stiffness)
-        pull = two * stiffness * inverse
-        conductance = stiffness * (eight * pull - one)
-        shared = four * pull * mass  # What each vertex takes over from the middle node.
-        leak = work[_u(at + _LEAK)] + vertex_mass + shared
-        source = work[_u(at + _SOURCE)] + vertex_mass * vertex + shared * middle
-        pivot = one / (leak + conductance)
-        passed = conductance * pivot
-        work[_u(at + _MIDDLE)] = mass * middle * inverse
-        work[_u(at + _PULL)] = pull
-        work[_u(at + _PASSED)] = passed
-        work[_u(at + _HELD)] = source * pivot
-        work[_u(at + _BLOCK + _ADVANCE)] = advance
-        work[_u(at + _BLOCK + _LEAK)] = shared + passed * leak
-        work[_u(at + _BLOCK + _SOURCE)] = shared * middle + passed * source
-
-
-@inlined
-def _recall(work: Array, at: int, weights: _Weights) -> float:
-    """The weighted sum of a node's earlier values, each of which then ages by a step."""
-    last, second, third = work[_u(at)], work[_u(at + LANES)], work[_u(at + 2 * LANES)]
-    fourth = work[_u(at + 3 * LANES)]
-    total: float = (
-        weights[0] * last + weights[1] * second + weights[2] * third + weights[3] * fourth
-    )
-    work[_u(at + LANES)] = last
-    work[_u(at + 2 * LANES)] = second
-    work[_u(at + 3 * LANES)] = third
+def _recall(work: Array, slots: int, weights: _Weights, step: int) -> Lanes:
+    """The weighted sum of a node's earlier values."""
+    total = weights[0] * get(work, slots + (step - 1) % ORDER)
+    for age in range(1, ORDER):
+        total = total + weights[age] * get(work, slots + (step - 1 - age) % ORDER)
     return total
 
 
 @inlined
-def _unfold(work: Array, block: int, count: int) -> None:
+def _fold(
+    work: Array, at: int, weights: _Weights, step: int, advance: Lanes, leak: Lanes, source: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Take one more element into the leak and the source. Its nodes keep what is known so far."""
+    mass, vertex_mass = get(work, at + _MIDDLE_MASS), get(work, at + _VERTEX_MASS)
+    stiffness = get(work, at + _STIFFNESS) * advance
+    inverse = 1 / (mass + 16 * stiffness)
+    pull = 8 * stiffness * inverse
+    conductance = stiffness * (8 * pull - 1)
+    stored = mass * _recall(work, at + _MIDDLE, weights, step)
+    # Each vertex takes over the share `pull` of the middle node.
+    leak = leak + vertex_mass + pull * mass
+    source = source + vertex_mass * _recall(work, at + _VERTEX, weights, step) + pull * stored
+    pivot = 1 / (leak + conductance)
+    passed = conductance * pivot
+    put(work, at + _VERTEX + step % ORDER, source * pivot)
+    put(work, at + _MIDDLE + step % ORDER, stored * inverse)
+    put(work, at + _PULL, pull)
+    put(work, at + _PASSED, passed)
+    return pull * mass + passed * leak, pull * stored + passed * source
+
+
+@inlined
+def _unfold(work: Array, at: int, now: int, behind: Lanes) -> Lanes:
     """An element's contents, from that of the vertex behind it."""
-    for lane in range(count):
-        at = block + lane
-        behind = work[_u(at + _BLOCK + _VERTEX)]
-        vertex = work[_u(at + _HELD)] + work[_u(at + _PASSED)] * behind
-        work[_u(at + _VERTEX)] = vertex
-        work[_u(at + _MIDDLE)] += work[_u(at + _PULL)] * (vertex + behind)
+    vertex = get(work, at + _VERTEX + now) + get(work, at + _PASSED) * behind
+    middle = get(work, at + _MIDDLE + now) + get(work, at + _PULL) * (vertex + behind)
+    put(work, at + _VERTEX + now, vertex)
+    put(work, at + _MIDDLE + now, middle)
+    return vertex

@@ -6,15 +6,17 @@ makes the mesh indifferent to the contrast between the materials.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from slfem.arrays import Array, Indices
+from slfem.compiling import compiled
 from slfem.physics.member import Member
 
 _FAR = 6.0
 """Diffusion lengths from the steel to the far end. erfc(6 / 2) is 2e-5."""
-_LEAST_WIDTH = 1e-9
+LEAST_WIDTH = 1e-9
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,10 @@ class Grading:
 
 @dataclass(frozen=True)
 class Mesh:
-    """`vertices` has one column per sample. Material m ends at vertex `ends[m]`."""
+    """`vertices` has one column per sample. Material m ends at vertex `ends[m]`.
+
+    The film behind a layer is that layer's last element, and has no width.
+    """
 
     vertices: Array
     ends: Indices
@@ -65,25 +70,30 @@ class Mesh:
 
     @property
     def widths(self) -> Array:
-        return np.maximum(np.diff(self.vertices, axis=0), _LEAST_WIDTH)
+        return np.maximum(np.diff(self.vertices, axis=0), LEAST_WIDTH)
 
     @property
-    def nodes(self) -> Array:
-        """Vertices and middle nodes in turn."""
-        nodes = np.repeat(self.vertices, 2, axis=0)[:-1]
-        nodes[1::2] += np.diff(self.vertices, axis=0) / 2
-        return nodes
+    def parts(self) -> list[slice]:
+        """The elements of each material."""
+        return [slice(begin, end) for begin, end in pairwise([0, *self.ends])]
 
 
-def grade(member: Member, taus: Array, extent: Extent) -> Grading:
-    """`taus` is each material's τ at the end."""
-    lengths, front = np.sqrt(taus), member.fronts
+def far_end(member: Member, tau: Array, extent: Extent) -> Array:
+    """The original depth at which the domain ends, unless the member does. `tau` is the concrete's."""
+    inner = np.maximum(np.maximum(member.steel, member.fronts[-1]), extent.depth)
+    return member.original_depth(inner + _FAR * np.sqrt(tau))
+
+
+def grade(member: Member, taus: Array, extent: Extent, far: Array) -> Grading:
+    """`taus` is each material's τ at the end, and `far` the `far_end`."""
+    lengths, front, end = np.sqrt(taus), member.fronts, member.back
     steel = np.maximum(member.steel, front[0])
-    far = np.maximum(np.maximum(steel, front[-1]), extent.depth) + _FAR * lengths[-1]
-    back = np.vstack([front[1:], far])
+    if end is None:
+        end = np.maximum(far - member.original_depth(np.zeros(1)), front[-1])
+    back = np.vstack([front[1:], end])
     if extent.walled:
         front, back = np.minimum(front, steel), np.minimum(back, steel)
-    centre = np.clip(steel, front, back)
+    centre = np.minimum(np.maximum(steel, front), back)
     ahead, behind = (centre - front) / lengths, (back - centre) / lengths
     # Row by row, because NumPy is slow along a short first axis.
     to_front, to_back = np.zeros_like(front), np.zeros_like(front)
@@ -91,52 +101,54 @@ def grade(member: Member, taus: Array, extent: Extent) -> Grading:
         to_front[row] = to_front[row - 1] + behind[row - 1]
         to_back[-1 - row] = to_back[-row] + ahead[-row]
     away = to_front + to_back
-    focus = np.clip(np.minimum.reduce(away + ahead), extent.finest, 1.0)
+    focus = np.minimum(np.maximum(np.minimum.reduce(away + ahead), extent.finest), 1.0)
     closeness = 0.1 if extent.close else 1.0
     scale = closeness * (away + focus) * lengths
     return Grading(front, back, centre, scale, closeness * focus, extent.close)
 
 
-def build_mesh(grading: Grading, counts: tuple[int, ...]) -> Mesh:
+def build_mesh(member: Member, grading: Grading, counts: tuple[int, ...]) -> Mesh:
     """Even steps of η, bent just enough to put a vertex on the steel."""
-    rows, steel = [], np.zeros(len(grading.focus), np.intp)
+    films = [layer.resistance is not None for layer in member.layers] + [False]
+    ends = np.cumsum(counts) + np.cumsum(films)
+    vertices, steel = np.empty((ends[-1] + 1, len(member))), np.zeros(len(member), np.intp)
+    begin = 0
     for material, (count, low, high) in enumerate(zip(counts, *grading.span, strict=True)):
-        ahead = np.rint(count * low / np.minimum(low - high, -1e-300))
-        ahead = np.clip(ahead, low < 0, count - (high > 0))
-        index = np.arange(count)[:, None] - ahead
-        if grading.close:
-            eta = _crowded(index, ahead, count, low, high, material == len(counts) - 1)
-        else:
-            steps = -low / np.maximum(ahead, 1), high / np.maximum(count - ahead, 1)
-            eta = index * np.where(index < 0, *steps)
-        vertices = grading.centre[material] + grading.scale[material] * np.sinh(eta)
-        vertices[0] = grading.front[material]
-        rows.append(vertices)
-        steel = np.where(low < 0, sum(counts[:material]) + ahead.astype(np.intp), steel)
-    return Mesh(np.vstack([*rows, grading.back[-1]]), np.cumsum(counts), steel)
+        rows = vertices[begin : begin + count]
+        has_back = material < len(counts) - 1 or member.depth is not None
+        _spread(low, high, grading.close, grading.close and has_back, begin, rows, steel)
+        np.sinh(rows, out=rows)
+        rows *= grading.scale[material]
+        rows += grading.centre[material]
+        rows[0], vertices[begin + count] = grading.front[material], grading.back[material]
+        begin = ends[material]
+        if films[material]:
+            steel[member.steel >= grading.back[material]] = begin
+    return Mesh(vertices, ends, steel)
 
 
-def _crowded(index: Array, ahead: Array, count: int, low: Array, high: Array, last: bool) -> Array:
-    """η with steps that shrink towards both ends, unless the back is the far end."""
-    before, behind = -index / np.maximum(ahead, 1), index / np.maximum(count - ahead, 1)
-    behind = behind if last else np.sin(np.pi / 2 * behind)
-    return np.where(index < 0, low * np.sin(np.pi / 2 * before), high * behind)
-
-
-def project(member: Member, mesh: Mesh) -> Array:
-    """Nodal contents at t = 0: exact at the vertices, and with the exact mass in every element."""
-    first = mesh.ends[-2] if member.layers else 0
-    depths, widths = member.original_depth(mesh.vertices[first:]), mesh.widths
-    contents, integral = member.residual.content(depths), member.residual.integral(depths)
-    means = np.diff(integral, axis=0) / widths[first:]
-    state = np.zeros((2 * len(widths) + 1, len(member)))
-    state[2 * first :: 2] = contents
-    state[2 * first + 1 :: 2] = 1.5 * means - 0.25 * (contents[:-1] + contents[1:])
-    if first:  # The vertex on the jump carries the mass of its old-concrete side only.
-        state[2 * first] *= widths[first] / (widths[first] + widths[first - 1])
-    return state
-
-
-def masses(mesh: Mesh, state: Array) -> Array:
-    """The chloride in each element, as content times mm."""
-    return np.asarray(mesh.widths * (state[:-1:2] + 4 * state[1::2] + state[2::2]) / 6)
+@compiled
+def _spread(
+    low: Array,
+    high: Array,
+    fine_front: bool,
+    fine_back: bool,
+    begin: int,
+    eta: Array,
+    steel: Indices,
+) -> None:
+    """η from `low` to `high`, with a vertex at 0. Steps shrink towards an end that is `fine`."""
+    count, samples = eta.shape
+    ahead, before, behind = np.empty(samples), np.empty(samples), np.empty(samples)
+    for at in range(samples):
+        vertex = np.rint(count * low[at] / min(low[at] - high[at], -1e-300))
+        ahead[at] = min(max(vertex, 1.0 * (low[at] < 0)), count - 1.0 * (high[at] > 0))
+        before[at], behind[at] = -1 / max(ahead[at], 1.0), 1 / max(count - ahead[at], 1.0)
+        steel[at] = begin + int(ahead[at]) if low[at] < 0 else steel[at]
+    for row in range(count):
+        for at in range(samples):
+            index = row - ahead[at]
+            share = index * (before[at] if index < 0 else behind[at])
+            if fine_front and (index < 0 or fine_back):
+                share = np.sin(np.pi / 2 * share)
+            eta[row, at] = share * (low[at] if index < 0 else high[at])

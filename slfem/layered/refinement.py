@@ -8,8 +8,9 @@ import numpy as np
 
 from slfem.arrays import Array
 from slfem.errors import ComputationError
-from slfem.layered.engine import UNIT_TIME, Fineness, FrozenEngine, LayeredEngine, Plan
+from slfem.layered.engine import FrozenEngine, LayeredEngine
 from slfem.layered.mesh import Extent
+from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import Member
 
 TOLERANCE = 1 / 300
@@ -46,7 +47,7 @@ def refine_sampled(pilot: Member, times: Array) -> Refined:
     plan, critical = Plan(pilot, times, Extent(), np.float32), float(pilot.critical.mean())
     # Where the margin hardly scatters, a small error in content is a large one in β.
     margin = pilot.critical - plan.engine(Fineness(1, 1)).at_steel(pilot).max(axis=0)
-    scale = np.clip(4 * margin.std(), critical / 10, critical)
+    scale = np.clip(4 * float(margin.std()), critical / 10, critical)
     usual = _refinements(plan, _LADDER[:3], 2 * critical)
     closer = _refinements(
         Plan(pilot, times, _CLOSE), _LADDER[: 3 if pilot.frozen else 6], 2 * critical
@@ -59,14 +60,14 @@ def refine_sampled(pilot: Member, times: Array) -> Refined:
 
 def _refinements(plan: Plan, levels: tuple[float, ...], ceiling: float) -> Iterator[Refined]:
     """Contents above `ceiling` have failed long since, so their errors do not count."""
-    asked = len(plan.times) - 1
     solved: dict[float, tuple[LayeredEngine | FrozenEngine, Array]] = {}
     for level in levels:
         pair = round(level, 6), round(2 * level, 6)
         for fineness in set(pair) - set(solved):
             engine = plan.engine(Fineness(fineness, fineness))
             contents = np.minimum(engine.at_steel(plan.typical), ceiling)
-            solved[fineness] = engine, np.vstack([contents[-asked:], contents.max(axis=0)])
+            asked = contents[np.searchsorted(engine.times, plan.times[1:])]
+            solved[fineness] = engine, np.vstack([asked, contents.max(axis=0)])
         (coarse, before), (fine, after) = (solved[fineness] for fineness in pair)
         errors = np.abs(after - before).max(axis=0)
         # The mean keeps a few gross errors from hiding beyond the percentile.
@@ -80,13 +81,3 @@ def _accepted(refined: Refined, tolerance: float) -> Refined:
             f"the steel by {refined.error:.2g}, against a tolerance of {tolerance:.2g}."
         )
     return refined
-
-
-def profile_at(member: Member, time: float, x: Array) -> Array:
-    """C(x) in one member at a time above 0. Within the convection zone it is the surface content."""
-    times = np.array([0.0, time])
-    if member.frozen:
-        member, times = member.frozen_at(np.log(times[1:])), UNIT_TIME
-    plan = Plan(member, times, Extent(float(x.max()), close=True))
-    solution = plan.incremental(Fineness(48, 4)).solve(member)
-    return np.asarray(np.interp(x, solution.mesh.nodes[:, 0], solution.state[:, 0]))

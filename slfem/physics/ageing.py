@@ -1,11 +1,12 @@
 """How fast a material lets chloride through, and how that slows with age."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slfem.arrays import Array, Numbers, Precision
+from slfem.physics.seasons import Seasons
 
 REFERENCE_TIME = 28 / 365.25
 """t0, in years."""
@@ -33,16 +34,35 @@ class Clock:
     """A material's diffusion time τ(t) = D_app(t)·t in mm², sample by sample.
 
     `coefficient` is k_e·D0 in mm²/year. With an `age`, the material has already been ageing for
-    that many years at t = 0.
+    that many years at t = 0. The power law of an `instantaneous` coefficient is dτ/dt itself.
+    Either type is constant from the age at which it `stops`.
     """
 
     coefficient: Array
     exponent: Array
     age: Array | None = None
+    instantaneous: bool = False
+    stops: float | None = None
+    seasons: Seasons | None = None
 
     def rounded(self, precision: Precision) -> "Clock":
-        age = None if self.age is None else self.age.astype(precision)
-        return Clock(self.coefficient.astype(precision), self.exponent.astype(precision), age)
+        return replace(
+            self,
+            coefficient=self.coefficient.astype(precision),
+            exponent=self.exponent.astype(precision),
+            age=None if self.age is None else self.age.astype(precision),
+        )
+
+    def later(self, years: float) -> "Clock":
+        """The same clock, with t and τ counted from then."""
+        age = years + (np.zeros_like(self.exponent) if self.age is None else self.age)
+        return replace(self, age=age, seasons=self.seasons and self.seasons.later(years))
+
+    @property
+    def kinks(self) -> list[float]:
+        """When the rate of the typical sample jumps."""
+        age = 0.0 if self.age is None else float(np.median(self.age))
+        return [] if self.stops is None else [self.stops - age]
 
     def tau(self, time: Numbers) -> Array:
         """τ at times above 0. A column of times gives one row each."""
@@ -50,11 +70,24 @@ class Clock:
 
     def tau_at_log(self, log_time: Numbers) -> Array:
         """τ at ln t. With an exponent near 1, much of τ passes before t leaves underflow."""
+        if self.seasons:
+            return self.seasons.weighted(self._without_seasons, log_time)
+        return self._without_seasons(log_time)
+
+    def _without_seasons(self, log_time: Numbers) -> Array:
+        if self.stops is None:
+            return self._power_law(log_time)
+        left = np.maximum(self.stops - (0.0 if self.age is None else self.age), 1e-20)
+        final = self.coefficient * (REFERENCE_TIME / self.stops) ** self.exponent
+        since = np.maximum(np.exp(np.maximum(log_time, _LEAST_LOG)) - left, 0)
+        return self._power_law(np.minimum(log_time, np.log(left))) + final * since
+
+    def _power_law(self, log_time: Numbers) -> Array:
         power = 1 - self.exponent
-        scale = self.coefficient * REFERENCE_TIME
+        scale = self.coefficient * REFERENCE_TIME / (power if self.instantaneous else 1)
         if self.age is None:
-            growth = power * (log_time - math.log(REFERENCE_TIME))
-            return np.asarray(scale * np.exp(np.maximum(growth, _LEAST_LOG)))
+            tau = np.asarray(power * (log_time - math.log(REFERENCE_TIME)))
+            return np.asarray(scale * np.exp(np.maximum(tau, _LEAST_LOG, out=tau), out=tau))
         ratio = np.exp(np.maximum(log_time, _LEAST_LOG)) / self.age
         at_age = scale * (self.age / REFERENCE_TIME) ** power
         return np.asarray(at_age * np.expm1(power * np.log1p(ratio)))

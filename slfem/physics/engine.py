@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from slfem.arrays import Array
 from slfem.physics.member import Member
 
@@ -13,3 +15,8 @@ class Engine(Protocol):
 
     def at_steel(self, member: Member) -> Array:
         """The chloride at the steel: a row for each time and a column for each sample."""
+
+
+def at_times(engine: Engine, member: Member, times: Array) -> Array:
+    """The rows of `times`, which are among the engine's."""
+    return engine.at_steel(member)[np.searchsorted(engine.times, times)]

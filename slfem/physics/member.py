@@ -8,25 +8,48 @@ import numpy as np
 
 from slfem.arrays import Array, Indices
 from slfem.physics.ageing import Clock
-from slfem.physics.residual import Profile
+from slfem.physics.binding import Isotherm
+from slfem.physics.residual import Contents, Profile
+from slfem.physics.surface import BuildUp, Coating
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A salt-free layer in front of the old concrete."""
+    """A material in front of the old concrete. It starts free of chloride unless it is `salted`.
+
+    `binder` is its binder content over that of the old concrete. The film behind it is as tight as
+    `resistance` mm of it.
+    """
 
     thickness: Array
     clock: Clock
+    salted: bool = False
+    binder: float = 1.0
+    binding: Isotherm | None = None
+    resistance: Array | None = None
+
+
+@dataclass(frozen=True)
+class Stage:
+    """At `start`, all down to `removal` goes, `layer` is put on, and the exposure is as given."""
+
+    start: float
+    removal: Array | None
+    layer: Layer | None
+    surface: Array | None
+    back_surface: Array | None
+    coating: Coating | None
 
 
 @dataclass(frozen=True)
 class Member:
-    """Layers on semi-infinite old concrete. x runs inwards from the finished surface.
+    """Layers on old concrete. x runs inwards from the finished surface.
 
-    `cover` and `removal` count from the original surface. A sealed face has no `surface`.
-    `frozen` asks for each time to be solved on its own, at the apparent coefficients of that time.
+    `cover`, `removal` (where the old concrete begins) and `depth` (where it ends, if it does) count
+    from the original surface. A sealed face has no `surface`. `frozen` asks for each time to be
+    solved on its own, at the apparent coefficients of that time. `stages` begin after t = 0.
     """
 
     layers: tuple[Layer, ...]
@@ -38,6 +61,12 @@ class Member:
     convection_depth: Array
     critical: Array
     frozen: bool = False
+    binding: Isotherm | None = None
+    depth: Array | None = None
+    back_surface: Array | None = None
+    build_up: BuildUp | None = None
+    coating: Coating | None = None
+    stages: tuple[Stage, ...] = ()
 
     def __len__(self) -> int:
         return len(self.cover)
@@ -62,25 +91,83 @@ class Member:
         return np.zeros(len(self)) if self.surface is None else self.convection_depth
 
     @property
+    def back(self) -> Array | None:
+        """x where diffusion ends."""
+        if self.depth is None:
+            return None
+        zone = 0.0 if self.back_surface is None else self.convection_depth
+        return np.maximum(self.depth - self.removal + self.interface - zone, self.fronts[-1])
+
+    @property
     def fronts(self) -> Array:
         """x where each material begins, one row each. A layer within Δx has no width left."""
         widths = [np.zeros(len(self)), *(layer.thickness for layer in self.layers)]
         return np.array([np.maximum(front, self.face) for front in accumulate(widths)])
 
+    @property
+    def fresh(self) -> int:
+        """How many layers start free of chloride. They are the outer ones."""
+        return sum(not layer.salted for layer in self.layers)
+
+    @property
+    def binders(self) -> tuple[float, ...]:
+        return (*(layer.binder for layer in self.layers), 1.0)
+
+    @property
+    def isotherms(self) -> tuple[Isotherm, ...] | None:
+        """None where no material binds."""
+        stated = (*(layer.binding for layer in self.layers), self.binding)
+        return tuple(each or Isotherm() for each in stated) if any(stated) else None
+
+    def films(self) -> dict[int, Array]:
+        """The resistance behind each layer that has one. It goes with the last of that layer."""
+        widths = np.diff(self.fronts, axis=0)
+        return {
+            number: np.where(widths[number] > 0, layer.resistance, 0.0)
+            for number, layer in enumerate(self.layers)
+            if layer.resistance is not None
+        }
+
     def original_depth(self, x: Array) -> Array:
         return x + (self.removal - self.interface)
 
-    def initial(self, x: Array) -> Array:
-        """The content at t = 0."""
-        return np.where(x >= self.interface, self.residual.content(self.original_depth(x)), 0.0)
+    def initial(self, x: Array, profile: Contents | None = None) -> Array:
+        """The content at t = 0, with the member's own residual chloride or another `profile`."""
+        clean = sum((layer.thickness for layer in self.layers[: self.fresh]), np.zeros(len(self)))
+        return np.where(x >= clean, (profile or self.residual).content(self.original_depth(x)), 0.0)
+
+    def outside(self, surface: Array, log_times: Array) -> Array:
+        """The content at a face: a row for each of a column of ln t, or one row for them all."""
+        return self.build_up.content(surface, log_times) if self.build_up else surface[None]
+
+    def barrier(self, log_times: Array) -> Array:
+        """The resistance of the front face in mm, with rows as `outside`."""
+        if self.surface is not None and self.coating:
+            return self.coating.barrier(np.exp(log_times))
+        return np.full((1, len(self)), np.inf if self.surface is None else 0.0)
 
     @property
     def initial_at_steel(self) -> Array:
         """Steel on the interface touches the old concrete. Steel within Δx sees the surface."""
         steel = self.steel
-        if self.surface is None:
+        if self.surface is None or self.coating:
             return self.initial(steel)
-        return np.where(steel <= self.face, self.surface, self.initial(steel))
+        surface = self.outside(self.surface, np.full((1, 1), -1e5))[0]
+        return np.where(steel <= self.face, surface, self.initial(steel))
+
+    @property
+    def kinks(self) -> list[float]:
+        """The times at which a rate or a face changes its course."""
+        parts = (*self.clocks, self.build_up, self.coating)
+        return [kink for part in parts if part for kink in part.kinks]
+
+    def later(self, years: float) -> "Member":
+        """The materials and faces at that time, with t counted from then."""
+        return replace(
+            self.with_clocks([clock.later(years) for clock in self.clocks]),
+            build_up=self.build_up and self.build_up.later(years),
+            coating=self.coating and self.coating.later(years),
+        )
 
     def with_clocks(self, clocks: list[Clock]) -> "Member":
         layers = tuple(

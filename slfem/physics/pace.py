@@ -8,6 +8,7 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from slfem.arrays import Array
 from slfem.physics.ageing import Clock
+from slfem.physics.seasons import Seasons
 
 # Far enough back in ln t for an ageing exponent of 0.999, and closest near the horizon.
 _REWIND = np.linspace(11, 0, 200)
@@ -23,18 +24,20 @@ class Pace:
     """
 
     total: float
-    _horizon: float
+    _log_horizon: float
+    _seasons: Seasons | None
+    """With seasons, t here is the time in which they run evenly."""
     _rewind: Any
     """How far back from the horizon, as the x in ln t = ln horizon - sinh(x) / 2, by ln progress."""
 
     def log_times(self, progress: Array) -> Array:
         least = self._rewind.x[0]
         rewind = self._rewind(np.maximum(np.log(progress), least))
-        return np.asarray(np.log(self._horizon) - np.sinh(rewind) / 2)
+        return _log_times(self._log_horizon, rewind, self._seasons)
 
     def progress(self, times: Array) -> Array:
         """At times above 0: the inverse of `log_times`, by bisection."""
-        wanted = np.arcsinh(2 * np.log(self._horizon / times))
+        wanted = np.arcsinh(2 * (self._log_horizon - _even(np.log(times), self._seasons)))
         low, width = np.full(len(times), self._rewind.x[0]), np.ptp(self._rewind.x)
         for _ in range(44):
             width /= 2
@@ -44,7 +47,9 @@ class Pace:
 
 def find_pace(clocks: tuple[Clock, ...], onset: Array, horizon: float) -> Pace:
     """`onset` is, for each sample, the share of the final √τ at which change can first arrive."""
-    log_times = np.log(horizon) - np.sinh(_REWIND) / 2
+    seasons = clocks[-1].seasons
+    log_horizon = float(_even(np.log([horizon]), seasons)[0])
+    log_times = _log_times(log_horizon, _REWIND, seasons)
     taus = np.array([clock.tau_at_log(log_times[:, None]) for clock in clocks])
     each = np.arcsinh(np.sqrt(taus / taus[:, -1:]) / onset)
     gains = np.diff(each, axis=1, prepend=0.0).max(axis=0)
@@ -52,7 +57,16 @@ def find_pace(clocks: tuple[Clock, ...], onset: Array, horizon: float) -> Pace:
     kept = progress > 1e-7 * progress[-1]
     kept &= np.diff(progress, prepend=0.0) > 1e-9 * progress
     rewind = _falling_spline(np.log(progress[kept]), _REWIND[kept])
-    return Pace(float(progress[kept][-1]), horizon, rewind)
+    return Pace(float(progress[kept][-1]), log_horizon, seasons, rewind)
+
+
+def _even(log_times: Array, seasons: Seasons | None) -> Array:
+    return seasons.to_even(log_times) if seasons else log_times
+
+
+def _log_times(log_horizon: float, rewind: Array, seasons: Seasons | None) -> Array:
+    even = log_horizon - np.sinh(rewind) / 2
+    return seasons.from_even(even) if seasons else even
 
 
 def _falling_spline(x: Array, y: Array) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy import special
@@ -14,6 +15,15 @@ _ERFC = tabulate(special.erfc, 0, 6, 1024)
 _INTEGRAL_OF_ERFC = tabulate(
     lambda u: np.exp(-u * u) / math.sqrt(math.pi) - u * special.erfc(u), 0, 6, 1024
 )
+
+
+class Contents(Protocol):
+    """Any profile, measured or computed. Depths have a column for each sample."""
+
+    def content(self, depth: Array) -> Array: ...
+
+    def integral(self, depth: Array) -> Array:
+        """An antiderivative of `content`, for exact masses."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,6 @@ class UniformProfile:
         return self.background + np.zeros_like(depth)
 
     def integral(self, depth: Array) -> Array:
-        """An antiderivative of `content`, for exact masses."""
         return self.background * depth
 
 

@@ -24,8 +24,8 @@ class Steps:
     weights: Array
 
     def read(self, rows: Array) -> Array:
-        outputs = np.empty((len(self.first), rows.shape[1]))
-        _interpolate(rows, self.first, self.weights, outputs)
+        outputs = np.empty((len(self.first), rows.shape[1]), rows.dtype)
+        _interpolate(rows, self.first, self.weights.astype(rows.dtype), outputs)
         return outputs
 
     def share_of(self, row: int) -> Array:
@@ -60,6 +60,6 @@ def _interpolate(rows: Array, first: Indices, weights: Array, outputs: Array) ->
     for output in range(len(first)):
         a, b, c, d = weights[output]
         row = first[output]
-        for sample in range(rows.shape[1]):
-            early = a * rows[row, sample] + b * rows[row + 1, sample]
-            outputs[output, sample] = early + c * rows[row + 2, sample] + d * rows[row + 3, sample]
+        p, q, r, s, out = rows[row], rows[row + 1], rows[row + 2], rows[row + 3], outputs[output]
+        for sample in range(len(out)):
+            out[sample] = a * p[sample] + b * q[sample] + c * r[sample] + d * s[sample]

@@ -11,7 +11,7 @@ def first_passage(load: Array, resistance: Array) -> tuple[Array, Indices]:
     """Each sample's crossing as a fractional row (inf for none), and the failures in each row."""
     position = np.empty(load.shape[1])
     failing = np.zeros(len(load), np.intp)
-    if not _scan(load, np.ascontiguousarray(resistance), position, failing):
+    if not _scan(load, np.ascontiguousarray(resistance, load.dtype), position, failing):
         raise ComputationError("A solve gave no finite number. Check the scatter of the inputs.")
     return position, failing
 
@@ -26,17 +26,20 @@ def time_at(position: Array, times: Array) -> Array:
 @compiled
 def _scan(load: Array, resistance: Array, position: Array, failing: Indices) -> bool:
     rows, samples = load.shape
-    position[:] = np.inf
-    unsound = 0
+    # Counting in the load's own precision keeps all lanes of the inner loop alike.
+    real = load.dtype.type
+    first, unsound = np.full(samples, np.inf, load.dtype), 0
     for row in range(rows - 1, -1, -1):
-        count = 0
+        count, faults, loads = np.int32(0), np.int32(0), load[row]
         for sample in range(samples):
-            margin = resistance[sample] - load[row, sample]
-            unsound += margin - margin != 0
-            count += margin <= 0
-            position[sample] = row if margin <= 0 else position[sample]
+            margin = resistance[sample] - loads[sample]
+            faults = np.int32(faults + (margin - margin != 0))
+            count = np.int32(count + (margin <= 0))
+            first[sample] = min(first[sample], real(row) if margin <= 0 else real(np.inf))
         failing[row] = count
+        unsound += int(faults)
     for sample in range(samples):
+        position[sample] = first[sample]
         if 0 < position[sample] < rows:
             row = int(position[sample])
             after, before = load[row, sample], load[row - 1, sample]

@@ -14,6 +14,7 @@ from slfem.analytic.one_material import erfc_solution, riemann_integral
 from slfem.arrays import Array
 from slfem.errors import ComputationError
 from slfem.layered.refinement import TOLERANCE, refine_single
+from slfem.physics.engine import at_times
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
 from slfem.section.runtime import require_dolfinx
@@ -59,7 +60,7 @@ def closed_form_checks(member: Member, times: Array) -> Iterator[CrossCheck]:
 
 def kernel_at_steel(member: Member, times: Array) -> Array:
     engine = refine_single(member, np.append(0.0, times)).finer
-    return engine.at_steel(member)[-len(times) :, 0]
+    return at_times(engine, member, times)[:, 0]
 
 
 def ingress_part(member: Member) -> Member:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.layered.refinement import profile_at
-from slfem.physics.engine import Engine
+from slfem.layered.depths import profile_at
+from slfem.physics.engine import Engine, at_times
 from slfem.physics.member import Member
 from slfem.studies.at_means import History
 from slfem.studies.limit_states import Sampled
@@ -50,5 +50,5 @@ class Pictures:
         """The BAND percentiles of the chloride at the steel, a row each, over `times`."""
         if self.engine is None or self.draws is None:
             return None
-        contents = self.engine.at_steel(self.sampled.members(self.draws))
-        return np.percentile(contents[np.searchsorted(self.engine.times, self.times)], BAND, axis=1)
+        contents = at_times(self.engine, self.sampled.members(self.draws), self.times)
+        return np.percentile(contents, BAND, axis=1)

@@ -17,8 +17,9 @@ from scipy import special
 from slfem import progress
 from slfem.arrays import Array, Indices, Mask, Numbers
 from slfem.case.section import Section
-from slfem.layered.engine import Fineness, Plan
 from slfem.layered.mesh import Extent
+from slfem.layered.plan import Fineness, Plan
+from slfem.physics.engine import at_times
 from slfem.physics.member import Member, take
 from slfem.physics.residual import UniformProfile
 from slfem.reliability.limit_state import reliability_index
@@ -98,12 +99,12 @@ class _Basis:
 
     def __call__(self, member: Member) -> Array:
         """(solves, times, samples)."""
-        solved, rows = [], np.r_[0, 1 - len(self.times) : 0]
+        solved = []
         for (usual, walled), each in zip(self._engines, self._companions(member), strict=True):
             for part, shifts in self._parts(each):
-                solved.append(walled.at_steel(part)[rows])
+                solved.append(at_times(walled, part, self.times))
                 solved += [
-                    usual.at_steel(replace(part, cover=part.cover + x))[rows] for x in shifts
+                    at_times(usual, replace(part, cover=part.cover + x), self.times) for x in shifts
                 ]
         # A bar acts as a wall while the diffusion length is short beside it, and less so later.
         length = np.sqrt(member.concrete.tau(np.maximum(self.times, 1e-12)[:, None]))

@@ -8,10 +8,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.special import erfc
 
-from slfem.layered.depths import DepthProbe
-from slfem.layered.engine import Fineness, Plan
-from slfem.layered.mesh import Extent, masses
-from slfem.layered.refinement import profile_at
+from slfem.layered.depths import DepthProbe, profile_at
+from slfem.layered.mesh import Extent
+from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import take
 from slfem.reliability.sobol import normal_points
 from slfem.studies.at_means import solve_history
@@ -72,9 +71,9 @@ def test_a_sealed_member_keeps_its_chloride(keys):
     member = mean_member(plain(keys))
     times = np.array([0, keys["analysis.horizon"]])
     solution = Plan(member, times, Extent()).incremental(Fineness(1, 1)).solve(member)
-    depths = np.linspace(member.removal, member.original_depth(solution.mesh.vertices[-1]), 200_001)
+    depths = np.linspace(member.removal, solution.profile.vertices[-1], 200_001)
     left = np.trapezoid(member.residual.content(depths[:, 0]), depths[:, 0])
-    assert masses(solution.mesh, solution.state).sum() == pytest.approx(left, rel=1e-5, abs=1e-7)
+    assert solution.profile.amounts.sum() == pytest.approx(left, rel=1e-5, abs=1e-7)
 
 
 @given(EXPONENTS, st.integers(1, 14))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from slfem.layered.engine import Fineness, Plan
-from slfem.layered.mesh import Extent, masses
+from slfem.layered.mesh import Extent
+from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import Member
 from slfem.physics.variables import Variables
 from slfem.studies.cross_checks import by_composite_media, closed_form_checks, dolfinx_check
@@ -47,7 +47,7 @@ def conservation() -> Iterator[Check]:
         Plan(member, np.array([0.0, 50.0]), Extent()).incremental(Fineness(1, 1)).solve(member)
     )
     left = float(np.trapezoid(contents[1:], depths[1:]))
-    found = masses(solution.mesh, solution.state).sum()
+    found = solution.profile.amounts.sum()
     yield check(
         "Chloride under a seal after 50 years (% · mm)", left, found, 1e-9, "trapezoid rule"
     )

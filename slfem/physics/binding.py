@@ -1,0 +1,45 @@
+"""Isotherms: the total content that goes with a free one. Both are in the case's chloride unit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slfem.arrays import Array
+
+_LINEAR_BELOW = 1e-5
+"""The free content under which Freundlich's curve, which is vertical at 0, gives way to its chord."""
+
+
+@dataclass(frozen=True)
+class Isotherm:
+    """Langmuir binds α c / (1 + β c), and Freundlich α c^β. With α = 0 all chloride is free."""
+
+    alpha: float = 0.0
+    beta: float = 0.0
+    freundlich: bool = False
+
+    def total(self, free: Array) -> tuple[Array, Array]:
+        """The total content and its slope. Below 0 the tangent goes on, so the curve stays concave."""
+        if self.freundlich:
+            ratio = self.alpha * np.maximum(free, _LINEAR_BELOW) ** (self.beta - 1)
+            slope = np.where(free > _LINEAR_BELOW, self.beta * ratio, ratio)
+        else:
+            vacant = 1 / (1 + self.beta * np.maximum(free, 0))
+            ratio, slope = self.alpha * vacant, self.alpha * vacant**2
+        return free * (1 + ratio), 1 + slope
+
+    def free(self, total: Array) -> Array:
+        return invert(self.total, total)
+
+
+def invert(curve: Callable[[Array], Any], total: Array) -> Array:
+    """By Newton's method, which on a concave curve rises to the root from 0."""
+    free = np.zeros_like(total)
+    for _ in range(60):
+        found, slope = curve(free)
+        if np.all(np.abs(total - found) <= 8 * np.finfo(total.dtype).eps * np.abs(total)):
+            break
+        free = free + (total - found) / slope
+    return free

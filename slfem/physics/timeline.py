@@ -1,0 +1,74 @@
+"""Cutting a member's life into legs, within each of which nothing jumps or kinks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from slfem.physics.member import Layer, Member, Stage
+
+_SAME_TIME = 1e-6
+
+
+@dataclass(frozen=True)
+class Leg:
+    """`member` counts time from `start`. A `reshaped` leg has new faces, and so needs a new mesh."""
+
+    start: float
+    end: float
+    member: Member
+    reshaped: bool
+
+    @property
+    def years(self) -> float:
+        return self.end - self.start
+
+
+def leg_edges(member: Member, horizon: float) -> tuple[float, ...]:
+    """From 0 to the horizon. They are fixed beforehand, so that all samples have the same steps."""
+    starts, edges = [stage.start for stage in member.stages if stage.start < horizon], [0.0]
+    for end in (*starts, horizon):
+        while edges[-1] < end:
+            now = edges[-1]
+            kinks = [now + kink for kink in member.kinks if kink > _SAME_TIME]
+            edges.append(min([end, *(kink for kink in kinks if kink < end - _SAME_TIME)]))
+            member = _changed(member.later(edges[-1] - now), edges[-1])
+    return tuple(edges)
+
+
+def legs(member: Member, edges: Sequence[float]) -> Iterator[Leg]:
+    """The initial profile of the first is the member's own. That of a later one is computed."""
+    reshaped = True
+    for start, end in pairwise(edges):
+        yield Leg(start, end, replace(member, stages=()), reshaped)
+        if end < edges[-1]:
+            reshaped = any(stage.start == end for stage in member.stages)
+            member = _changed(member.later(end - start), end)
+
+
+def _changed(member: Member, time: float) -> Member:
+    for stage in member.stages:
+        if stage.start == time:
+            salted = tuple(replace(layer, salted=True) for layer in member.layers)
+            member = with_stage(replace(member, layers=salted), stage)
+    return member
+
+
+def with_stage(member: Member, stage: Stage) -> Member:
+    """Cut, put the new layer on, and expose as the stage says."""
+    layers: list[Layer] = list(member.layers)
+    removal = member.removal
+    if stage.removal is not None:
+        back, removal = member.removal, np.maximum(member.removal, stage.removal)
+        for number, layer in reversed(list(enumerate(layers))):
+            left = np.clip(back - stage.removal, 0, layer.thickness)
+            layers[number], back = replace(layer, thickness=left), back - layer.thickness
+    return replace(
+        member,
+        layers=(*([stage.layer] if stage.layer else []), *layers),
+        removal=removal,
+        surface=stage.surface,
+        back_surface=stage.back_surface,
+        coating=stage.coating,
+    )
