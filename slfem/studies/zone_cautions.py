@@ -1,0 +1,31 @@
+"""Warnings about an exposure zone whose values the case overrules."""
+
+from collections.abc import Iterator
+
+from slfem.case.schema import Case
+from slfem.case.zones import ZONES
+from slfem.physics.variables import unused_keys
+from slfem.studies.result import Caution
+
+_SURFACE, _DEPTH = "exposure.surface_chloride", "exposure.convection_depth"
+
+
+def zone_cautions(case: Case) -> Iterator[Caution]:
+    if case.exposure.zone is None:
+        return
+    given = {
+        key
+        for key in (_SURFACE, _DEPTH)
+        if case.defaults.get(key, "").startswith(f"{case.exposure.zone},")
+    }
+    reason = unused_keys(case).get(_SURFACE) if given else "its values are given"
+    meant = ZONES[case.exposure.zone].convection_depth
+    depth = float(meant["mean"] if isinstance(meant, dict) else meant)
+    if reason:
+        yield Caution("unused_input", f"exposure.zone has no effect, because {reason}.")
+    elif given == {_SURFACE} and abs(case.exposure.convection_depth.mean - depth) > 1:
+        yield Caution(
+            "unusual_input",
+            f"The surface content of exposure.zone is meant at a depth of {depth:g} mm, but "
+            f"{_DEPTH} puts it at {case.exposure.convection_depth.mean:g} mm.",
+        )
