@@ -1,0 +1,33 @@
+"""The carbonation front, after Maage and Smeplass in Norwegian report 19 (2003). In mm and years."""
+
+import numpy as np
+
+from slfem.arrays import Array, Numbers
+
+
+def carbonation_rate(depth: Array, age: Numbers) -> Array:
+    """CA_REF in mm/√year, from a depth at an age (Eq. 9)."""
+    return np.asarray(depth / np.sqrt(age))
+
+
+def carbonation_depth(rate: Array, time: Numbers) -> Array:
+    """After a time of exposure (Eq. 9 and 11)."""
+    return np.asarray(rate * np.sqrt(time))
+
+
+def normalising_factor(water_binder_ratio: Array) -> Array:
+    """On a depth in concrete of this w/b, for that at 0.60 (Eq. 10). Meant for 0.50 to 0.70."""
+    return 2.5 - 2.5 * water_binder_ratio
+
+
+def mean_value_beta(margin: float, spreads: Array) -> float:
+    """From the margin at the means, and ∂g/∂x times the sd of each variable (Eq. 13 and 14)."""
+    return margin / float(np.linalg.norm(spreads))
+
+
+def head_start(layer: Array, carbonated: Array) -> Array:
+    """What a carbonated thickness behind a fresh layer adds to the square of the depth.
+
+    By Eq. 9 that square grows evenly in time. Concrete that binds no more CO₂ takes no time to pass.
+    """
+    return (layer + carbonated) ** 2 - layer**2
