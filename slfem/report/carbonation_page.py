@@ -123,7 +123,8 @@ def _front(case: Case, found: Carbonated) -> Section:
         rows.append((f"Depth {label}", f"{depth:.1f} mm"))
     chart = Chart(
         "carbonation",
-        "The deepest carbonated point, from the finished surface. The lines are at the mean values.",
+        "The deepest carbonated point, from the finished surface. The lines are at the mean values."
+        + " Where it is level, that point lies behind the repair." * bool(case.repair),
         lambda figure: _depth_over_time(figure, case, found),
     )
     table = Table(("", "At the mean values"), rows, (1,))
