@@ -9,13 +9,14 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from slfem.case import kinds, problems, rules, units
+from slfem.case import kinds, problems, rules, units, without_chloride
 from slfem.case.defaults import Defaults
 from slfem.case.document import assign, read_document
 from slfem.case.inspections import MAX_INSPECTIONS, completed, inspection_conflict
 from slfem.case.residual_file import read_residual_file
 from slfem.case.schema import OPTIONAL_TABLES, TABLES, Case, Inspection
 from slfem.case.units import ChlorideBasis, ChlorideUnit
+from slfem.case.zones import apply_zone
 from slfem.errors import InputError
 
 _MAX_TITLE = 500
@@ -33,6 +34,9 @@ def read_case(
         document, folder, name = read_document(path), path.parent, path.stem
     for key, value in (overrides or {}).items():
         assign(document, key, copy.deepcopy(value))
+    hints = list(without_chloride.why_chloride(document))
+    if alone := without_chloride.is_without_chloride(document):
+        document = without_chloride.with_stand_ins(document)
 
     found = list(_top_level_problems(document))
     raw = {
@@ -49,6 +53,10 @@ def read_case(
     except InputError as error:
         found.append(str(error))
         del raw["residual"]
+    try:
+        reading |= apply_zone(raw.get("exposure", {}), basis)
+    except InputError as error:
+        found.append(str(error))
     if isinstance(mesh := raw.get("section", {}).get("file"), str):
         raw["section"]["file"] = str((folder / mesh).absolute())
     defaults = Defaults(raw).fill() | reading
@@ -61,14 +69,16 @@ def read_case(
     inspections = _inspections(document.get("inspection", []), folder, basis, defaults, found)
     found.extend(rules.conflicts(tables | {"inspection": inspections}, document))
     if found:
+        found += hints
         more = [f"... and {len(found) - _MAX_PROBLEMS} more."] * (len(found) > _MAX_PROBLEMS)
         raise InputError("\n".join(found[:_MAX_PROBLEMS] + more))
     if "chloride_unit" not in document:
         defaults["chloride_unit"] = "default"
     title = document.get("title", name)
-    return Case.model_construct(
+    case = Case.model_construct(
         title=title, chloride_unit=basis.unit, defaults=defaults, inspection=inspections, **tables
     )
+    return without_chloride.without_stand_ins(case) if alone else case
 
 
 def _inspections(

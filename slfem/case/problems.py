@@ -46,7 +46,11 @@ def missing(path: str, hint: str | None = None) -> str:
 
 def unknown(table: str | None, key: str, value: Any, known: list[str]) -> str:
     homes = [name for name, model in TABLES.items() if key in keys_of(model)]
-    fix = f"It belongs under [{homes[0]}]." if homes else nearest(key, known)
+    fix = (
+        f"It belongs under [{homes[0]}]."
+        if homes and f"{key}s" not in known
+        else nearest(key, known)
+    )
     if table is None:
         return f"{key} = {as_toml(value)} is not a known key or table. {fix}"
     if key in ("title", "chloride_unit"):

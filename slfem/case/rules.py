@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from slfem.case.carbonation import carbonation_conflicts
 from slfem.case.problems import missing
 from slfem.case.schema import Analysis, Concrete, Criteria, Exposure, Repair, Residual
 from slfem.case.section import section_conflicts
@@ -18,6 +19,7 @@ def conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
         yield from _residual(residual)
     if exposure := tables.get("exposure"):
         yield from _exposure(exposure)
+    yield from carbonation_conflicts(tables, stated)
     if analysis:
         yield from _analysis(analysis, concrete, criteria)
     if section := tables.get("section"):
@@ -97,8 +99,8 @@ def _residual(residual: Residual) -> Iterator[str]:
 
 
 def _exposure(exposure: Exposure) -> Iterator[str]:
-    if not exposure.sealed and exposure.surface_chloride is None:
-        yield missing("exposure.surface_chloride", "Add it, or set sealed = true.")
+    if not exposure.sealed and exposure.surface_chloride is None and not exposure.zone:
+        yield missing("exposure.surface_chloride", "Add it, name a zone, or set sealed = true.")
 
 
 def _analysis(

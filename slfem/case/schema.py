@@ -6,10 +6,12 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from slfem.case import kinds, presets
+from slfem.case.carbonation import Carbonation
 from slfem.case.fields import Fixed, Random, Series, Table, listed, names, one_of, whole
 from slfem.case.quantity import Quantity
 from slfem.case.section import Section
 from slfem.case.units import ChlorideBasis, ChlorideUnit
+from slfem.case.zones import ZONES
 
 MAX_POINTS = 10_000
 MAX_DEPTHS = 200
@@ -68,6 +70,7 @@ class Exposure(Table):
     temperature_coefficient: Annotated[Quantity, Random(kinds.TEMPERATURE_COEFFICIENT)]
     environment_factor: Annotated[Quantity | None, Random(kinds.ENVIRONMENT_FACTOR)] = None
     sealed: bool
+    zone: Annotated[str | None, one_of(ZONES)] = None
     exposure_class: Annotated[str | None, one_of(presets.EXPOSURE_CLASSES)] = Field(
         None, alias="class"
     )
@@ -127,6 +130,7 @@ class Case(Table):
     repair: Repair | None = None
     residual: Residual | None = None
     exposure: Exposure
+    carbonation: Carbonation | None = None
     criteria: Criteria
     analysis: Analysis
     inspection: tuple[Inspection, ...] = ()
@@ -141,12 +145,13 @@ TABLES: dict[str, type[Table]] = {
     "repair": Repair,
     "residual": Residual,
     "exposure": Exposure,
+    "carbonation": Carbonation,
     "criteria": Criteria,
     "analysis": Analysis,
     "section": Section,
     "partial_factors": PartialFactors,
 }
-OPTIONAL_TABLES = ("repair", "residual", "section", "partial_factors")
+OPTIONAL_TABLES = ("repair", "residual", "carbonation", "section", "partial_factors")
 
 
 def keys_of(table: type[Table]) -> list[str]:

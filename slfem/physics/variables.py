@@ -12,6 +12,7 @@ from slfem.case.distributions import from_standard_normal
 from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, Residual, basis_of, quantities, start_age, table_of
 from slfem.case.units import MM2_PER_YEAR
+from slfem.case.without_chloride import has_chloride
 from slfem.errors import InputError
 from slfem.physics.ageing import Clock, temperature_factor
 from slfem.physics.erfc_fit import ErfcFit, UnfitProfileError, fit_erfc
@@ -20,11 +21,14 @@ from slfem.physics.residual import ErfcProfile, InterpolatedProfile, Profile, Un
 
 Values = dict[str, Array]
 CHLORIDE_TABLES = ("concrete", "repair", "residual", "exposure", "criteria")
+INITIATION_TABLES = (*CHLORIDE_TABLES, "carbonation")
 
 # Where a draw stops being physical. Every other value must not be negative.
 _LIMITS = {
     "diffusion_coefficient": (kinds.COEFFICIENT.low / 100, math.inf),
     "ageing_exponent": (0.0, 0.999),
+    "measured_water_binder_ratio": (0.0, 0.95),
+    "water_binder_ratio": (0.0, 0.95),
     "temperature": (-100.0, 200.0),
     "age": (1e-9, math.inf),
     "environment_factor": (1e-4, math.inf),
@@ -117,6 +121,8 @@ def layer_thickness(values: Values) -> Array:
 
 def unused_keys(case: Case) -> dict[str, str]:
     """The values that this case's options leave without effect, each with the reason."""
+    if not has_chloride(case):
+        return {} if case.repair else {"concrete.age": "time counts from the first exposure"}
     unused = {}
     looks_back = any(each.age <= start_age(case) for each in case.inspection)
     if case.exposure.sealed and not looks_back:
@@ -125,7 +131,7 @@ def unused_keys(case: Case) -> dict[str, str]:
     if case.exposure.environment_factor:
         for key in ("exposure.temperature", "exposure.temperature_coefficient"):
             unused[key] = "exposure.environment_factor gives k_e"
-    if not case.analysis.credit_age:
+    if not case.analysis.credit_age and not (case.carbonation and start_age(case)):
         unused["concrete.age"] = "analysis.credit_age is false"
     if case.repair and not case.repair.has_layer:
         unused["repair.diffusion_coefficient"] = "the repair has no thickness"

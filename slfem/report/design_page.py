@@ -1,5 +1,6 @@
 """The page of `slfem design`."""
 
+from slfem.report.carbonation_page import cover_page
 from slfem.report.inputs import case_appendix
 from slfem.report.page import Page, Section, Table, number, records
 from slfem.studies.design import METHODS, Answer, DesignResult
@@ -8,6 +9,8 @@ from slfem.studies.unknowns import describe
 
 
 def design_page(result: DesignResult) -> Page:
+    if result.carbonation:
+        return cover_page(result)
     answers: dict[str, Answer] = {method: getattr(result, method) for method in METHODS}
 
     def value(answer: Answer) -> str:

@@ -25,6 +25,9 @@ MODELS = {
     "fe_1d": ("finite elements, 1D", GOOD),
     "simplified": ("simplified approach", SIMPLIFIED),
     "updated": ("given the inspections", "#cc79a7"),
+    "chloride": ("chloride", FE),
+    "carbonation": ("carbonation", GOOD),
+    "initiation": ("chloride and carbonation", INK),
 }
 WIDTH = 7.2
 

@@ -6,6 +6,7 @@ from typing import Any
 from slfem.case.problems import as_toml
 from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, entries
+from slfem.case.without_chloride import has_chloride
 from slfem.physics.variables import residual_fit
 from slfem.report.page import Section, Table
 
@@ -17,6 +18,7 @@ _NAMES = {
     "repair.ageing_exponent": "ageing exponent, repair",
     "repair.thickness": "repair thickness",
     "residual.factor": "residual chloride",
+    "carbonation.depth": "carbonation depth",
 }
 
 
@@ -38,7 +40,7 @@ def case_appendix(case: Case) -> list[Section]:
         rows.append((name, stated, f"year, mm, {case.chloride_unit}", case.defaults.get(name, "")))
     return [
         Section("Inputs", [Table(("Key", "Value", "Unit", "Default or preset"), rows)]),
-        Section("Assumptions", list(_assumptions(case))),
+        Section("Assumptions", list(_assumptions(case)) if has_chloride(case) else []),
     ]
 
 

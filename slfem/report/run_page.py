@@ -5,6 +5,7 @@ from typing import Any
 
 from slfem.reliability.estimate import Reliability
 from slfem.report import run_figures as figures
+from slfem.report.carbonation_page import carbonation_page, with_carbonation
 from slfem.report.inputs import case_appendix, variable_name
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
 from slfem.report.section_page import section_part
@@ -29,6 +30,14 @@ _MOST_TIME_ROWS = 12
 
 
 def run_page(result: RunResult) -> Page:
+    if result.deterministic is None:
+        return carbonation_page(result)
+    page = _chloride_page(result)
+    return with_carbonation(page, result) if result.carbonation else page
+
+
+def _chloride_page(result: RunResult) -> Page:
+    assert result.deterministic and result._pictures
     case, pictures = result.case, result._pictures
     found = result.reliability.by_model() if result.reliability else {}
     if result.updated:
@@ -113,7 +122,9 @@ def _reliability(result: RunResult, found: dict[str, Reliability]) -> Section:
 
 
 def _at_means(result: RunResult) -> Section:
+    assert result.deterministic and result._pictures
     case, means, section = result.case, result.deterministic, result.section
+    pictures = result._pictures
     answers: dict[str, Any] = {"fe": section, "fe_1d": means} if section else {"fe": means}
     columns = {**answers, **({"simplified": means.simplified} if means.simplified else {})}.items()
     horizon = case.analysis.horizon
@@ -131,7 +142,7 @@ def _at_means(result: RunResult) -> Section:
     chart = Chart(
         "at-steel",
         "Chloride at the steel. The lines are at the mean values.",
-        lambda figure: figures.at_steel(figure, case, result._pictures, history),
+        lambda figure: figures.at_steel(figure, case, pictures, history),
     )
     table = Table(("", *(MODEL_HEADS[name] for name, _ in columns)), rows, (1, 2, 3))
     return Section(f"At the mean values (chloride in {case.chloride_unit})", [table, chart])
@@ -201,7 +212,7 @@ def _checks(result: RunResult) -> Section:
         for check in result.cross_checks
     ]
     meshes = {
-        "means": result.deterministic.discretisation,
+        "means": result.deterministic.discretisation if result.deterministic else None,
         "samples": result.sampled_discretisation,
     }
     for name, mesh in meshes.items():
@@ -215,6 +226,7 @@ def _checks(result: RunResult) -> Section:
 
 def _curves(result: RunResult, found: dict[str, Reliability]) -> Rows:
     pictures = result._pictures
+    assert pictures
     columns: dict[str, Sequence[Cell]] = {
         "time": pictures.times.tolist(),
         "fe_at_means": pictures.history.at(pictures.times).tolist(),
@@ -233,5 +245,6 @@ def _curves(result: RunResult, found: dict[str, Reliability]) -> Rows:
 
 def _profiles(result: RunResult) -> Rows:
     pictures = result._pictures
+    assert pictures
     header = ["depth", *(f"after_{time:g}_years" for time in pictures.profiles)]
     return [header, *zip(pictures.depths, *pictures.profiles.values(), strict=True)]

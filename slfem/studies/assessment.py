@@ -7,7 +7,9 @@ import numpy as np
 from slfem import progress
 from slfem.arrays import Array
 from slfem.case.schema import Case
+from slfem.case.without_chloride import has_chloride
 from slfem.errors import InputError
+from slfem.reliability.estimate import Reliability
 from slfem.studies import probabilistic
 from slfem.studies.at_means import (
     Deterministic,
@@ -16,10 +18,12 @@ from slfem.studies.at_means import (
     simplified_history,
     solve_history,
 )
+from slfem.studies.carbonation import Carbonated, carbonation_cautions, carbonation_of
 from slfem.studies.cautions import input_cautions, simplified_limits
 from slfem.studies.comparison import Difference
 from slfem.studies.cross_checks import CrossCheck, check_cautions, cross_checks
 from slfem.studies.findings import Findings, sample_models, simplified_runs, with_section
+from slfem.studies.initiation import initiation_of
 from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.pictures import Pictures
 from slfem.studies.probabilistic import Reliabilities
@@ -28,7 +32,7 @@ from slfem.studies.result import CaseResult, if_present, internal
 from slfem.studies.sections import SectionResult
 from slfem.studies.unsafe_side import compare
 from slfem.studies.updating import Updated, require_something_to_learn, updated, updating_cautions
-from slfem.studies.verdict import verdict
+from slfem.studies.verdict import carbonation_verdict, verdict
 
 _MOST_CHECK_TIMES = 24
 
@@ -38,15 +42,17 @@ class RunResult(CaseResult):
     """Times are in years, and contents in the case's chloride unit."""
 
     verdict: str
-    deterministic: Deterministic
+    deterministic: Deterministic | None = if_present()
     cross_checks: tuple[CrossCheck, ...]
     section: SectionResult | None = if_present()
     reliability: Reliabilities | None = if_present()
+    carbonation: Carbonated | None = if_present()
+    initiation: Reliability | None = if_present()
     updated: Updated | None = if_present()
     remaining_life: RemainingLife | None = if_present()
     sampled_discretisation: Discretisation | None = if_present()
     differences: tuple[Difference, ...]
-    _pictures: Pictures = internal()
+    _pictures: Pictures | None = internal()
 
 
 def run(case: Case) -> RunResult:
@@ -55,6 +61,8 @@ def run(case: Case) -> RunResult:
 
 
 def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
+    if not has_chloride(case):
+        return _carbonation_alone(case)
     if case.exposure.sealed and "fe" not in case.analysis.models:
         raise InputError(
             'analysis.models = ["simplified"] has nothing to say about a sealed face. Add "fe".'
@@ -81,6 +89,11 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
             *updating_cautions(case, posterior),
             *probabilistic.sampling_cautions(case, "updated", posterior),
         ]
+    carbonation = initiation = None
+    if case.carbonation:
+        carbonation = carbonation_of(case)
+        initiation = initiation_of(case, found, carbonation, times)
+        unsafe += carbonation_cautions(case, "initiation", initiation)
     remaining = remaining_life(case)
     warnings = (
         *check_cautions(checks, history.critical),
@@ -94,10 +107,14 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
         judged = simple
     return RunResult(
         case=case,
-        verdict=verdict(case, judged, found.reliability, posterior, warnings),
+        verdict=verdict(
+            case, judged, found.reliability, posterior, warnings, carbonation, initiation
+        ),
         deterministic=deterministic,
         cross_checks=checks,
         section=section,
+        carbonation=carbonation,
+        initiation=initiation,
         updated=posterior,
         remaining_life=remaining,
         reliability=found.reliability,
@@ -107,6 +124,19 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
         _pictures=Pictures(
             sampled, times, history, simple, found.section_model or found.engine, found.draws
         ),
+    )
+
+
+def _carbonation_alone(case: Case) -> RunResult:
+    found = carbonation_of(case)
+    return RunResult(
+        case=case,
+        verdict=carbonation_verdict(case, found),
+        carbonation=found,
+        cross_checks=(),
+        differences=(),
+        warnings=(*carbonation_cautions(case, "carbonation", found), *input_cautions(case)),
+        _pictures=None,
     )
 
 

@@ -15,6 +15,7 @@ from slfem.arrays import Array
 from slfem.case.schema import Case, stated
 from slfem.errors import ComputationError, InputError
 from slfem.physics.variables import Variables
+from slfem.studies.carbonation import refuse_carbonation
 from slfem.studies.cautions import input_cautions
 from slfem.studies.factor_design import NoAnswerError, NoLimitError, layered_span, solve_by_factors
 from slfem.studies.result import Caution
@@ -96,6 +97,7 @@ def _unknowns(cases: Sequence[Case], find: Find | None) -> list[Unknown]:
     if len(targets) > 1:
         raise InputError(f"criteria.target_beta differs between the cases: {targets}. Give --beta.")
     for case in cases:
+        refuse_carbonation(case, "slfem calibrate")
         if case.exposure.sealed or not Variables(case).names:
             fault = "is sealed" if case.exposure.sealed else "has nothing random"
             raise InputError(

@@ -8,11 +8,19 @@ from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case import presets
 from slfem.case.distributions import from_standard_normal
 from slfem.case.schema import Case, basis_of
+from slfem.case.without_chloride import has_chloride
 from slfem.physics.erfc_fit import LEAST_R_SQUARED
-from slfem.physics.variables import Variables, physical_range, residual_fit, unused_keys
+from slfem.physics.variables import (
+    INITIATION_TABLES,
+    Variables,
+    physical_range,
+    residual_fit,
+    unused_keys,
+)
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import removal_rule, wording
 from slfem.studies.result import Caution
+from slfem.studies.zone_cautions import zone_cautions
 
 _OFTEN = 0.01
 _THIN_COVER = 10
@@ -66,6 +74,9 @@ def _unusual(case: Case) -> Iterator[Caution]:
     if cover < _THIN_COVER:
         message = f'concrete.cover is only {cover:g} mm. For inches, write "{cover:g} in".'
         yield Caution("unusual_input", message)
+    if not has_chloride(case):
+        return
+    yield from zone_cautions(case)
     factor = basis_of(case).from_binder(1.0)
     if exposure.exposure_class and exposure.surface_chloride and factor:
         low, high = presets.EXPOSURE_CLASSES[exposure.exposure_class].usual_surface
@@ -78,7 +89,7 @@ def _unusual(case: Case) -> Iterator[Caution]:
 
 
 def _clamped(case: Case) -> Iterator[Caution]:
-    variables = Variables(case)
+    variables = Variables(case, INITIATION_TABLES)
     z = reliability_index(np.arange(0.5, 2000) / 2000)
     for key in variables.names:
         values = from_standard_normal(variables.stated[key], z)

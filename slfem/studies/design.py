@@ -6,9 +6,11 @@ from functools import cache
 
 from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case.schema import Case, Model, changed
+from slfem.case.without_chloride import has_chloride
 from slfem.layered.refinement import TOLERANCE
 from slfem.physics.variables import Variables
 from slfem.studies import wording
+from slfem.studies.carbonation import carbonation_cautions, reliability_with, required_cover
 from slfem.studies.cautions import input_cautions, simplified_limits, thin_layer_caution
 from slfem.studies.factor_design import (
     NoAnswerError,
@@ -24,7 +26,7 @@ from slfem.studies.factor_steps import Step, factor_steps
 from slfem.studies.result import CaseResult, Caution, if_present
 from slfem.studies.search import search
 from slfem.studies.trials import Trial, peak_at_means, sampled_trial, scan_samples
-from slfem.studies.unknowns import Find, Unknown, unknown_of
+from slfem.studies.unknowns import Find, Unknown, describe, unknown_of
 
 METHODS = {
     "partial_factors": "partial factors",
@@ -66,10 +68,13 @@ class DesignResult(CaseResult):
     partial_factors: Answer
     simplified: Answer
     fe: Answer
+    carbonation: Answer | None = if_present()
 
 
 def design(case: Case, find: Find) -> DesignResult:
     """Find one value by partial factors, by the simplified approach and by finite elements."""
+    if find == "cover" and not has_chloride(case) and not case.repair:
+        return _against_carbonation(case)
     unknown = unknown_of(case, find)
     trials = _Trials(unknown)
     answers: dict[str, Answer] = {}
@@ -99,6 +104,28 @@ def design(case: Case, find: Find) -> DesignResult:
         key=unknown.key,
         warnings=(*warnings, *input_cautions(advised, uses_factors=True)),
         **answers,
+    )
+
+
+def _against_carbonation(case: Case) -> DesignResult:
+    cover, criteria = required_cover(case), case.criteria
+    found = None if cover is None else reliability_with(case, cover)
+    answer = Answer(cover, "", found.beta, found.beta_interval) if found else Answer(cover)
+    target = f"β = {criteria.target_beta:g} at " * (cover is None or found is not None)
+    goal = f"{_GOALS['cover']} for {target}{wording.years(criteria.service_life)}"
+    if cover is None:
+        answer = Answer(None, "The cover scatters too much, or analysis.samples is too few.")
+        verdict = f"No {goal} was found against carbonation. {answer.note}"
+    else:
+        verdict = f"The {goal} is {describe(cover, True)}, against carbonation."
+    return DesignResult(
+        case=case,
+        verdict=verdict,
+        find="cover",
+        key="concrete.cover",
+        carbonation=answer,
+        warnings=(*carbonation_cautions(case, "carbonation", None), *input_cautions(case)),
+        **dict.fromkeys(METHODS, Answer(None, "The case has no chloride.")),
     )
 
 

@@ -18,6 +18,7 @@ from slfem.physics.ageing import Clock
 from slfem.physics.variables import Variables, mean_temperature_factor
 from slfem.studies import wording
 from slfem.studies.calibration import fit_factors
+from slfem.studies.carbonation import refuse_carbonation
 from slfem.studies.cautions import input_cautions, simplified_limits
 from slfem.studies.design_cases import calibration_cases
 from slfem.studies.factor_design import (
@@ -100,6 +101,7 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
     """The chart for a case's target, life and exposure. With `path`, the case is read from it."""
     refuse_section(case, "nomogram")
     refuse_inspections(case)
+    refuse_carbonation(case, "slfem nomogram")
     two = has_two_layers(case)
     try:
         factors, source, warnings = _factors(case, two)

@@ -21,6 +21,8 @@ MODEL_NAMES = {
     "fe": "finite elements",
     "fe_1d": "finite elements in 1D",
     "simplified": "the simplified approach",
+    "carbonation": "carbonation",
+    "initiation": "chloride and carbonation",
 }
 _SPARE = 8192
 _RESOLVED = 512

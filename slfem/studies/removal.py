@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from slfem.case.schema import Case
 from slfem.studies import removal_rule, wording
+from slfem.studies.carbonation import refuse_carbonation
 from slfem.studies.cautions import PRACTICAL_MINIMUM, input_cautions, thin_layer_caution
 from slfem.studies.cuts import Cuts, checked_repair
 from slfem.studies.remedies import remedies
@@ -63,6 +64,7 @@ class RemovalResult(CaseResult):
 
 def removal(case: Case) -> RemovalResult:
     """The least removal depth by the thesis's rule, at the means, and at the target β."""
+    refuse_carbonation(case, "slfem removal")
     refuse_inspections(case)
     cuts = Cuts(case, checked_repair(case))
     rule, means, reliability = _by_rule(case, cuts), _by_means(case, cuts), _by_reliability(cuts)

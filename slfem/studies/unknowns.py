@@ -10,6 +10,7 @@ from slfem.case import kinds
 from slfem.case.quantity import Quantity, nearest
 from slfem.case.schema import Case, changed, quantities
 from slfem.errors import InputError
+from slfem.studies.carbonation import refuse_carbonation
 from slfem.studies.sections import refuse_section
 from slfem.studies.trials import refuse_inspections
 
@@ -54,6 +55,7 @@ def describe(value: float, is_length: bool) -> str:
 def unknown_of(case: Case, find: str) -> Unknown:
     refuse_section(case, "design or calibrate")
     refuse_inspections(case)
+    refuse_carbonation(case, "this design")
     if find not in get_args(Find):
         raise InputError(f"--find {find} is not known. {nearest(find, get_args(Find))}")
     repair, cover = case.repair, case.concrete.cover.mean

@@ -4,6 +4,7 @@ from slfem.case.schema import Case
 from slfem.reliability.estimate import Reliability
 from slfem.studies import wording
 from slfem.studies.at_means import History
+from slfem.studies.carbonation import Carbonated
 from slfem.studies.probabilistic import Reliabilities
 from slfem.studies.result import Caution
 from slfem.studies.updating import Updated
@@ -15,9 +16,13 @@ def verdict(
     found: Reliabilities | None,
     updated: Updated | None,
     warnings: tuple[Caution, ...],
+    carbonation: Carbonated | None = None,
+    initiation: Reliability | None = None,
 ) -> str:
     subject = "repair" if case.repair else "member"
-    if updated:
+    if carbonation:
+        sentence = _either(case, history, found, carbonation, initiation)
+    elif updated:
         sentence = _sampled(case, f"Given the inspections, the {subject}", updated)
         if updated.service_life and updated.remaining_life != updated.service_life:
             left = wording.years(updated.remaining_life) if updated.remaining_life else "no time"
@@ -35,6 +40,45 @@ def verdict(
     if any(caution.code == "check_failed" for caution in warnings):
         return f"A cross-check has failed, so do not rely on this. {sentence}"
     return sentence
+
+
+def carbonation_verdict(case: Case, found: Carbonated) -> str:
+    subject, life = "repair" if case.repair else "member", case.criteria.service_life
+    if found.sensitivities:
+        return _sampled(case, f"Against carbonation, the {subject}", found)
+    if found.service_life is None:
+        when = f"does not reach the steel within {wording.years(case.analysis.horizon)}"
+    elif found.service_life:
+        when = f"reaches the steel after {wording.years(found.service_life)}"
+    else:
+        when = "has reached the steel already"
+    lasts = "lasts" if found.meets_target else "does not last"
+    return (
+        f"The {subject} {lasts} {wording.years(life)} at the stated values: carbonation {when}. "
+        "Nothing is random, so there is no reliability index."
+    )
+
+
+def _either(
+    case: Case,
+    history: History,
+    found: Reliabilities | None,
+    carbonation: Carbonated,
+    together: Reliability | None,
+) -> str:
+    subject, time = "repair" if case.repair else "member", history.time_to_critical
+    alone = "" if "fe" in case.analysis.models else "With chloride by the simplified approach. "
+    if together:
+        pf = float(time is not None and time < case.criteria.service_life)
+        pf = next(iter(found.by_model().values())).pf if found else pf
+        likelier = "Carbonation" if carbonation.pf > pf else "Chloride"
+        cause = f" {likelier} is the likelier cause." * (carbonation.pf != pf)
+        both = f"Against chloride and carbonation, the {subject}"
+        return alone + _sampled(case, both, together) + cause
+    reached = carbonation.service_life
+    if reached is not None and (time is None or reached < time):
+        return f"{alone}{carbonation_verdict(case, carbonation)} Chloride does not come sooner."
+    return f"{alone}{_at_means(case, subject, history)} Carbonation does not come sooner."
 
 
 def _at_means(case: Case, subject: str, history: History) -> str:

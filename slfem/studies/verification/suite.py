@@ -5,7 +5,14 @@ from dataclasses import dataclass
 
 from slfem import progress
 from slfem.studies.result import Caution
-from slfem.studies.verification import design_tables, fits, numerics, published, sections
+from slfem.studies.verification import (
+    carbonation,
+    design_tables,
+    fits,
+    numerics,
+    published,
+    sections,
+)
 from slfem.studies.verification.check import Check, Disagreement
 
 _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
@@ -19,6 +26,7 @@ _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
     design_tables.tables,
     design_tables.examples,
     fits.fits,
+    carbonation.report_19,
 )
 
 
