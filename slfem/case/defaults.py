@@ -17,7 +17,6 @@ _PLAIN: dict[str, Any] = {
     "exposure.temperature": 20,
     "exposure.sealed": False,
     "criteria.target_beta": 1.5,
-    "analysis.samples": 2**17,
     "analysis.seed": 0,
     "analysis.method": "sampling",
     "analysis.models": ["fe", "simplified"],
@@ -25,6 +24,9 @@ _PLAIN: dict[str, Any] = {
     "analysis.credit_age": False,
     "partial_factors.format": "rahimi",
 }
+# Those of FORM and SORM are for the sampling that checks them.
+_SAMPLES = {"sampling": 2**17, "form": 2**16, "sorm": 2**16, "importance": 2**15, "subset": 10**5}
+_MOST_FOR_PRECISION = 128
 
 
 class Defaults:
@@ -47,6 +49,7 @@ class Defaults:
             self._apply_class(exposure_class)
         for key, value in _PLAIN.items():
             self._offer(key, value)
+        self._offer_samples()
         self._offer_temperature_coefficient()
         self._offer_times()
         if "residual" in self.tables and self._get("concrete.age") is not None:
@@ -92,6 +95,11 @@ class Defaults:
             random = False
         value = {"mean": 4800, "sd": 700} if random else 4800
         self._offer("exposure.temperature_coefficient", value, "Rahimi 2020, section 2.4.4.5")
+
+    def _offer_samples(self) -> None:
+        usual = _SAMPLES.get(str(self._get("analysis.method")), _SAMPLES["sampling"])
+        has_goal = self._get("analysis.beta_precision") is not None
+        self._offer("analysis.samples", _MOST_FOR_PRECISION * usual if has_goal else usual)
 
     def _offer_times(self) -> None:
         life = _number(kinds.DURATION, self._get("criteria.service_life")) or 1.0

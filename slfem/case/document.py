@@ -57,10 +57,10 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
 
 
 def assign(document: dict[str, Any], path: str, value: Any) -> None:
-    """Set "table.key" or, within a distribution, "table.key.mean"."""
+    """Set "table.key" or, within a distribution, "table.key.mean". "stage[2]" is a table too."""
     *parents, last = path.split(".")
     for depth, name in enumerate(parents):
-        part = document.setdefault(name, {})
+        part = _numbered(document, name, path) if "[" in name else document.setdefault(name, {})
         if not isinstance(part, dict):
             if depth != 1:
                 raise InputError(f"{path} cannot be set, because {name} is not a table.")
@@ -69,3 +69,15 @@ def assign(document: dict[str, Any], path: str, value: Any) -> None:
     if len(parents) == 2 and last in ("sd", "cov"):
         document.pop("cov" if last == "sd" else "sd", None)
     document[last] = value
+
+
+def _numbered(document: dict[str, Any], name: str, path: str) -> Any:
+    """The table of that number. One past the last is added."""
+    array, _, number = name.removesuffix("]").partition("[")
+    tables = document.setdefault(array, [])
+    if not isinstance(tables, list) or number not in map(str, range(1, len(tables) + 2)):
+        count = len(tables) if isinstance(tables, list) else 0
+        raise InputError(f"{path} cannot be set: the case has {count} [[{array}]], counted from 1.")
+    if int(number) > len(tables):
+        tables.append({})
+    return tables[int(number) - 1]

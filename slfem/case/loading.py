@@ -14,7 +14,7 @@ from slfem.case.defaults import Defaults
 from slfem.case.document import assign, read_document
 from slfem.case.inspections import MAX_INSPECTIONS, completed, inspection_conflict
 from slfem.case.residual_file import read_residual_file
-from slfem.case.schema import OPTIONAL_TABLES, TABLES, Case, Inspection
+from slfem.case.schema import ARRAYS, OPTIONAL_TABLES, TABLES, Case, Inspection, table_of
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 from slfem.case.zones import apply_zone
 from slfem.errors import InputError
@@ -44,6 +44,7 @@ def read_case(
         for table in TABLES
         if isinstance(document.get(table, None if table in OPTIONAL_TABLES else {}), dict)
     }
+    raw |= _repeated(document, found)
     basis = _basis(document, raw)
     reading: dict[str, str] = {}
     try:
@@ -62,10 +63,11 @@ def read_case(
     defaults = Defaults(raw).fill() | reading
     tables: dict[str, Any] = {}
     for table, keys in raw.items():
+        model = TABLES[table] if table in TABLES else ARRAYS[table_of(table)][0]
         try:
-            tables[table] = TABLES[table].model_validate(keys, context=basis)
+            tables[table] = model.model_validate(keys, context=basis)
         except ValidationError as error:
-            found.extend(problems.describe(table, TABLES[table], error))
+            found.extend(problems.describe(table, model, error))
     inspections = _inspections(document.get("inspection", []), folder, basis, defaults, found)
     found.extend(rules.conflicts(tables | {"inspection": inspections}, document))
     if found:
@@ -75,17 +77,37 @@ def read_case(
     if "chloride_unit" not in document:
         defaults["chloride_unit"] = "default"
     title = document.get("title", name)
+    for array in ARRAYS:
+        tables[array] = tuple(tables.pop(each) for each in raw if table_of(each) == array)
     case = Case.model_construct(
         title=title, chloride_unit=basis.unit, defaults=defaults, inspection=inspections, **tables
     )
     return without_chloride.without_stand_ins(case) if alone else case
 
 
+def _repeated(document: dict[str, Any], found: list[str]) -> dict[str, Any]:
+    """Each repeated table under its own name. Adds to the problems `found`."""
+    named: dict[str, Any] = {}
+    for name, (_, limit) in ARRAYS.items():
+        stated = document.get(name, [])
+        if not _is_list_of_tables(stated):
+            found.append(f"{name} is not a list of tables. Start each with [[{name}]].")
+        elif len(stated) > limit:
+            found.append(f"{name} has {len(stated):,} tables. The limit is {limit}.")
+        else:
+            named |= {f"{name}[{number}]": table for number, table in enumerate(stated, 1)}
+    return named
+
+
+def _is_list_of_tables(stated: Any) -> bool:
+    return isinstance(stated, list | tuple) and all(isinstance(each, dict) for each in stated)
+
+
 def _inspections(
-    stated: object, folder: Path, basis: ChlorideBasis, defaults: dict[str, str], found: list[str]
+    stated: Any, folder: Path, basis: ChlorideBasis, defaults: dict[str, str], found: list[str]
 ) -> tuple[Inspection, ...]:
     """The sound ones. Adds to `defaults`, and to the problems `found`."""
-    if not isinstance(stated, list | tuple) or not all(isinstance(each, dict) for each in stated):
+    if not _is_list_of_tables(stated):
         found.append("inspection is not a list of tables. Start each with [[inspection]].")
         return ()
     sound: list[Inspection] = []
@@ -109,7 +131,7 @@ def _inspections(
 
 
 def _top_level_problems(document: dict[str, Any]) -> Iterator[str]:
-    known = ["title", "chloride_unit", "inspection", *TABLES]
+    known = ["title", "chloride_unit", "inspection", *TABLES, *ARRAYS]
     for key, value in document.items():
         shown = f"{key} = {problems.as_toml(value)}"
         if key not in known:

@@ -27,6 +27,8 @@ def conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
         yield from section_conflicts(section, concrete and concrete.cover.mean, removal)
         if analysis:
             yield from _section_analysis(analysis)
+    if analysis and analysis.sobol_indices and "correlation" in stated:
+        yield "analysis.sobol_indices needs independent values. Leave it out, or [[correlation]]."
     if tables["inspection"]:
         yield from _inspections(tables, stated)
 
@@ -39,6 +41,11 @@ def _inspections(tables: dict[str, Any], stated: Collection[str]) -> Iterator[st
         yield "inspection does not go with [section]: the updating is one-dimensional. Keep one."
     if analysis and "fe" not in analysis.models:
         yield 'analysis.models must have "fe": the updating on inspections uses finite elements.'
+    if analysis and (analysis.method != "sampling" or analysis.beta_precision):
+        yield (
+            "inspection does not go with another analysis.method or with beta_precision: the "
+            "updating draws its own samples. Leave them out."
+        )
     has_history = "repair" in stated or "residual" in stated
     if exposure and exposure.sealed and not has_history:
         yield (
@@ -61,6 +68,11 @@ def _section_analysis(analysis: Analysis) -> Iterator[str]:
         yield (
             'analysis.ageing_model = "frozen" does not go with [section]: it is there to compare '
             'with the one-dimensional formula. Use "incremental".'
+        )
+    if analysis.method != "sampling":
+        yield (
+            f'analysis.method = "{analysis.method}" does not go with [section], whose model is '
+            'fitted where plain samples fail. Use "sampling".'
         )
     if "fe" not in analysis.models:
         yield 'analysis.models must have "fe": the simplified approach cannot see a [section].'
@@ -117,5 +129,7 @@ def _analysis(
             f"analysis.times has {max(analysis.times):g}, past analysis.horizon = {horizon:g}. "
             "Raise the horizon, or drop that time."
         )
+    if analysis.beta_precision and analysis.method in ("form", "sorm"):
+        yield f'analysis.beta_precision does not go with method = "{analysis.method}". Leave one out.'
     if analysis.credit_age and concrete and concrete.age is None:
         yield missing("concrete.age", "Add it, or set analysis.credit_age = false.")

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from slfem.case import kinds, presets
 from slfem.case.carbonation import Carbonation
+from slfem.case.correlation import Correlation
 from slfem.case.fields import Fixed, Random, Series, Table, listed, names, one_of, whole
 from slfem.case.quantity import Quantity
 from slfem.case.section import Section
@@ -19,6 +20,7 @@ MAX_TIMES = 1_000
 MAX_SAMPLES = 100_000_000
 MIN_SAMPLES = 64
 
+Method = Literal["sampling", "form", "sorm", "importance", "subset"]
 Model = Literal["fe", "simplified"]
 _Cement = Annotated[str | None, one_of(presets.CEMENTS)]
 _Factor = Annotated[float | None, Fixed(kinds.FACTOR)]
@@ -87,7 +89,9 @@ class Analysis(Table):
     times: Annotated[tuple[float, ...], Series(kinds.TIME, MAX_TIMES)]
     samples: Annotated[int, whole(MIN_SAMPLES, MAX_SAMPLES)]
     seed: Annotated[int, whole(0, 2**63 - 1)]
-    method: Literal["sampling"]
+    method: Method
+    beta_precision: Annotated[float | None, Fixed(kinds.PRECISION)] = None
+    sobol_indices: bool | None = None
     models: Annotated[
         tuple[Model, ...],
         BeforeValidator(listed),
@@ -134,6 +138,7 @@ class Case(Table):
     criteria: Criteria
     analysis: Analysis
     inspection: tuple[Inspection, ...] = ()
+    correlation: tuple[Correlation, ...] = ()
     section: Section | None = None
     partial_factors: PartialFactors | None = None
     defaults: dict[str, str]
@@ -151,6 +156,8 @@ TABLES: dict[str, type[Table]] = {
     "section": Section,
     "partial_factors": PartialFactors,
 }
+ARRAYS: dict[str, tuple[type[Table], int]] = {"correlation": (Correlation, 200)}
+"""The tables that may be repeated, and how often. Each is named as in "stage[2]"."""
 OPTIONAL_TABLES = ("repair", "residual", "carbonation", "section", "partial_factors")
 
 
@@ -168,11 +175,20 @@ def start_age(case: Case) -> float:
     return case.concrete.age.mean if case.concrete.age and has_history else 0.0
 
 
+def tables_of(case: Case) -> dict[str, Any]:
+    """Those that the case has, by name."""
+    single = {name: table for name in TABLES if (table := getattr(case, name))}
+    return single | {
+        f"{name}[{number}]": table
+        for name in ARRAYS
+        for number, table in enumerate(getattr(case, name), 1)
+    }
+
+
 def entries(case: Case) -> Iterator[tuple[str, Any, str]]:
     """Each key of the tables that has a value, with that value and its unit."""
-    for name in TABLES:
-        table = getattr(case, name)
-        for key, field in TABLES[name].model_fields.items() if table else ():
+    for name, table in tables_of(case).items():
+        for key, field in type(table).model_fields.items():
             if (value := getattr(table, key)) is not None:
                 marks = [mark for mark in field.metadata if isinstance(mark, Fixed)]
                 unit = marks[0].kind.label(basis_of(case)) if marks else ""
@@ -198,5 +214,5 @@ def changed(case: Case, values: dict[str, Any]) -> Case:
 
 def stated(case: Case) -> dict[str, Any]:
     """The tables as a case file would state them."""
-    left_out = {"defaults"} if case.inspection else {"defaults", "inspection"}
+    left_out = {"defaults", *(name for name in ("inspection", *ARRAYS) if not getattr(case, name))}
     return case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude=left_out)

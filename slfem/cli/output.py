@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from slfem import files, progress
 from slfem.cli.ranks import is_first_rank
+from slfem.compiling import announcing
 from slfem.report.as_json import as_json
 from slfem.report.as_text import show
 from slfem.report.page import Page, printable
@@ -27,7 +28,7 @@ def deliver(
         return study()
     if out:
         files.check_folder(out)
-    with _showing_progress():
+    with _showing_progress(), announcing(_say_compiling):
         result = study()
         page = page_of(result)
         if out:
@@ -45,6 +46,10 @@ def deliver(
             printable(f"\nReport: {out / 'report.html'}"), file=sys.stderr if json else sys.stdout
         )
     return result
+
+
+def _say_compiling() -> None:
+    print("Compiling for this machine. Only the first run has to wait for this.", file=sys.stderr)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import numpy as np
 
 from slfem.arrays import Array
 from slfem.case import kinds
+from slfem.case.correlation import mixing
 from slfem.case.distributions import from_standard_normal
 from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, Residual, basis_of, quantities, start_age, table_of
@@ -55,8 +56,14 @@ class Variables:
         unused = unused_keys(self.case)
         return [key for key, value in self.stated.items() if value.is_random and key not in unused]
 
+    @cached_property
+    def mixing(self) -> Array | None:
+        return mixing(self.case.correlation, {key: self.stated[key] for key in self.names})
+
     def drawn(self, z: Array) -> Values:
         """Every value, as drawn."""
+        if self.mixing is not None:
+            z = np.einsum("ij,jn->in", self.mixing, z)
         rows = dict(zip(self.names, z, strict=True))
         return {
             key: from_standard_normal(value, rows[key])

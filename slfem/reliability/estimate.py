@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from slfem.arrays import Array
+from slfem.marks import if_present, internal
 from slfem.reliability.limit_state import LimitState, failure_probability, reliability_index
-from slfem.reliability.sampling import Tally
+from slfem.reliability.tally import Tally
 
 _ENOUGH_FOR_DIRECTION = 50
-_QUANTILES = (5, 10, 25, 50, 75, 90, 95)
+PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,27 @@ class ReliabilityCurve:
 
 
 @dataclass(frozen=True)
+class DesignPoint:
+    """The likeliest way to fail at `time`, with its own first-order β. The factors sum to 1."""
+
+    time: float
+    beta: float
+    values: dict[str, float]
+    importance_factors: dict[str, float]
+
+
+@dataclass(frozen=True)
+class SobolIndices:
+    first_order: dict[str, float]
+    total: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Reliability:
     """At the service life, and by first passage unless a name says otherwise.
 
-    `beta` is None where no sample fails or all do; `beta_interval` (95 %) then has one end.
+    `beta` is None where no sample fails or all do; `beta_interval` (95 %) then has one end. FORM and
+    SORM have no interval, but `beta_by_sampling` to set against them.
     `service_life` is when β falls to the target, or None if not within the horizon.
     `meets_target` is None where there were too few samples to tell. `sensitivities` are direction
     cosines: their squares sum to 1, and a positive one marks a value of which more is safer.
@@ -43,10 +61,14 @@ class Reliability:
     method: str
     evaluations: int
     sensitivities: dict[str, float]
-    pf_at_start: float
-    pf_later: float
+    pf_at_start: float | None
+    pf_later: float | None
     time_to_critical_percentiles: dict[str, float | None]
     curve: ReliabilityCurve
+    design_points: tuple[DesignPoint, ...] | None = if_present()
+    beta_by_sampling: float | None = if_present()
+    sobol_indices: SobolIndices | None = if_present()
+    _sampled_interval: tuple[float | None, float | None] | None = internal(default=None)
 
 
 def finite_beta(probability: float) -> float | None:
@@ -61,9 +83,9 @@ def beta_interval(tally: Tally) -> tuple[float | None, float | None]:
 
 def meets(tally: Tally, target: float) -> bool | None:
     allowed, (low, high) = failure_probability(target), tally.interval()
-    if tally.failures in (0, tally.total) and low <= allowed < high:
+    if tally.pf in (0, 1) and low <= allowed < high:
         return None
-    return tally.failures / tally.total <= allowed
+    return tally.pf <= allowed
 
 
 def estimate(
@@ -72,7 +94,7 @@ def estimate(
     """`shown` are the times for the curve, and `spare` draws for when too few samples fail."""
     passage, now = tally.first_passage, tally.point_in_time
     rows = np.searchsorted(tally.times, shown)
-    pf = float(passage[tally.row])
+    pf = tally.pf
     return Reliability(
         beta=finite_beta(pf),
         pf=pf,
@@ -81,28 +103,32 @@ def estimate(
         service_life=tally.time_when(failure_probability(target)),
         meets_target=meets(tally, target),
         method="sampling",
-        evaluations=tally.total,
-        sensitivities=_sensitivities(state, tally, spare),
+        evaluations=tally.solves,
+        sensitivities=sensitivities(state, tally, spare),
         pf_at_start=float(passage[0]),
         pf_later=pf - float(passage[0]),
-        time_to_critical_percentiles={str(q): tally.time_when(q / 100) for q in _QUANTILES},
-        curve=ReliabilityCurve(
-            times=tuple(shown.tolist()),
-            pf=tuple(passage[rows].tolist()),
-            beta=tuple(map(finite_beta, passage[rows])),
-            pf_point_in_time=tuple(now[rows].tolist()),
-            beta_point_in_time=tuple(map(finite_beta, now[rows])),
-        ),
+        time_to_critical_percentiles={str(q): tally.time_when(q / 100) for q in PERCENTILES},
+        curve=curve_of(shown, passage[rows], now[rows]),
     )
 
 
-def _sensitivities(state: LimitState, tally: Tally, spare: Array) -> dict[str, float]:
+def curve_of(times: Array, passage: Array, now: Array) -> ReliabilityCurve:
+    return ReliabilityCurve(
+        times=tuple(times.tolist()),
+        pf=tuple(passage.tolist()),
+        beta=tuple(map(finite_beta, passage)),
+        pf_point_in_time=tuple(now.tolist()),
+        beta_point_in_time=tuple(map(finite_beta, now)),
+    )
+
+
+def sensitivities(state: LimitState, tally: Tally, spare: Array) -> dict[str, float]:
     """The direction from the origin to the centre of the failures: FORM's α for a plane."""
     pull = tally.pull.sum(axis=0)
-    if min(tally.failures, tally.total - tally.failures) < _ENOUGH_FOR_DIRECTION:
+    if min(tally.hits, tally.solves - tally.hits) < _ENOUGH_FOR_DIRECTION:
         load, resistance = state.respond(spare)
         margin = resistance - load[: tally.row + 1].max(axis=0)
-        side = 1 if 2 * tally.failures < tally.total else -1
+        side = 1 if tally.pf < 0.5 else -1
         nearest = side * margin < np.quantile(side * margin, 0.02)
         pull = side * (spare - spare.mean(axis=1, keepdims=True))[:, nearest].sum(axis=1)
     size = np.linalg.norm(pull)

@@ -7,22 +7,48 @@ import numpy as np
 from scipy import special
 
 from slfem.arrays import Array, Numbers
+from slfem.errors import ComputationError
+from slfem.reliability.sobol import CHUNK
 
 Response = tuple[Array, Array]
 """The load (times, samples) and the resistance (samples)."""
+NOT_FINITE = "A solve gave no finite number. Check the scatter of the inputs."
+_MOST_VALUES = 2**19
+_FLOOR = 1e-3
 
 
 @dataclass(frozen=True)
 class LimitState:
-    """Fails when the load first reaches the resistance.
+    """Fails when the load first reaches the resistance. Neither is much below 0.
 
-    `respond` takes independent standard normal draws, a row for each of `names`. `times` rise
-    from 0 and must resolve any peak of the load.
+    `respond` takes independent standard normal draws, a row for each of `names`, and `values` says
+    what they stand for. `times` rise from 0 and must resolve any peak of the load.
     """
 
     names: list[str]
     times: Array
     respond: Callable[[Array], Response]
+    values: Callable[[Array], dict[str, Array]] | None = None
+
+    def row_of(self, time: float) -> int:
+        return int(np.flatnonzero(self.times == time)[-1])
+
+    @property
+    def chunk(self) -> int:
+        """How many draws to solve at a time."""
+        return min(CHUNK, max(_MOST_VALUES // len(self.times), 1))
+
+    def usual_resistance(self) -> float:
+        return float(self.respond(np.zeros((len(self.names), 1)))[1][0])
+
+
+def log_margin(load: Array, resistance: Array, usual: float) -> Array:
+    """g = ln(resistance / load). A little is added to both, so that it stays finite at no load."""
+    floor = _FLOOR * max(usual, 1e-9)
+    margin = np.log((resistance + floor) / (np.maximum(load, 0, dtype=float) + floor))
+    if not np.isfinite(margin).all():
+        raise ComputationError(NOT_FINITE)
+    return np.asarray(margin)
 
 
 def reliability_index(probability: Numbers) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from slfem.arrays import Array, Indices
 from slfem.compiling import compiled
 from slfem.errors import ComputationError
+from slfem.reliability.limit_state import NOT_FINITE
 
 
 def first_passage(load: Array, resistance: Array) -> tuple[Array, Indices]:
@@ -12,7 +13,7 @@ def first_passage(load: Array, resistance: Array) -> tuple[Array, Indices]:
     position = np.empty(load.shape[1])
     failing = np.zeros(len(load), np.intp)
     if not _scan(load, np.ascontiguousarray(resistance, load.dtype), position, failing):
-        raise ComputationError("A solve gave no finite number. Check the scatter of the inputs.")
+        raise ComputationError(NOT_FINITE)
     return position, failing
 
 

@@ -12,8 +12,8 @@ from scipy import optimize
 
 from slfem.arrays import Array
 from slfem.errors import ComputationError
-from slfem.reliability.sampling import REPLICATES
 from slfem.reliability.sobol import normal_points
+from slfem.reliability.tally import REPLICATES
 from slfem.threads import map_in_order
 
 LogLikelihood = Callable[[Array], Array]

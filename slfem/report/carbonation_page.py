@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,18 +12,21 @@ from slfem.reliability.estimate import Reliability
 from slfem.report import drawing, run_figures
 from slfem.report.inputs import case_appendix
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
+from slfem.report.reliability_page import curve_columns, method_parts, reliability_part
 from slfem.studies import wording
 from slfem.studies.assessment import RunResult
 from slfem.studies.carbonation import Carbonated
 from slfem.studies.carbonation_front import CarbonationVariables, front_of
 from slfem.studies.design import DesignResult
+from slfem.studies.limit_states import case_times
 from slfem.studies.pictures import BAND
+from slfem.studies.probabilistic import MODEL_NAMES
 from slfem.studies.unknowns import describe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_HEADS = {"initiation": "Together", "chloride": "Chloride", "carbonation": "Carbonation"}
+_COLUMNS = ("initiation", "chloride", "carbonation")
 _MOST_TIME_ROWS = 12
 
 
@@ -38,7 +41,7 @@ def carbonation_page(result: RunResult) -> Page:
         sections=list(_sections(case, found, {"carbonation": found})),
         warnings=result.warnings,
         appendix=_appendix(case),
-        sheets={"carbonation": lambda: _curves(found, None)},
+        sheets={"carbonation": lambda: _curves(case, found, None)},
     )
 
 
@@ -47,7 +50,7 @@ def with_carbonation(chloride: Page, result: RunResult) -> Page:
     assert found
     models = result.reliability
     each = (together, (models.fe or models.simplified) if models else None, found)
-    columns = {name: column for name, column in zip(_HEADS, each, strict=True) if column}
+    columns = {name: column for name, column in zip(_COLUMNS, each, strict=True) if column}
     own = [replace(part, title=f"Chloride alone. {part.title}") for part in chloride.sections]
     return replace(
         chloride,
@@ -55,7 +58,7 @@ def with_carbonation(chloride: Page, result: RunResult) -> Page:
         passes=together.meets_target if together else chloride.passes and found.meets_target,
         sections=[*_sections(case, found, columns), *own],
         appendix=_appendix(case),
-        sheets=chloride.sheets | {"carbonation": lambda: _curves(found, together)},
+        sheets=chloride.sheets | {"carbonation": lambda: _curves(case, found, together)},
     )
 
 
@@ -79,7 +82,9 @@ def cover_page(result: DesignResult) -> Page:
 def _sections(case: Case, found: Carbonated, columns: dict[str, Reliability]) -> Iterator[Section]:
     random = {name: each for name, each in columns.items() if each.sensitivities}
     if random:
-        yield _reliability(case, random)
+        yield reliability_part(case, random)
+        model, leading_one = next(iter(random.items()))
+        yield from method_parts(case, leading_one, MODEL_NAMES[model])
     yield _front(case, found)
     if random:
         leading = dict(list(random.items())[:1])
@@ -95,23 +100,6 @@ def _sections(case: Case, found: Carbonated, columns: dict[str, Reliability]) ->
             1.2 + 0.24 * len(next(iter(leading.values())).sensitivities),
         )
         yield Section("The start of corrosion over time", [beta, drivers])
-
-
-def _reliability(case: Case, columns: dict[str, Reliability]) -> Section:
-    criteria, horizon = case.criteria, case.analysis.horizon
-    lines: dict[str, Callable[[Reliability], str]] = {
-        "β": lambda r: wording.beta(r.beta, r.beta_interval).removeprefix("= "),
-        "95 % interval": lambda r: " to ".join(number(b, ".3f", "…") for b in r.beta_interval),
-        "β, mean-value method": lambda r: number(getattr(r, "beta_mean_value", None), missing=""),
-        "Probability of failure": lambda r: wording.percent(r.pf),
-        f"Service life at β = {criteria.target_beta:g}": (
-            lambda r: wording.life(r.service_life, horizon)
-        ),
-    }
-    rows = [(name, *map(line, columns.values())) for name, line in lines.items()]
-    heads = ("", *(_HEADS[name] for name in columns))
-    table = Table(heads, [row for row in rows if any(row[1:])], (1, 2, 3))
-    return Section(f"Reliability at {wording.years(criteria.service_life)}", [table])
 
 
 def _front(case: Case, found: Carbonated) -> Section:
@@ -143,7 +131,7 @@ def _cover(case: Case, found: Carbonated) -> Iterator[str]:
 
 def _depth_over_time(figure: Figure, case: Case, found: Carbonated) -> None:
     axes, (_, colour) = figure.subplots(), drawing.MODELS["carbonation"]
-    times, (mean, *band) = found.curve.times, found._depths
+    times, (mean, *band) = case_times(case), found._depths
     if band:
         label = f"{BAND[0]} to {BAND[-1]} % of the samples"
         axes.fill_between(times, band[0], band[-1], color=colour, alpha=0.2, lw=0, label=label)
@@ -155,13 +143,15 @@ def _depth_over_time(figure: Figure, case: Case, found: Carbonated) -> None:
     drawing.legend_below(figure, 4)
 
 
-def _curves(found: Carbonated, together: Reliability | None) -> Rows:
+def _curves(case: Case, found: Carbonated, together: Reliability | None) -> Rows:
     names = ["depth_at_means", *(f"depth_p{q}" for q in BAND)]
-    columns: dict[str, Sequence[Cell]] = {"time": found.curve.times}
+    times = case_times(case).tolist()
+    columns: dict[str, Sequence[Cell]] = {"time": times}
     columns |= dict(zip(names, found._depths.tolist(), strict=False))
     for name, each in (("carbonation", found), ("initiation", together)):
         if each:
-            columns |= {f"{name}_pf": each.curve.pf, f"{name}_beta": each.curve.beta}
+            own = curve_columns(each, times)
+            columns |= {f"{name}_pf": own["pf"], f"{name}_beta": own["beta"]}
     return [list(columns), *zip(*columns.values(), strict=True)]
 
 

@@ -3,6 +3,7 @@
 from slfem.report.carbonation_page import cover_page
 from slfem.report.inputs import case_appendix
 from slfem.report.page import Page, Section, Table, number, records
+from slfem.report.reliability_page import drivers
 from slfem.studies.design import METHODS, Answer, DesignResult
 from slfem.studies.factor_steps import Step
 from slfem.studies.unknowns import describe
@@ -23,7 +24,11 @@ def design_page(result: DesignResult) -> Page:
     ]
     header = ("By", "Value", "β reached", "β, simplified", "")
     reached = "β reached is that of the finite elements for each value."
-    sections = [Section(result.key, [Table(header, rows, (1, 2, 3)), reached])]
+    sections = [
+        Section(
+            result.key, [Table(header, rows, (1, 2, 3)), reached, *drivers(result.fe.sensitivities)]
+        )
+    ]
     steps = result.partial_factors.steps or ()
     if steps:
         lines = [(s.symbol, s.formula, s.numbers, f"{s.value:.5g} {s.unit}".strip()) for s in steps]

@@ -67,7 +67,7 @@ def _assumptions(case: Case) -> Iterator[str]:
     yield (
         f"Time counts from {start}. Failure is the first time that the chloride at the steel "
         "reaches the critical content: the start of corrosion, not damage. Random values are "
-        "independent."
+        f"independent{', but for the stated correlations' * bool(case.correlation)}."
     )
     ageing = {
         "incremental": "Each material advances by its own diffusion time D_app(t)·t.",

@@ -12,6 +12,7 @@ from slfem.report import drawing
 from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, REPAIR, SIMPLIFIED
 from slfem.report.inputs import case_appendix
 from slfem.report.page import Chart, Page, Section, Table, number
+from slfem.report.reliability_page import drivers
 from slfem.report.run_figures import critical_line
 from slfem.studies.removal import Depths, RemovalResult
 
@@ -57,7 +58,7 @@ def removal_page(result: RemovalResult) -> Page:
         verdict=result.verdict,
         passes=advice.depth is not None,
         sections=[
-            Section("Removal depth", [table, " ".join(notes)]),
+            Section("Removal depth", [table, " ".join(notes), *drivers(advice.sensitivities)]),
             Section("Over the depth", charts),
         ],
         warnings=result.warnings,

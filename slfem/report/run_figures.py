@@ -13,6 +13,7 @@ from slfem.report.drawing import CONCRETE, FE, GREY, INK, LIMIT, MODELS, REPAIR,
 from slfem.report.inputs import variable_name
 from slfem.studies import wording
 from slfem.studies.at_means import History
+from slfem.studies.limit_states import EARLIEST
 from slfem.studies.pictures import BAND, Pictures
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def at_steel(figure: Figure, case: Case, pictures: Pictures, section: History | 
 
 
 def beta_over_time(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
-    first = next(iter(found.values())).curve.times[1]
+    first = min(EARLIEST, case.analysis.horizon / 100)
     for axes in _two_time_axes(figure, case, first):
         for model, reliability in found.items():
             (name, colour), curve = MODELS[model], reliability.curve

@@ -1,25 +1,21 @@
 """The page of `slfem run`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from slfem.reliability.estimate import Reliability
 from slfem.report import run_figures as figures
 from slfem.report.carbonation_page import carbonation_page, with_carbonation
-from slfem.report.inputs import case_appendix, variable_name
+from slfem.report.inputs import case_appendix
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
+from slfem.report.reliability_page import MODEL_HEADS, curve_columns, method_parts, reliability_part
 from slfem.report.section_page import section_part
 from slfem.report.updating_page import inspections_part, remaining_life_part
 from slfem.studies import wording
 from slfem.studies.assessment import RunResult
 from slfem.studies.pictures import BAND
+from slfem.studies.probabilistic import MODEL_NAMES
 
-MODEL_HEADS = {
-    "updated": "Updated",
-    "fe": "Finite elements",
-    "fe_1d": "In 1D",
-    "simplified": "Simplified",
-}
 _CHECKS = {
     "erfc": "Error function",
     "composite_media": "Composite media",
@@ -40,6 +36,7 @@ def _chloride_page(result: RunResult) -> Page:
     assert result.deterministic and result._pictures
     case, pictures = result.case, result._pictures
     found = result.reliability.by_model() if result.reliability else {}
+    judged_by = next(iter(found), None)
     if result.updated:
         found = {"updated": result.updated, **found}
     drawing = Section(
@@ -59,7 +56,8 @@ def _chloride_page(result: RunResult) -> Page:
         ],
     )
     sections = [
-        *([_reliability(result, found)] if found else []),
+        *([reliability_part(case, found)] if found else []),
+        *(method_parts(case, found[judged_by], MODEL_NAMES[judged_by]) if judged_by else ()),
         *([inspections_part(case, result.updated)] if result.updated else []),
         *([remaining_life_part(case, result.remaining_life)] if result.remaining_life else []),
         _at_means(result),
@@ -84,40 +82,6 @@ def _chloride_page(result: RunResult) -> Page:
         appendix=case_appendix(case),
         attachments=fields.paraview_files if fields else dict,
         sheets={"curves": lambda: _curves(result, found), "profiles": lambda: _profiles(result)},
-    )
-
-
-def beta_text(found: Reliability) -> str:
-    return wording.beta(found.beta, found.beta_interval).removeprefix("= ")
-
-
-def _reliability(result: RunResult, found: dict[str, Reliability]) -> Section:
-    criteria, horizon = result.case.criteria, result.case.analysis.horizon
-    lines: dict[str, Callable[[Reliability], str]] = {
-        "β, first passage": beta_text,
-        "95 % interval": lambda r: " to ".join(number(b, ".3f", "…") for b in r.beta_interval),
-        "β, point in time": lambda r: number(r.beta_point_in_time),
-        "Probability of failure": lambda r: wording.percent(r.pf),
-        "  critical from the start": lambda r: wording.percent(r.pf_at_start),
-        "  reached later": lambda r: wording.percent(r.pf_later),
-        f"Service life at β = {criteria.target_beta:g}": (
-            lambda r: wording.life(r.service_life, horizon)
-        ),
-        "Median time to critical": (
-            lambda r: wording.life(r.time_to_critical_percentiles["50"], horizon)
-        ),
-    }
-    rows = [(name, *map(line, found.values())) for name, line in lines.items()]
-    leading = next(iter(found.values()))
-    drivers = sorted(leading.sensitivities.items(), key=lambda item: -abs(item[1]))[:3]
-    shares = "; ".join(f"{variable_name(key)} ({100 * a * a:.0f} %)" for key, a in drivers if a)
-    return Section(
-        f"Reliability at {wording.years(criteria.service_life)}, "
-        f"from {leading.evaluations:,} samples",
-        [
-            Table(("", *(MODEL_HEADS[model] for model in found)), rows, (1, 2, 3)),
-            *([f"Driven by: {shares}."] if shares else []),
-        ],
     )
 
 
@@ -238,8 +202,8 @@ def _curves(result: RunResult, found: dict[str, Reliability]) -> Rows:
     if pictures.band is not None:
         columns |= {f"fe_p{q}": row.tolist() for q, row in zip(BAND, pictures.band, strict=True)}
     for model, reliability in found.items():
-        for name in ("pf", "beta", "pf_point_in_time", "beta_point_in_time"):
-            columns[f"{model}_{name}"] = getattr(reliability.curve, name)
+        for name, column in curve_columns(reliability, pictures.times.tolist()).items():
+            columns[f"{model}_{name}"] = column
     return [list(columns), *zip(*columns.values(), strict=True)]
 
 

@@ -9,8 +9,9 @@ from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.case.without_chloride import has_chloride
 from slfem.errors import InputError
+from slfem.marks import if_present, internal
 from slfem.reliability.estimate import Reliability
-from slfem.studies import probabilistic
+from slfem.studies import reliability_cautions
 from slfem.studies.at_means import (
     Deterministic,
     Discretisation,
@@ -28,7 +29,7 @@ from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.pictures import Pictures
 from slfem.studies.probabilistic import Reliabilities
 from slfem.studies.remaining_life import RemainingLife, remaining_life
-from slfem.studies.result import CaseResult, if_present, internal
+from slfem.studies.result import CaseResult
 from slfem.studies.sections import SectionResult
 from slfem.studies.unsafe_side import compare
 from slfem.studies.updating import Updated, require_something_to_learn, updated, updating_cautions
@@ -87,7 +88,7 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
         posterior = updated(sampled, times, found.draws)
         unsafe += [
             *updating_cautions(case, posterior),
-            *probabilistic.sampling_cautions(case, "updated", posterior),
+            *reliability_cautions.sampling_cautions(case, "updated", posterior),
         ]
     carbonation = initiation = None
     if case.carbonation:

@@ -8,10 +8,10 @@ from slfem.analytic.simplified import SimplifiedApproach
 from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.layered.refinement import refine_single
+from slfem.marks import if_present
 from slfem.physics.member import Member
 from slfem.reliability.passage import first_passage, time_at
 from slfem.studies.limit_states import EARLIEST
-from slfem.studies.result import if_present
 
 _DENSE = 1500
 

@@ -13,13 +13,15 @@ from slfem.case.carbonation import RATIOS
 from slfem.case.schema import Case, changed, start_age
 from slfem.case.without_chloride import has_chloride
 from slfem.errors import InputError
+from slfem.marks import internal
 from slfem.reliability.estimate import Reliability, ReliabilityCurve
 from slfem.reliability.sampling import first_draws
 from slfem.studies.carbonation_front import CarbonationVariables, Front, carbonation_state, front_of
 from slfem.studies.limit_states import case_times, time_grid
 from slfem.studies.pictures import BAND
-from slfem.studies.probabilistic import reliability_of, sampling_cautions
-from slfem.studies.result import Caution, internal
+from slfem.studies.probabilistic import reliability_of
+from slfem.studies.reliability_cautions import sampling_cautions
+from slfem.studies.result import Caution
 from slfem.studies.search import search
 
 _FINE = 1.1
@@ -81,9 +83,9 @@ def carbonation_of(case: Case) -> Carbonated:
 
 
 def beta_by_mean_values(case: Case) -> float | None:
-    """The margin linearised at the means. A repair puts steps into it, which that would not see."""
+    """The margin linearised at the means. That sees neither a repair's steps nor a correlation."""
     variables, life = CarbonationVariables(case), np.array([case.criteria.service_life])
-    if case.repair or not variables.names:
+    if case.repair or not variables.names or variables.mixing is not None:
         return None
     step, means = 1e-4, variables.means()
 
@@ -124,7 +126,8 @@ def required_cover(case: Case) -> float | None:
 def reliability_with(case: Case, cover: float) -> Reliability | None:
     """At the service life, for another nominal cover. None where nothing is random."""
     times = np.array([0.0, case.criteria.service_life])
-    trial = changed(case, {"concrete.cover": case.concrete.cover.with_mean(cover)})
+    cover_at = case.concrete.cover.with_mean(cover)
+    trial = changed(case, {"concrete.cover": cover_at, "analysis.sobol_indices": False})
     return _judged(trial, times, times) if CarbonationVariables(trial).names else None
 
 

@@ -89,7 +89,7 @@ def carbonation_state(variables: Variables, times: Array) -> LimitState:
         front = front_of(variables.case, variables.drawn(z))
         return front.depth(times), front.steel
 
-    return LimitState(variables.names, times, respond)
+    return LimitState(variables.names, times, respond, variables.drawn)
 
 
 def _is_used(key: str) -> bool:

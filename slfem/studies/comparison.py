@@ -88,6 +88,8 @@ def is_unsafe_in_beta(fe: Reliability, simplified: Reliability) -> bool:
     if simplified.meets_target and fe.meets_target is False:
         return True
     lowest, highest = simplified.beta_interval[0], fe.beta_interval[1]
+    if fe.beta is not None and simplified.beta is not None and fe.method in ("form", "sorm"):
+        return simplified.beta > fe.beta + _NOTABLE_BETA
     if lowest is None or highest is None:
         return False
     if fe.beta is None or simplified.beta is None:

@@ -8,6 +8,7 @@ from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case.schema import Case, Model, changed
 from slfem.case.without_chloride import has_chloride
 from slfem.layered.refinement import TOLERANCE
+from slfem.marks import if_present
 from slfem.physics.variables import Variables
 from slfem.studies import wording
 from slfem.studies.carbonation import carbonation_cautions, reliability_with, required_cover
@@ -23,7 +24,7 @@ from slfem.studies.factor_design import (
     solve_by_factors,
 )
 from slfem.studies.factor_steps import Step, factor_steps
-from slfem.studies.result import CaseResult, Caution, if_present
+from slfem.studies.result import CaseResult, Caution
 from slfem.studies.search import search
 from slfem.studies.trials import Trial, peak_at_means, sampled_trial, scan_samples
 from slfem.studies.unknowns import Find, Unknown, describe, unknown_of
@@ -54,6 +55,7 @@ class Answer:
     beta: float | None = None
     beta_interval: tuple[float | None, float | None] | None = None
     beta_simplified: float | None = None
+    sensitivities: dict[str, float] | None = None
     factors: dict[str, float] | None = if_present()
     steps: tuple[Step, ...] | None = if_present()
 
@@ -110,7 +112,11 @@ def design(case: Case, find: Find) -> DesignResult:
 def _against_carbonation(case: Case) -> DesignResult:
     cover, criteria = required_cover(case), case.criteria
     found = None if cover is None else reliability_with(case, cover)
-    answer = Answer(cover, "", found.beta, found.beta_interval) if found else Answer(cover)
+    answer = (
+        Answer(cover, "", found.beta, found.beta_interval, None, found.sensitivities)
+        if found
+        else Answer(cover)
+    )
     target = f"β = {criteria.target_beta:g} at " * (cover is None or found is not None)
     goal = f"{_GOALS['cover']} for {target}{wording.years(criteria.service_life)}"
     if cover is None:
@@ -156,7 +162,12 @@ class _Trials:
         models = self.case.analysis.models if self.scan else ()
         if "fe" in models:
             trial = self.sampled("fe", position)
-            answer = replace(answer, beta=trial.beta, beta_interval=trial.beta_interval)
+            answer = replace(
+                answer,
+                beta=trial.beta,
+                beta_interval=trial.beta_interval,
+                sensitivities=trial.sensitivities,
+            )
         if "simplified" in models and not self.case.exposure.sealed:
             answer = replace(answer, beta_simplified=self.sampled("simplified", position).beta)
         return answer

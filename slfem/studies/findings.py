@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.physics.engine import Engine
-from slfem.studies import probabilistic, sections
+from slfem.studies import probabilistic, reliability_cautions, sections
 from slfem.studies.at_means import Discretisation, History
 from slfem.studies.limit_states import Sampled
 from slfem.studies.probabilistic import Reliabilities
@@ -32,22 +32,24 @@ def simplified_runs(case: Case) -> bool:
 def sample_models(sampled: Sampled, times: Array) -> Findings:
     case, z = sampled.case, probabilistic.spare_draws(sampled)
     refined = sampled.refined(times) if "fe" in case.analysis.models else None
-    states = {"fe": sampled.by_engine(refined.engine)} if refined else {}
+    states = {"fe": sampled.by_engine(sampled.engine_of(refined))} if refined else {}
     if simplified_runs(case):
         states["simplified"] = sampled.simplified(times)
     found = {
         model: probabilistic.reliability_of(case, state, model, times, z)
         for model, state in states.items()
     }
-    warnings = list(probabilistic.sampling_cautions(case, *next(iter(found.items()))))
+    warnings = list(reliability_cautions.sampling_cautions(case, *next(iter(found.items()))))
+    for model, other in list(found.items())[1:]:
+        warnings += reliability_cautions.approximation_caution(case, model, other)
     if refined is None:
         return Findings(Reliabilities(**found), warnings=tuple(warnings))
-    warnings += probabilistic.start_caution(case, found["fe"])
-    warnings += probabilistic.discretisation_cautions(sampled, refined, z)
-    discretisation = Discretisation(*refined.engine.size, refined.error)
-    return Findings(
-        Reliabilities(**found), discretisation, refined.engine, z, None, tuple(warnings)
-    )
+    warnings += reliability_cautions.start_caution(case, found["fe"])
+    engine = sampled.engine_of(refined)
+    if engine is refined.engine:
+        warnings += reliability_cautions.discretisation_cautions(sampled, refined, z)
+    discretisation = Discretisation(*engine.size, refined.error)
+    return Findings(Reliabilities(**found), discretisation, engine, z, None, tuple(warnings))
 
 
 def with_section(
@@ -74,8 +76,8 @@ def with_section(
                 reliability=replace(found.reliability, fe=fe, fe_1d=found.reliability.fe),
                 section_model=model,
                 warnings=(
-                    *probabilistic.sampling_cautions(case, "fe", fe),
-                    *probabilistic.start_caution(case, fe),
+                    *reliability_cautions.sampling_cautions(case, "fe", fe),
+                    *reliability_cautions.start_caution(case, fe),
                 ),
             )
         cautions = tuple(sections.section_cautions(case, solver, section))

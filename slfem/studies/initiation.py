@@ -50,7 +50,7 @@ def either(*states: LimitState) -> LimitState:
         ratios = [_ratio(*state.respond(z)) for state in states]
         return np.maximum.reduce(ratios), np.ones(z.shape[1])
 
-    return LimitState(states[0].names, states[0].times, respond)
+    return LimitState(states[0].names, states[0].times, respond, states[0].values)
 
 
 def _no_better(together: Reliability, *alone: Reliability) -> Reliability:

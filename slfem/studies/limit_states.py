@@ -7,6 +7,7 @@ import numpy as np
 from slfem.analytic.simplified import SimplifiedApproach
 from slfem.arrays import Array
 from slfem.case.schema import Case
+from slfem.layered.engine import FrozenEngine, LayeredEngine
 from slfem.layered.refinement import Refined, refine_sampled
 from slfem.physics.engine import Engine
 from slfem.physics.member import Member
@@ -51,6 +52,10 @@ class Sampled:
         pilot = normal_points(len(self.variables.names), _PILOT, 0, _PILOT_STREAM)
         return refine_sampled(self.members(pilot), times)
 
+    def engine_of(self, refined: Refined) -> LayeredEngine | FrozenEngine:
+        """The other methods go far out into the tails, which the pilot has not seen."""
+        return refined.engine if self.case.analysis.method == "sampling" else refined.finer
+
     def by_engine(self, engine: Engine) -> LimitState:
         variables = self.variables
 
@@ -58,7 +63,7 @@ class Sampled:
             member = variables.member(variables.drawn(z))
             return engine.at_steel(member), member.critical
 
-        return LimitState(variables.names, engine.times, respond)
+        return LimitState(variables.names, engine.times, respond, variables.drawn)
 
     def simplified(self, times: Array) -> LimitState:
         variables = self.variables
@@ -69,4 +74,4 @@ class Sampled:
             member = variables.member(drawn)
             return approach.at_steel(member, times, layer_thickness(drawn)), member.critical
 
-        return LimitState(variables.names, times, respond)
+        return LimitState(variables.names, times, respond, variables.drawn)

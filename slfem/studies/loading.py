@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from slfem.case import kinds
+from slfem.case.correlation import correlation_conflicts, mixing
 from slfem.case.defaults import FROM_INSPECTION, FROM_PROFILE
 from slfem.case.loading import read_case
 from slfem.case.quantity import Quantity
-from slfem.case.schema import Case, Inspection, Residual, changed, start_age
+from slfem.case.schema import Case, Inspection, Residual, changed, quantities, start_age
 from slfem.errors import InputError
 from slfem.physics.ageing import reference_coefficient
 from slfem.physics.erfc_fit import UnfitProfileError, fit_erfc
-from slfem.physics.variables import Variables, mean_temperature_factor
+from slfem.physics.variables import Variables, mean_temperature_factor, unused_keys
 from slfem.profiles.curve import apparent_coefficient
 
 _COEFFICIENT = "concrete.diffusion_coefficient"
@@ -40,7 +41,16 @@ def load_case(
         factor, source = _core_scatter(case)
         case = changed(case, {"residual.factor": factor})
         case = case.model_copy(update={"defaults": case.defaults | {"residual.factor": source}})
+    _check_correlations(case)
     return case
+
+
+def _check_correlations(case: Case) -> None:
+    values = quantities(case)
+    unfit = {key: f"it has no effect, because {why}" for key, why in unused_keys(case).items()}
+    if found := list(correlation_conflicts(case.correlation, values, unfit)):
+        raise InputError("\n".join(found))
+    mixing(case.correlation, values)
 
 
 def _with_residual_of(case: Case, latest: Inspection) -> Case:

@@ -41,6 +41,7 @@ class Recommendation:
     beta: float | None = None
     beta_interval: tuple[float | None, float | None] | None = None
     peak_at_steel: float | None = None
+    sensitivities: dict[str, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -183,6 +184,7 @@ def _recommend(cuts: Cuts, rule: Depths, means: Depths, reliability: Depths) -> 
                 trial.beta if trial else None,
                 trial.beta_interval if trial else None,
                 cuts.peak(depth),
+                trial.sensitivities if trial else None,
             )
     reason = "No whole depth passes: the range that does is too narrow to build."
     return Recommendation(

@@ -11,13 +11,14 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.errors import InputError
+from slfem.marks import if_present, internal
 from slfem.physics.variables import Variables
 from slfem.reliability.sampling import first_draws
 from slfem.section.fields import Fields
 from slfem.section.runtime import require_dolfinx
 from slfem.studies.at_means import History, dense_times
 from slfem.studies.limit_states import Sampled
-from slfem.studies.result import Caution, if_present, internal
+from slfem.studies.result import Caution
 from slfem.studies.section_model import GEOMETRY, Builder, ModelError, has_bare_face, sees_surface
 
 if TYPE_CHECKING:

@@ -17,6 +17,7 @@ from slfem.case.schema import Case, Inspection, start_age
 from slfem.errors import InputError
 from slfem.layered.depths import DepthProbe
 from slfem.layered.refinement import refine_sampled
+from slfem.marks import internal
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
 from slfem.physics.variables import Values, Variables
@@ -24,7 +25,7 @@ from slfem.reliability.estimate import Reliability, estimate
 from slfem.reliability.sampling import sample
 from slfem.reliability.updating import update
 from slfem.studies.limit_states import Sampled
-from slfem.studies.result import Caution, internal
+from slfem.studies.result import Caution
 
 _FLOOR = 0.25
 """Of the critical content. Added to the prediction, it keeps the model error above 0 at depth."""
@@ -56,7 +57,7 @@ class Inspected:
     _curves: tuple[Array, Band, Band] = internal()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Updated(Reliability):
     """`remaining_life` is the service life less the time of the last inspection.
 

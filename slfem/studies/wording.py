@@ -24,5 +24,7 @@ def beta(value: float | None, interval: tuple[float | None, float | None]) -> st
 
 
 def percent(probability: float) -> str:
+    if 0 < probability < 1e-5:
+        return f"{probability:.1e}"
     share = 100 * probability
     return f"{share:.1f} %" if share >= 1 or share == 0 else f"{share:.2g} %"

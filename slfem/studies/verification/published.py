@@ -12,7 +12,8 @@ import numpy as np
 from slfem.physics.variables import Variables
 from slfem.reliability.estimate import finite_beta
 from slfem.reliability.limit_state import failure_probability
-from slfem.reliability.sampling import Tally, sample
+from slfem.reliability.sampling import sample
+from slfem.reliability.tally import Tally
 from slfem.studies.at_means import History, solve_history
 from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.verification.check import Check, check, published_case
@@ -49,7 +50,7 @@ def _tally(name: str, model: str, overrides: dict[str, Any] | None = None) -> Ta
 
 def _beta(name: str, model: str = "fe") -> float | None:
     tally = _tally(name, model)
-    return finite_beta(tally.failures / tally.total)
+    return finite_beta(tally.pf)
 
 
 def finite_volumes() -> Iterator[Check]:

@@ -1,0 +1,141 @@
+"""The first- and second-order reliability methods, over time."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy import linalg, special
+
+from slfem.arrays import Array
+from slfem.reliability.design_points import DesignPoints, NoDesignPointError
+from slfem.reliability.estimate import PERCENTILES, DesignPoint, Reliability, curve_of, finite_beta
+from slfem.reliability.hlrf import Searches, around
+from slfem.reliability.limit_state import LimitState, failure_probability, reliability_index
+from slfem.reliability.passage import time_at
+from slfem.reliability.series import series_probability
+
+_STEP = 0.15
+_FLATTEST = 0.15
+"""A factor 1 + ψκ below this means that the parabola no longer describes the surface."""
+
+
+class _Approximation:
+    def __init__(self, points: DesignPoints, second_order: bool) -> None:
+        self._points, self._second_order = points, second_order
+        self._known: dict[tuple[int, float], float] = {}
+
+    def betas(self, ways: Searches) -> Array:
+        if not self._second_order:
+            return ways.beta
+        keys = list(zip(ways.state.tolist(), ways.beta.tolist(), strict=True))
+        for number, key in enumerate(keys):
+            if key not in self._known:
+                self._known[key] = _second_order(self._points, ways[np.array([number])])
+        betas = np.array([self._known[key] for key in keys])
+        if np.isnan(betas[:1]).any():
+            raise NoDesignPointError(
+                "SORM does not hold here: the limit state curves too strongly at the design point. "
+                'Use method = "importance" or "sampling".'
+            )
+        # A lesser way to fail bends that much where it merges into another. It stays first-order.
+        return np.where(np.isnan(betas), ways.beta, betas)
+
+    def pf(self, last: int, first: int = 0) -> float:
+        """NaN where a search has failed."""
+        with suppress(NoDesignPointError):
+            ways = self._points.ways_to_fail(last, first)
+            return series_probability(self.betas(ways), ways.alpha)
+        return np.nan
+
+
+def approximate(
+    state: LimitState, at: float, target: float, shown: Array, *, second_order: bool
+) -> Reliability:
+    """Raises `NoDesignPointError` unless β and the service life rest on converged searches."""
+    points = DesignPoints(state, at, complete=True)
+    ways, approximation = points.at_goal(), _Approximation(points, second_order)
+    betas, times, goal = approximation.betas(ways), points.times, points.goal
+    pf, solves = series_probability(betas, ways.alpha), points.solves
+    passage = np.array([approximation.pf(last) for last in range(len(times))])
+    passage[:goal] = np.minimum(passage[:goal], pf)
+    passage = np.where(np.isnan(passage), np.nan, np.fmax.accumulate(passage))
+    now = np.array([approximation.pf(last, last) for last in range(len(times))])
+    kept = np.isin(times, shown) & ~np.isnan(passage + now)
+    pull = np.einsum("dk,k->d", ways.alpha, np.exp(-(np.maximum(betas, 0) ** 2) / 2))
+    percentiles: dict[str, float | None] = {}
+    for share in PERCENTILES:
+        with suppress(NoDesignPointError):
+            percentiles[str(share)] = _time_when(times, passage, share / 100)
+    at_start = None if np.isnan(passage[0]) else float(passage[0])
+    return Reliability(
+        beta=finite_beta(pf),
+        pf=pf,
+        beta_interval=(None, None),
+        beta_point_in_time=finite_beta(now[goal]),
+        service_life=_time_when(times, passage, failure_probability(target)),
+        meets_target=pf <= failure_probability(target),
+        method="sorm" if second_order else "form",
+        evaluations=solves,
+        sensitivities=_by_name(state, -pull / np.linalg.norm(pull)),
+        pf_at_start=at_start,
+        pf_later=None if at_start is None else pf - at_start,
+        time_to_critical_percentiles=percentiles,
+        curve=curve_of(times[kept], passage[kept], now[kept]),
+        design_points=described(state, points, ways),
+    )
+
+
+def described(state: LimitState, points: DesignPoints, ways: Searches) -> tuple[DesignPoint, ...]:
+    values = state.values(ways.z) if state.values else dict(zip(state.names, ways.z, strict=True))
+    return tuple(
+        DesignPoint(
+            time=float(points.times[ways.state[number]]),
+            beta=float(ways.beta[number]),
+            values={name: float(values[name][number]) for name in state.names},
+            importance_factors=_by_name(state, ways.alpha[:, number] ** 2),
+        )
+        for number in range(len(ways))
+    )
+
+
+def _by_name(state: LimitState, numbers: Array) -> dict[str, float]:
+    return dict(zip(state.names, (numbers + 0.0).tolist(), strict=True))
+
+
+def _time_when(times: Array, pf: Array, probability: float) -> float | None:
+    """β is nearly linear in ln t between two times."""
+    exceeded = np.flatnonzero(pf > probability)
+    after = int(exceeded[0]) if len(exceeded) else len(pf)
+    if after and np.isnan(pf[after - 1]):
+        raise NoDesignPointError(
+            f"The search for the design point at {times[after - 1]:.3g} years did not converge, so "
+            'the service life is not known. Use method = "sampling" or "subset".'
+        )
+    if after in (0, len(pf)):
+        return 0.0 if after == 0 else None
+    before, wanted, then = reliability_index(
+        np.clip([pf[after - 1], probability, pf[after]], 1e-19, 1 - 1e-15)
+    )
+    return float(time_at(np.asarray(after - (wanted - then) / (before - then)), times))
+
+
+def _second_order(points: DesignPoints, way: Searches) -> float:
+    """The equivalent β by Hohenbichler and Rackwitz (1988), or NaN where that does not hold."""
+    tangents = linalg.null_space(way.alpha.T)
+    first, second = np.triu_indices(tangents.shape[1])
+    directions = _STEP * (tangents[:, first] + (first != second) * tangents[:, second])
+    offsets = np.hstack([0 * way.alpha, directions, -directions])
+    g = around(points.margins, way.z, way.state, offsets[:, None])[0]
+    bends = (g[1:].reshape(2, -1).sum(axis=0) - 2 * g[0]) / (_STEP**2 * way.slope)
+    own = bends[first == second]
+    hessian = np.zeros((len(own), len(own)))
+    hessian[first, second] = np.where(
+        first == second, bends, (bends - own[first] - own[second]) / 2
+    )
+    # Where the medians fail, it is the safe domain that lies beyond the surface.
+    side, distance = np.copysign(1, way.beta[0]), abs(way.beta[0])
+    mills = np.sqrt(2 / np.pi) / special.erfcx(distance / np.sqrt(2))
+    factors = 1 + side * mills * np.linalg.eigvalsh(hessian, "U")
+    beyond = special.ndtr(-distance) / np.sqrt(np.prod(np.maximum(factors, _FLATTEST)))
+    if np.any(factors < _FLATTEST) or beyond >= 1:
+        return np.nan
+    return float(side * reliability_index(beyond))

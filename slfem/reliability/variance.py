@@ -1,0 +1,34 @@
+"""Sobol indices: the shares of the variance of the margin."""
+
+import numpy as np
+from scipy import stats
+
+from slfem.arrays import Array
+from slfem.reliability.estimate import SobolIndices
+from slfem.reliability.limit_state import LimitState
+from slfem.threads import map_in_order
+
+_BASE = 2**14
+
+
+def sobol_indices(state: LimitState, at: float, seed: int) -> SobolIndices:
+    """Of the resistance less the highest load up to `at`, from (variables + 2) · _BASE solves."""
+    row, size = state.row_of(at), len(state.names)
+
+    def margin(z: Array) -> Array:
+        load, resistance = state.respond(z[:size])
+        return np.asarray(resistance - load[: row + 1].max(axis=0))
+
+    def margins(z: Array) -> Array:
+        parts = np.array_split(z, -(-z.shape[1] // state.chunk), axis=1)
+        return np.concatenate(map_in_order(margin, parts, "Sobol indices"))[None]
+
+    # SciPy needs two variables. The second is then idle.
+    found = stats.sobol_indices(
+        func=margins, n=_BASE, dists=[stats.norm()] * max(size, 2), rng=np.random.default_rng(seed)
+    )
+    first, total = (
+        dict(zip(state.names, np.ravel(shares).tolist(), strict=False))
+        for shares in (found.first_order, found.total_order)
+    )
+    return SobolIndices(first, total)
