@@ -9,13 +9,24 @@ from slfem.case.kinds import TEMPERATURE, Kind
 from slfem.case.units import ChlorideBasis
 
 DISTRIBUTIONS = ("normal", "lognormal", "beta", "uniform", "gumbel")
-_KEYS = ("dist", "mean", "sd", "cov", "min", "max")
+CORRELATIONS = ("exponential", "gaussian")
+_NUMBERS = ("mean", "sd", "cov", "min", "max")
+_KEYS = ("dist", *_NUMBERS, "correlation", "correlation_length")
+_CORRELATION_LENGTH = Kind(
+    "mm",
+    50,
+    1e7,
+    likely_fix=lambda length: f'For metres, write "{length:g} m".' * (0 < length < 50),
+)
 _COV = Kind("", 0, 3, likely_fix=lambda cov: f"For {cov:g} %, write {cov / 100:g}.")
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`mean` and `sd` are moments of the variable itself. `cov` is kept where it was stated."""
+    """`mean` and `sd` are moments of the variable itself. `cov` is kept where it was stated.
+
+    With a `correlation` and its length in mm, the value is a random field along a beam.
+    """
 
     mean: float
     sd: float = 0.0
@@ -23,6 +34,8 @@ class Quantity:
     cov: float | None = None
     min: float | None = None
     max: float | None = None
+    correlation: str | None = None
+    correlation_length: float | None = None
 
     @property
     def is_random(self) -> bool:
@@ -56,11 +69,14 @@ class Quantity:
         """As it would be written in a case file."""
         if not self.is_random:
             return self.mean
+        field: dict[str, float | str] = {}
+        if self.correlation and self.correlation_length:
+            field = {"correlation": self.correlation, "correlation_length": self.correlation_length}
         if self.dist == "uniform":
-            return {"dist": self.dist, "min": self.bounds[0], "max": self.bounds[1]}
+            return {"dist": self.dist, "min": self.bounds[0], "max": self.bounds[1], **field}
         scatter = {"sd": self.sd} if self.cov is None else {"cov": self.cov}
         bounds = {} if self.min is None else {"min": self.bounds[0], "max": self.bounds[1]}
-        return {"dist": self.dist, "mean": self.mean, **scatter, **bounds}
+        return {"dist": self.dist, "mean": self.mean, **scatter, **bounds, **field}
 
 
 def nearest(word: object, known: Iterable[str]) -> str:
@@ -82,7 +98,7 @@ def read_quantity(raw: object, kind: Kind, basis: ChlorideBasis) -> Quantity:
     dist = raw.get("dist", "normal")
     if dist not in DISTRIBUTIONS:
         raise ValueError(f"has an unknown distribution. {nearest(dist, DISTRIBUTIONS)}")
-    parts = {key: _read_part(key, raw[key], kind, basis) for key in raw if key != "dist"}
+    parts = {key: _read_part(key, raw[key], kind, basis) for key in raw if key in _NUMBERS}
     if "sd" in parts and "cov" in parts:
         raise ValueError("has both sd and cov. Keep one.")
     if "cov" in parts and kind is TEMPERATURE:
@@ -93,7 +109,28 @@ def read_quantity(raw: object, kind: Kind, basis: ChlorideBasis) -> Quantity:
     kind.read(quantity.mean, basis)
     if quantity.sd > kind.most(basis):
         raise ValueError(f"has an sd far beyond any real value. Give it in {kind.label(basis)}.")
-    return quantity
+    return _with_correlation(quantity, raw, basis)
+
+
+def _with_correlation(
+    quantity: Quantity, raw: Mapping[str, object], basis: ChlorideBasis
+) -> Quantity:
+    model = raw.get("correlation")
+    if "correlation_length" not in raw:
+        if model is None:
+            return quantity
+        raise ValueError("has a correlation without its length. Add correlation_length.")
+    if model is None:
+        raise ValueError(
+            'has a correlation_length alone. Add correlation = "exponential" or "gaussian".'
+        )
+    if model not in CORRELATIONS:
+        raise ValueError(f"has an unknown correlation. {nearest(model, CORRELATIONS)}")
+    try:
+        length = _CORRELATION_LENGTH.read(raw["correlation_length"], basis)
+    except ValueError as error:
+        raise ValueError(f"has a correlation_length that {error}") from None
+    return replace(quantity, correlation=str(model), correlation_length=length)
 
 
 def _read_part(key: str, raw: object, kind: Kind, basis: ChlorideBasis) -> float:
