@@ -1,0 +1,41 @@
+"""Propagation: how a bar loses section once it corrodes. Equations are those of TNO (2025)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slfem.arrays import Array, Numbers
+
+_FARADAY = 0.0116
+"""mm of iron a year, for 1 µA/cm²."""
+
+
+def penetration_rate(current: Array, pitting_factor: Array) -> Array:
+    """λ, the loss of radius in mm a year (Eq. 4.6, times R). The current is in µA/cm²."""
+    return _FARADAY * current * pitting_factor
+
+
+def remaining_diameter(diameter: Array, penetration: Array, duration: Array) -> Array:
+    """After corroding for `duration` years, which is negative before initiation (Eq. 4.8)."""
+    return np.maximum(diameter - 2 * penetration * np.maximum(duration, 0), 0)
+
+
+@dataclass(frozen=True)
+class Bars:
+    """`diameter` is the original one, of whose area the share `initial_loss` is gone at t = 0.
+
+    `initiation` is infinite where corrosion does not start. Once started, it does not stop.
+    """
+
+    diameter: Array
+    initial_loss: Array
+    penetration: Array
+    initiation: Array
+
+    def remaining(self, time: Numbers) -> Array:
+        """The share of the original area that is left (Eq. 4.7)."""
+        at_start, rate = np.sqrt(1 - self.initial_loss), self.penetration / self.diameter
+        return remaining_diameter(at_start, rate, time - self.initiation) ** 2
+
+    def have_corroded(self, time: Numbers) -> Array:
+        return time >= np.where(self.initial_loss > 0, 0, self.initiation)
