@@ -11,10 +11,11 @@ from slfem.case.schema import Case
 from slfem.case.structure import STRUCTURE_TABLES, bar_diameter
 from slfem.physics.corrosion import Bars, penetration_rate
 from slfem.physics.engine import Engine
-from slfem.physics.variables import CHLORIDE_TABLES, Values, Variables, physical_range
+from slfem.physics.variables import INITIATION_TABLES, Values, Variables, physical_range
 from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.sampling import first_draws
 from slfem.reliability.sobol import CHUNK
+from slfem.studies.carbonation_front import time_to_carbonation
 from slfem.studies.limit_states import Sampled, time_grid
 from slfem.threads import map_in_order
 
@@ -57,10 +58,13 @@ class Corroding:
         return Sampled(self.case).refined(time_grid(self.last_year)).engine
 
     def initiation(self, values: Values) -> Array:
-        """When corrosion starts in each sample: infinite if not by the last year."""
+        """When corrosion starts in each sample, by either cause. Past the last year may be infinite."""
         member = self.variables.member(values)
         position, _ = first_passage(self.engine.at_steel(member), member.critical)
-        return np.where(position < np.inf, time_at(position, self.engine.times), np.inf)
+        time = np.where(position < np.inf, time_at(position, self.engine.times), np.inf)
+        if self.case.carbonation:
+            return np.minimum(time, time_to_carbonation(self.case, values))
+        return time
 
     def bars(self, values: Values, initiation: Array) -> Bars:
         if self.case.beam:
@@ -75,7 +79,7 @@ class Corroding:
 
 
 def structure_variables(case: Case) -> Variables:
-    return Variables(case, (*CHLORIDE_TABLES, *STRUCTURE_TABLES))
+    return Variables(case, (*INITIATION_TABLES, *STRUCTURE_TABLES))
 
 
 def physical(values: Values, key: str) -> Array:

@@ -103,6 +103,18 @@ def test_corrosion_alone_gives_the_loss_from_the_time_of_initiation():
     assert result.structure is None and "the bars have lost" in result.verdict
 
 
+@pytest.mark.parametrize(("depth", "by_carbonation"), [(30, 25), (3, 2500)])
+def test_the_earlier_of_chloride_and_carbonation_starts_the_corrosion(depth, by_carbonation):
+    keys = {
+        "carbonation": {"depth": depth, "measured_at": 9},
+        "concrete.diffusion_coefficient": 3e-12,
+    }
+    keys["corrosion"] = {"rate": 1, "pitting_factor": 2, "bar_diameter": 20}
+    start = min(initiation(50, 3e-12, 0.3, 0.2), by_carbonation)
+    loss = after_initiation(plain(keys)).corrosion.mean_loss[-1]
+    assert loss == pytest.approx(1 - (1 - 2 * 0.0116 * 2 * (100 - start) / 20) ** 2, abs=0.002)
+
+
 def test_the_gain_is_over_the_same_beam_without_its_repair():
     tables = tomllib.loads((CASES / "coastal-beam-repaired.toml").read_text())
     del tables["repair"]
