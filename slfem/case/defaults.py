@@ -4,6 +4,7 @@ from typing import Any
 
 from slfem.case import kinds, presets
 from slfem.case.quantity import read_quantity
+from slfem.case.structure import STRUCTURE_DEFAULTS
 from slfem.case.units import ChlorideBasis
 
 Tables = dict[str, Any]
@@ -23,6 +24,7 @@ _PLAIN: dict[str, Any] = {
     "analysis.ageing_model": "incremental",
     "analysis.credit_age": False,
     "partial_factors.format": "rahimi",
+    **STRUCTURE_DEFAULTS,
 }
 # Those of FORM and SORM are for the sampling that checks them.
 _SAMPLES = {"sampling": 2**17, "form": 2**16, "sorm": 2**16, "importance": 2**15, "subset": 10**5}

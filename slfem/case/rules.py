@@ -7,6 +7,7 @@ from slfem.case.carbonation import carbonation_conflicts
 from slfem.case.problems import missing
 from slfem.case.schema import Analysis, Concrete, Criteria, Exposure, Repair, Residual
 from slfem.case.section import section_conflicts
+from slfem.case.structure import structure_conflicts
 
 
 def conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
@@ -31,6 +32,7 @@ def conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
         yield "analysis.sobol_indices needs independent values. Leave it out, or [[correlation]]."
     if tables["inspection"]:
         yield from _inspections(tables, stated)
+    yield from structure_conflicts(tables, stated)
 
 
 def _inspections(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:

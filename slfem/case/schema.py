@@ -11,6 +11,7 @@ from slfem.case.correlation import Correlation
 from slfem.case.fields import Fixed, Random, Series, Table, listed, names, one_of, whole
 from slfem.case.quantity import Quantity
 from slfem.case.section import Section
+from slfem.case.structure import Beam, Corrosion
 from slfem.case.units import ChlorideBasis, ChlorideUnit
 from slfem.case.zones import ZONES
 
@@ -140,6 +141,8 @@ class Case(Table):
     inspection: tuple[Inspection, ...] = ()
     correlation: tuple[Correlation, ...] = ()
     section: Section | None = None
+    corrosion: Corrosion | None = None
+    beam: Beam | None = None
     partial_factors: PartialFactors | None = None
     defaults: dict[str, str]
     """Each key that the user did not state in full, with where its value came from."""
@@ -154,11 +157,21 @@ TABLES: dict[str, type[Table]] = {
     "criteria": Criteria,
     "analysis": Analysis,
     "section": Section,
+    "corrosion": Corrosion,
+    "beam": Beam,
     "partial_factors": PartialFactors,
 }
 ARRAYS: dict[str, tuple[type[Table], int]] = {"correlation": (Correlation, 200)}
 """The tables that may be repeated, and how often. Each is named as in "stage[2]"."""
-OPTIONAL_TABLES = ("repair", "residual", "carbonation", "section", "partial_factors")
+OPTIONAL_TABLES = (
+    "repair",
+    "residual",
+    "carbonation",
+    "section",
+    "corrosion",
+    "beam",
+    "partial_factors",
+)
 
 
 def keys_of(table: type[Table]) -> list[str]:

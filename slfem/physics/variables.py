@@ -32,6 +32,8 @@ _LIMITS = {
     "water_binder_ratio": (0.0, 0.95),
     "temperature": (-100.0, 200.0),
     "age": (1e-9, math.inf),
+    "bond_factor": (0.0, 1.0),
+    "initial_loss": (0.0, 1.0),
     "environment_factor": (1e-4, math.inf),
 }
 

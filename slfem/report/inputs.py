@@ -26,7 +26,7 @@ def variable_name(key: str) -> str:
     return _NAMES.get(key, key.rpartition(".")[2].replace("_", " "))
 
 
-def case_appendix(case: Case) -> list[Section]:
+def case_appendix(case: Case, *more: str) -> list[Section]:
     rows = [
         (key, _value(value), unit, case.defaults.get(key, "")) for key, value, unit in entries(case)
     ]
@@ -40,7 +40,7 @@ def case_appendix(case: Case) -> list[Section]:
         rows.append((name, stated, f"year, mm, {case.chloride_unit}", case.defaults.get(name, "")))
     return [
         Section("Inputs", [Table(("Key", "Value", "Unit", "Default or preset"), rows)]),
-        Section("Assumptions", list(_assumptions(case)) if has_chloride(case) else []),
+        Section("Assumptions", [*_assumptions(case), *more] if has_chloride(case) else []),
     ]
 
 
@@ -50,6 +50,8 @@ def _value(value: Any) -> str:
             return f"{value.mean:.6g}"
         scatter = f"sd {value.sd:.4g}" if value.cov is None else f"CoV {value.cov:g}"
         bounds = "" if value.min is None else f", from {value.min:.4g} to {value.max:.4g}"
+        if value.correlation:
+            bounds += f", {value.correlation} correlation over {value.correlation_length:g} mm"
         return f"{value.dist}, mean {value.mean:.6g}, {scatter}{bounds}"
     if isinstance(value, tuple):
         return ", ".join(map(_value, value))

@@ -1,6 +1,7 @@
 """The page of `slfem run`."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from slfem.reliability.estimate import Reliability
@@ -10,6 +11,8 @@ from slfem.report.inputs import case_appendix
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
 from slfem.report.reliability_page import MODEL_HEADS, curve_columns, method_parts, reliability_part
 from slfem.report.section_page import section_part
+from slfem.report.structure_assumptions import structure_assumptions
+from slfem.report.structure_page import passes_too, structure_parts, structure_sheets
 from slfem.report.updating_page import inspections_part, remaining_life_part
 from slfem.studies import wording
 from slfem.studies.assessment import RunResult
@@ -29,7 +32,8 @@ def run_page(result: RunResult) -> Page:
     if result.deterministic is None:
         return carbonation_page(result)
     page = _chloride_page(result)
-    return with_carbonation(page, result) if result.carbonation else page
+    page = with_carbonation(page, result) if result.carbonation else page
+    return replace(page, passes=passes_too(result, page.passes))
 
 
 def _chloride_page(result: RunResult) -> Page:
@@ -60,6 +64,7 @@ def _chloride_page(result: RunResult) -> Page:
         *(method_parts(case, found[judged_by], MODEL_NAMES[judged_by]) if judged_by else ()),
         *([inspections_part(case, result.updated)] if result.updated else []),
         *([remaining_life_part(case, result.remaining_life)] if result.remaining_life else []),
+        *structure_parts(result),
         _at_means(result),
         *([section_part(case, result.section)] if result.section else []),
         drawing,
@@ -79,9 +84,10 @@ def _chloride_page(result: RunResult) -> Page:
         passes=next(iter(found.values())).meets_target if found else lasts,
         sections=sections,
         warnings=result.warnings,
-        appendix=case_appendix(case),
+        appendix=case_appendix(case, *structure_assumptions(case)),
         attachments=fields.paraview_files if fields else dict,
-        sheets={"curves": lambda: _curves(result, found), "profiles": lambda: _profiles(result)},
+        sheets={"curves": lambda: _curves(result, found), "profiles": lambda: _profiles(result)}
+        | structure_sheets(result),
     )
 
 

@@ -19,6 +19,7 @@ from slfem.studies.at_means import (
     simplified_history,
     solve_history,
 )
+from slfem.studies.beam_life import StructureResult
 from slfem.studies.carbonation import Carbonated, carbonation_cautions, carbonation_of
 from slfem.studies.cautions import input_cautions, simplified_limits
 from slfem.studies.comparison import Difference
@@ -28,9 +29,11 @@ from slfem.studies.initiation import initiation_of
 from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.pictures import Pictures
 from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.propagation import CorrosionResult
 from slfem.studies.remaining_life import RemainingLife, remaining_life
 from slfem.studies.result import CaseResult
 from slfem.studies.sections import SectionResult
+from slfem.studies.structure import after_initiation
 from slfem.studies.unsafe_side import compare
 from slfem.studies.updating import Updated, require_something_to_learn, updated, updating_cautions
 from slfem.studies.verdict import carbonation_verdict, verdict
@@ -51,6 +54,8 @@ class RunResult(CaseResult):
     initiation: Reliability | None = if_present()
     updated: Updated | None = if_present()
     remaining_life: RemainingLife | None = if_present()
+    corrosion: CorrosionResult | None = if_present()
+    structure: StructureResult | None = if_present()
     sampled_discretisation: Discretisation | None = if_present()
     differences: tuple[Difference, ...]
     _pictures: Pictures | None = internal()
@@ -71,6 +76,7 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
     sampled, times = Sampled(case), case_times(case)
     if case.inspection:
         require_something_to_learn(sampled.variables)
+    after = after_initiation(case)
     member = sampled.variables.mean_member()
     progress.report("Solving at the means", 0)
     history, discretisation = solve_history(member, times)
@@ -101,7 +107,8 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
         *unsafe,
         *(simplified_limits(case) if "simplified" in case.analysis.models else ()),
         *found.warnings,
-        *input_cautions(case, uses_factors=remaining is not None),
+        *after.warnings,
+        *input_cautions(case, uses_factors=remaining is not None, uses_structure=True),
     )
     judged = section._history if section else history
     if simple and "fe" not in case.analysis.models:
@@ -110,7 +117,8 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
         case=case,
         verdict=verdict(
             case, judged, found.reliability, posterior, warnings, carbonation, initiation
-        ),
+        )
+        + after.sentence,
         deterministic=deterministic,
         cross_checks=checks,
         section=section,
@@ -118,6 +126,8 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
         initiation=initiation,
         updated=posterior,
         remaining_life=remaining,
+        corrosion=after.corrosion,
+        structure=after.structure,
         reliability=found.reliability,
         sampled_discretisation=found.discretisation,
         differences=differences,

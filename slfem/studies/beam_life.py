@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slfem.arrays import Array
+from slfem.marks import if_present, internal
 from slfem.reliability.annual import Hazard, annual_hazard, year_when
 from slfem.reliability.estimate import finite_beta
 from slfem.reliability.limit_state import failure_probability
 from slfem.studies.beam_system import MODES, Beams
-from slfem.studies.result import if_present, internal
 
 SAMPLES_PER_BEAM = 4
 """Of `analysis.samples`. A beam is many solves, and importance sampling needs fewer of them."""

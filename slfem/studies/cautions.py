@@ -19,7 +19,9 @@ from slfem.physics.variables import (
 )
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import removal_rule, wording
+from slfem.studies.propagation import structure_variables
 from slfem.studies.result import Caution
+from slfem.studies.structure_cautions import unused_structure
 from slfem.studies.zone_cautions import zone_cautions
 
 _OFTEN = 0.01
@@ -29,12 +31,17 @@ _TRACE = 0.02
 """Of the critical content: less than this counts as no chloride."""
 
 
-def input_cautions(case: Case, *, uses_factors: bool = False) -> Iterator[Caution]:
+def input_cautions(
+    case: Case, *, uses_factors: bool = False, uses_structure: bool = False
+) -> Iterator[Caution]:
     if case.partial_factors and not uses_factors:
         yield Caution("unused_input", "partial_factors has no effect on this command.")
-    yield from _unused(case)
+    yield from unused_structure(case, used=uses_structure)
+    yield from _unused(case, compared=bool(uses_structure and case.beam and case.repair))
     yield from _unusual(case)
-    yield from _clamped(case)
+    yield from _clamped(
+        structure_variables(case) if uses_structure else Variables(case, INITIATION_TABLES)
+    )
     yield from _residual(case)
 
 
@@ -48,11 +55,14 @@ def thin_layer_caution(thickness: float) -> Iterator[Caution]:
         )
 
 
-def _unused(case: Case) -> Iterator[Caution]:
+def _unused(case: Case, *, compared: bool) -> Iterator[Caution]:
     variables = Variables(case)
     for key, reason in unused_keys(case).items():
         # The age describes the member either way, and Δx also places the fitted profile.
         described = key == "concrete.age" or (key.endswith("_depth") and residual_fit(case))
+        # The beam left as it is has no seal.
+        if compared and reason == "the face is sealed":
+            continue
         if key in variables.stated and key not in case.defaults and not described:
             yield Caution("unused_input", f"{key} has no effect, because {reason}.")
     for preset in ("concrete.cement", "repair.cement", "repair.material"):
@@ -88,8 +98,7 @@ def _unusual(case: Case) -> Iterator[Caution]:
             )
 
 
-def _clamped(case: Case) -> Iterator[Caution]:
-    variables = Variables(case, INITIATION_TABLES)
+def _clamped(variables: Variables) -> Iterator[Caution]:
     z = reliability_index(np.arange(0.5, 2000) / 2000)
     for key in variables.names:
         values = from_standard_normal(variables.stated[key], z)

@@ -90,7 +90,8 @@ def _at_means(case: Case, subject: str, history: History) -> str:
     lasts = "lasts" if time is None or time >= life else "does not last"
     return (
         f"The {subject} {lasts} {wording.years(life)} at the stated values: the chloride at the "
-        f"steel {when}. Nothing is random, so there is no reliability index."
+        f"steel {when}. Nothing{' in that' if case.corrosion else ''} is random, so there is no "
+        "reliability index."
     )
 
 

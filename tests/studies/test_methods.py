@@ -64,17 +64,20 @@ def test_both_design_points_of_a_repair_are_those_of_openturns():
     stated = [variables.stated[key] for key in variables.names]
     scale = np.array([value.sd for value in stated])
     late, early = result.reliability.fe.design_points
-    for point, window in ((late, engine.times == 50), (early, engine.times < 10)):
 
-        def g(x, window=window):
+    def outside(window):
+        def g(x):
             values = {key: np.full(x.shape[1], v.mean) for key, v in variables.stated.items()}
             member = variables.member(values | dict(zip(variables.names, x, strict=True)))
             return np.log(member.critical / engine.at_steel(member)[window].max(axis=0))
 
-        event = failure_event(stated, g, 0.01)
-        outside = nearest_point_analysis(ot.FORM, event, [v.mean / v.sd for v in stated], 1e-3)
-        assert point.beta == pytest.approx(outside.getHasoferReliabilityIndex(), abs=0.005)
-        expected = np.array(outside.getPhysicalSpaceDesignPoint())
+        start = [value.mean / value.sd for value in stated]
+        return nearest_point_analysis(ot.FORM, failure_event(stated, g, 0.01), start, 1e-3)
+
+    for point, window in ((late, engine.times == 50), (early, engine.times < 10)):
+        assert point.beta == pytest.approx(outside(window).getHasoferReliabilityIndex(), abs=0.005)
+        # The early peak is flat, so its point moves with the time while its β does not.
+        expected = np.array(outside(engine.times == point.time).getPhysicalSpaceDesignPoint())
         assert list(point.values.values()) / scale == pytest.approx(expected, abs=0.03)
     assert (late.time, early.time < 5) == (50, True)
     assert result.reliability.fe.beta < late.beta

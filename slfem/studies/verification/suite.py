@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from slfem import progress
 from slfem.studies.result import Caution
 from slfem.studies.verification import (
+    beam,
     carbonation,
     design_tables,
     fits,
@@ -23,6 +24,7 @@ _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
     sections.bars_and_corners,
     published.finite_volumes,
     published.publications,
+    beam.coastal_beam,
     design_tables.tables,
     design_tables.examples,
     fits.fits,
