@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from slfem.studies.loading import load_case
     from slfem.studies.nomograms import NomogramResult, nomogram
     from slfem.studies.removal import RemovalResult, removal
+    from slfem.studies.transport import TransportResult, transport
     from slfem.studies.verification.suite import VerifyResult, verify
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "RemovalResult",
     "RunResult",
     "SlfemError",
+    "TransportResult",
     "VerifyResult",
     "__version__",
     "calibrate",
@@ -41,6 +43,7 @@ __all__ = [
     "nomogram",
     "removal",
     "run",
+    "transport",
     "verify",
 ]
 
@@ -53,6 +56,7 @@ _HOMES = {
     "studies.fitting": ("FitResult", "fit"),
     "studies.nomograms": ("NomogramResult", "nomogram"),
     "studies.removal": ("RemovalResult", "removal"),
+    "studies.transport": ("TransportResult", "transport"),
     "studies.verification.suite": ("VerifyResult", "verify"),
 }
 

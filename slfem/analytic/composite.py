@@ -1,6 +1,7 @@
 """Ingress through a layer into a salt-free half-space, at constant coefficients.
 
 `z` is the distance past the interface, and `thickness` that of the layer past the convection zone.
+`binder` is the binder content of the layer over that of the old concrete.
 """
 
 import math
@@ -17,20 +18,30 @@ def coefficient_ratio(tau_new: Numbers, tau_old: Numbers) -> Array:
 
 
 def first_term(
-    z: Numbers, thickness: Numbers, tau_new: Numbers, tau_old: Numbers, surface: Numbers
+    z: Numbers,
+    thickness: Numbers,
+    tau_new: Numbers,
+    tau_old: Numbers,
+    surface: Numbers,
+    binder: float = 1.0,
 ) -> Array:
     """The content in the old concrete by the term n = 0 alone (Eq. 4.6)."""
     k = coefficient_ratio(tau_new, tau_old)
     shape = special.erfc((thickness + k * z) / (2 * np.sqrt(tau_new)))
-    return np.asarray(2 * k / (k + 1) * surface * shape)
+    return np.asarray(2 * k * binder / (k * binder + 1) * surface * shape)
 
 
 def composite_media(
-    z: Numbers, thickness: Numbers, tau_new: Numbers, tau_old: Numbers, surface: Numbers
+    z: Numbers,
+    thickness: Numbers,
+    tau_new: Numbers,
+    tau_old: Numbers,
+    surface: Numbers,
+    binder: float = 1.0,
 ) -> Array:
     """The full series: Eq. 4.1 in the layer (z < 0) and Eq. 4.2 in the old concrete."""
     k = coefficient_ratio(tau_new, tau_old)
-    reflection, length = (1 - k) / (1 + k), 2 * np.sqrt(tau_new)
+    reflection, length = (1 - k * binder) / (1 + k * binder), 2 * np.sqrt(tau_new)
     # Terms die out through the reflection or through erfc, whichever is first.
     by_reflection = math.log(1e-12) / np.log(np.clip(np.abs(reflection), 1e-12, 1 - 1e-6))
     by_distance = 3 * length / np.maximum(thickness, 1e-12)
@@ -40,7 +51,7 @@ def composite_media(
     for n in range(int(terms.max()) + 2):
         path = (2 * n + 1) * thickness
         near, far = special.erfc((path + within) / length), special.erfc((path - within) / length)
-        in_old = first_term(np.maximum(z, 0), path, tau_new, tau_old, 1.0)
+        in_old = first_term(np.maximum(z, 0), path, tau_new, tau_old, 1.0, binder)
         total += reflection**n * np.where(z < 0, near - reflection * far, in_old)
     no_layer = special.erfc(z / (2 * np.sqrt(tau_old)))
     return np.asarray(surface * np.where(thickness > 0, total, no_layer))

@@ -37,7 +37,9 @@ class SimplifiedApproach:
             layer = (member.interface if thickness is None else thickness) - member.face
             old = member.concrete.tau(later)
             remaining = member.cover - member.removal
-            contents = residual + first_term(remaining, layer, tau, old, member.surface)
+            contents = residual + first_term(
+                remaining, layer, tau, old, member.surface, member.binders[0]
+            )
         else:
             depth = np.maximum(member.steel - member.face, 0)
             contents = erfc_solution(depth, tau, member.surface, residual)

@@ -1,11 +1,12 @@
 """Filling in what a case leaves out, and keeping a record of it."""
 
+from contextlib import suppress
 from typing import Any
 
 from slfem.case import kinds, presets
 from slfem.case.quantity import read_quantity
 from slfem.case.structure import STRUCTURE_DEFAULTS
-from slfem.case.units import ChlorideBasis
+from slfem.case.units import ChlorideBasis, split
 
 Tables = dict[str, Any]
 FROM_INSPECTION = "from the inspection"
@@ -40,10 +41,11 @@ class Defaults:
 
     def fill(self) -> dict[str, str]:
         exposure_class = presets.find(self._get("exposure.class"), presets.EXPOSURE_CLASSES)
-        if name := presets.find(self._get("repair.material"), presets.REPAIR_MATERIALS):
-            for key, (value, source) in presets.repair_material(name).items():
-                self._offer(f"repair.{key}", value, source)
-        for material in ("concrete", "repair"):
+        self._offer_highest_surface_content()
+        for material in self.tables:
+            if name := presets.find(self._get(f"{material}.material"), presets.REPAIR_MATERIALS):
+                for key, (value, source) in presets.repair_material(name).items():
+                    self._offer(f"{material}.{key}", value, source)
             if cement := presets.find(self._get(f"{material}.cement"), presets.CEMENTS):
                 exponent, source = presets.ageing_exponent(cement, exposure_class)
                 self._offer(f"{material}.ageing_exponent", exponent, source)
@@ -97,6 +99,13 @@ class Defaults:
             random = False
         value = {"mean": 4800, "sd": 700} if random else 4800
         self._offer("exposure.temperature_coefficient", value, "Rahimi 2020, section 2.4.4.5")
+
+    def _offer_highest_surface_content(self) -> None:
+        # The schema reports a faulty table.
+        with suppress(TypeError, KeyError, ValueError):
+            contents = self._get("exposure.build_up")["chloride"]
+            highest = max(contents, key=lambda raw: split(raw)[0] if isinstance(raw, str) else raw)
+            self._offer("exposure.surface_chloride", highest, "the highest of exposure.build_up")
 
     def _offer_samples(self) -> None:
         usual = _SAMPLES.get(str(self._get("analysis.method")), _SAMPLES["sampling"])

@@ -88,6 +88,9 @@ def _temperature_fix(number: float) -> str:
 
 COVER = Kind("mm", 1, 2000, likely_fix=_length_fix)
 LENGTH = Kind("mm", 0.1, 2000, may_be_zero=True, likely_fix=_length_fix)
+THICKNESS = Kind("mm", 2, 10_000, likely_fix=_length_fix)
+RESISTANCE = Kind("mm", 0, 1e6)
+BINDING = Kind("", 0, 1000)
 DEPTH = Kind("mm", 0, 5000)
 COEFFICIENT = Kind("m²/s", 1e-17, 1e-8, likely_fix=_coefficient_fix)
 EXPONENT = Kind("", 0, 0.99, likely_fix=lambda _: "It is a fraction, usually 0.2 to 0.8.")

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from slfem.case.fields import Table
+from slfem.case.options import Binding, BuildUp
 from slfem.case.quantity import nearest
 from slfem.case.schema import TABLES, keys_of
 
@@ -17,7 +18,9 @@ _MISSING_HINTS = {
     "depths": "Add depths and chloride, or a file.",
     "chloride": "Add depths and chloride, or a file.",
 }
+_INLINE: dict[str, type[Table]] = {"binding": Binding, "build_up": BuildUp}
 _TYPE_FIXES = {
+    "model_type": "is not a table. Write its keys in braces, as in { key = value, ... }.",
     "bool_type": "is not true or false. Write one of them, without quotes.",
     "tuple_type": "is not a list. Put it in square brackets.",
     "too_short": "is empty. Name at least one.",
@@ -39,8 +42,8 @@ def as_toml(value: Any, most: int = 90) -> str:
 
 
 def missing(path: str, hint: str | None = None) -> str:
-    table, key = path.split(".")
-    where = "Add it." if "[" in table else f"Add it under [{table}]."
+    table, _, key = path.rpartition(".")
+    where = "Add it." if table not in TABLES else f"Add it under [{table}]."
     return f"{path} is missing. {hint or _MISSING_HINTS.get(key, where)}"
 
 
@@ -61,13 +64,15 @@ def unknown(table: str | None, key: str, value: Any, known: list[str]) -> str:
 def describe(table: str, model: type[Table], error: ValidationError) -> Iterator[str]:
     """The problems that pydantic found in one table."""
     for problem in error.errors():
-        key, value, context = str(problem["loc"][0]), problem["input"], problem.get("ctx", {})
+        key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+        value, context = problem["input"], problem.get("ctx", {})
         match problem["type"]:
-            case "missing" if len(problem["loc"]) == 1:
+            case "missing":
                 yield missing(f"{table}.{key}")
                 continue
             case "extra_forbidden":
-                yield unknown(table, key, value, keys_of(model))
+                inline = _INLINE.get(key.partition(".")[0]) if "." in key else None
+                yield unknown(table, key, value, keys_of(inline or model))
                 continue
             case "value_error":
                 fix = str(context["error"])

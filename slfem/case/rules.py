@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from slfem.case.carbonation import carbonation_conflicts
+from slfem.case.materials import Concrete
 from slfem.case.problems import missing
-from slfem.case.schema import Analysis, Concrete, Criteria, Exposure, Repair, Residual
+from slfem.case.schema import Analysis, Criteria, Exposure, Residual
 from slfem.case.section import section_conflicts
 from slfem.case.structure import structure_conflicts
 
@@ -14,8 +15,6 @@ def conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
     """`tables` are the sound ones among those `stated`."""
     concrete, repair = tables.get("concrete"), tables.get("repair")
     analysis, criteria = tables.get("analysis"), tables.get("criteria")
-    if repair:
-        yield from _repair(repair, concrete)
     if residual := tables.get("residual"):
         yield from _residual(residual)
     if exposure := tables.get("exposure"):
@@ -78,19 +77,6 @@ def _section_analysis(analysis: Analysis) -> Iterator[str]:
         )
     if "fe" not in analysis.models:
         yield 'analysis.models must have "fe": the simplified approach cannot see a [section].'
-
-
-def _repair(repair: Repair, concrete: Concrete | None) -> Iterator[str]:
-    for key in ("diffusion_coefficient", "ageing_exponent"):
-        if repair.has_layer and getattr(repair, key) is None:
-            yield missing(f"repair.{key}")
-    removal, thickness = repair.removal_depth.mean, repair.layer.mean
-    if concrete and thickness + concrete.cover.mean - removal <= 0:
-        yield (
-            f"repair.removal_depth = {removal:g} leaves the steel bare: the cover is "
-            f"{concrete.cover.mean:g} mm and repair.thickness is {thickness:g} mm. "
-            "Remove less, or put more back."
-        )
 
 
 def _residual(residual: Residual) -> Iterator[str]:

@@ -9,6 +9,8 @@ from slfem.case import kinds, presets
 from slfem.case.carbonation import Carbonation
 from slfem.case.correlation import Correlation
 from slfem.case.fields import Fixed, Random, Series, Table, listed, names, one_of, whole
+from slfem.case.materials import Concrete, Layer, Repair, Stage
+from slfem.case.options import BuildUp
 from slfem.case.quantity import Quantity
 from slfem.case.section import Section
 from slfem.case.structure import Beam, Corrosion
@@ -23,39 +25,7 @@ MIN_SAMPLES = 64
 
 Method = Literal["sampling", "form", "sorm", "importance", "subset"]
 Model = Literal["fe", "simplified"]
-_Cement = Annotated[str | None, one_of(presets.CEMENTS)]
 _Factor = Annotated[float | None, Fixed(kinds.FACTOR)]
-
-
-class Concrete(Table):
-    cover: Annotated[Quantity, Random(kinds.COVER)]
-    diffusion_coefficient: Annotated[Quantity, Random(kinds.COEFFICIENT)]
-    ageing_exponent: Annotated[Quantity, Random(kinds.EXPONENT)]
-    cement: _Cement = None
-    age: Annotated[Quantity | None, Random(kinds.TIME)] = None
-    initial_chloride: Annotated[Quantity, Random(kinds.CHLORIDE)]
-    binder_content: Annotated[float | None, Fixed(kinds.BINDER_CONTENT)] = None
-    density: Annotated[float | None, Fixed(kinds.DENSITY)] = None
-
-
-class Repair(Table):
-    """Without a `thickness`, the repair fills what was removed, draw by draw."""
-
-    removal_depth: Annotated[Quantity, Random(kinds.LENGTH)]
-    thickness: Annotated[Quantity | None, Random(kinds.LENGTH)] = None
-    diffusion_coefficient: Annotated[Quantity | None, Random(kinds.COEFFICIENT)] = None
-    ageing_exponent: Annotated[Quantity | None, Random(kinds.EXPONENT)] = None
-    cement: _Cement = None
-    material: Annotated[str | None, one_of(presets.REPAIR_MATERIALS)] = None
-
-    @property
-    def layer(self) -> Quantity:
-        """The thickness, stated or not."""
-        return self.thickness or self.removal_depth
-
-    @property
-    def has_layer(self) -> bool:
-        return self.layer.mean > 0 or self.layer.is_random
 
 
 class Residual(Table):
@@ -72,7 +42,10 @@ class Exposure(Table):
     temperature: Annotated[Quantity, Random(kinds.TEMPERATURE)]
     temperature_coefficient: Annotated[Quantity, Random(kinds.TEMPERATURE_COEFFICIENT)]
     environment_factor: Annotated[Quantity | None, Random(kinds.ENVIRONMENT_FACTOR)] = None
+    monthly_temperature: Annotated[tuple[float, ...] | None, Series(kinds.TEMPERATURE, 100)] = None
+    build_up: BuildUp | None = None
     sealed: bool
+    back_face: Literal["sealed", "exposed"] | None = None
     zone: Annotated[str | None, one_of(ZONES)] = None
     exposure_class: Annotated[str | None, one_of(presets.EXPOSURE_CLASSES)] = Field(
         None, alias="class"
@@ -138,6 +111,8 @@ class Case(Table):
     carbonation: Carbonation | None = None
     criteria: Criteria
     analysis: Analysis
+    layer: tuple[Layer, ...] = ()
+    stage: tuple[Stage, ...] = ()
     inspection: tuple[Inspection, ...] = ()
     correlation: tuple[Correlation, ...] = ()
     section: Section | None = None
@@ -161,7 +136,11 @@ TABLES: dict[str, type[Table]] = {
     "beam": Beam,
     "partial_factors": PartialFactors,
 }
-ARRAYS: dict[str, tuple[type[Table], int]] = {"correlation": (Correlation, 200)}
+ARRAYS: dict[str, tuple[type[Table], int]] = {
+    "layer": (Layer, 20),
+    "stage": (Stage, 20),
+    "correlation": (Correlation, 200),
+}
 """The tables that may be repeated, and how often. Each is named as in "stage[2]"."""
 OPTIONAL_TABLES = (
     "repair",

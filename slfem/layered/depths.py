@@ -9,8 +9,10 @@ from slfem.layered.engine import Solution
 from slfem.layered.mesh import Extent
 from slfem.layered.plan import UNIT_TIME, Fineness, Plan
 from slfem.physics.member import Member
+from slfem.physics.timeline import leg_edges, legs
 
 _FINENESS = Fineness(3, 2)
+_ROUNDING = 1e-9
 
 
 def solution_at(member: Member, time: float, depth: float) -> Solution:
@@ -21,10 +23,28 @@ def solution_at(member: Member, time: float, depth: float) -> Solution:
     return Plan(member, times, Extent(depth, close=True)).incremental(Fineness(32, 4)).solve(member)
 
 
+def contents_of(member: Member, solution: Solution | None, x: Array) -> Array:
+    """C(x) of a solution or else at t = 0, with x as it is at t = 0. NaN where there is no material.
+
+    Within the convection zone it is the surface content.
+    """
+    now, depths = solution.leg.member if solution else member, member.original_depth(x[:, None])
+    contents = solution.profile.content(depths) if solution else member.initial(x[:, None])
+    outside = depths < now.original_depth(np.zeros(1)) - _ROUNDING
+    outside |= depths > (np.inf if now.depth is None else now.depth + _ROUNDING)
+    return np.where(outside, np.nan, contents)[:, 0]
+
+
 def profile_at(member: Member, time: float, x: Array) -> Array:
-    """C(x), with x as at t = 0. Within the convection zone it is the surface content."""
-    depths = member.original_depth(x[:, None])
-    return solution_at(member, time, float(x.max())).profile.content(depths)[:, 0]
+    return contents_of(member, solution_at(member, time, float(x.max())) if time else None, x)
+
+
+def outermost(member: Member, horizon: float) -> float:
+    """The least x that the finished surface ever has. It is below 0 after a later overlay."""
+    origins = [
+        leg.member.original_depth(np.zeros(1)) for leg in legs(member, leg_edges(member, horizon))
+    ]
+    return float(np.min(origins) - origins[0][0])
 
 
 class DepthProbe:

@@ -21,15 +21,15 @@ _MOST_VALUES = 2**19
 
 @dataclass(frozen=True)
 class Solution:
-    """The steel at the engine's times, and the member as it is in the last leg."""
+    """The steel at the engine's times, and the last leg with its system."""
 
     at_steel: Array
-    member: Member
+    leg: Leg
     system: System
 
     @cached_property
     def profile(self) -> ComputedProfile:
-        return profile_of(self.system, self.member)
+        return profile_of(self.system, self.leg.member)
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,9 @@ class LayeredEngine:
                     now.initial(now.steel[None], before) if before else solved.at_steel[-1]
                 )
             advance(system, now, drive_of(now, self._taus(now, steps), steps.log_times), at_steps)
-            solved = Solution(steps.read(at_steps), now, system)
+            solved = Solution(steps.read(at_steps), leg, system)
             rows.append(solved.at_steel[bool(leg.start) :])
-        return Solution(rows[0] if len(rows) == 1 else np.vstack(rows), now, system)
+        return Solution(rows[0] if len(rows) == 1 else np.vstack(rows), leg, system)
 
     def _taus(self, member: Member, steps: Steps) -> Array:
         log_times: Array = np.asarray(steps.log_times[:, None], self.precision)

@@ -25,6 +25,7 @@ class Layer:
 
     thickness: Array
     clock: Clock
+    name: str = ""
     salted: bool = False
     binder: float = 1.0
     binding: Isotherm | None = None
@@ -33,14 +34,17 @@ class Layer:
 
 @dataclass(frozen=True)
 class Stage:
-    """At `start`, all down to `removal` goes, `layer` is put on, and the exposure is as given."""
+    """At `start`, all down to `removal` goes, `layer` is put on, and the exposure is as given.
+
+    A coating that is there already stays, unless the stage repairs the face or coats it anew.
+    """
 
     start: float
     removal: Array | None
     layer: Layer | None
     surface: Array | None
     back_surface: Array | None
-    coating: Coating | None
+    coating: Coating | None = None
 
 
 @dataclass(frozen=True)

@@ -70,5 +70,6 @@ def with_stage(member: Member, stage: Stage) -> Member:
         removal=removal,
         surface=stage.surface,
         back_surface=stage.back_surface,
-        coating=stage.coating,
+        coating=stage.coating
+        or (None if stage.layer or stage.removal is not None else member.coating),
     )

@@ -19,8 +19,8 @@ from slfem.case.exceedance import exceedance
 from slfem.case.quantity import Quantity
 from slfem.reliability.limit_state import reliability_index
 from slfem.reliability.mixture import failure_centres, mixture_weights
-from slfem.reliability.tally import CONFIDENCE, REPLICATES
 from slfem.reliability.sobol import normal_chunks
+from slfem.reliability.tally import CONFIDENCE, REPLICATES
 from slfem.threads import map_in_order
 
 _ANCHORS = (0.15, 0.27, 0.42, 0.65, 1)

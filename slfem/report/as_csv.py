@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 
 from slfem.report.page import Cell, Rows, printable
 
@@ -17,4 +18,4 @@ def _cell(cell: Cell) -> str:
     if isinstance(cell, str):
         starts_formula = cell.lstrip().startswith(("=", "+", "-", "@"))
         return "'" * starts_formula + printable(cell)
-    return "" if cell is None else f"{cell:.8g}"
+    return "" if cell is None or math.isnan(cell) else f"{cell:.8g}"

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 FE, SIMPLIFIED, LIMIT, GOOD = "#0072b2", "#e69f00", "#d55e00", "#009e73"
 INK, GREY, REPAIR, CONCRETE = "#222222", "#777777", "#dcebf5", "#ececec"
+LAYERS = ("#f6e8c8", "#dff0e3", "#eedff0")
 MODELS = {
     "fe": ("finite elements", FE),
     "fe_1d": ("finite elements, 1D", GOOD),

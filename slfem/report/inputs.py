@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from slfem.case.fields import Table as CaseTable
 from slfem.case.problems import as_toml
 from slfem.case.quantity import Quantity
+from slfem.case.research import beyond_thesis
 from slfem.case.schema import Case, entries
 from slfem.case.without_chloride import has_chloride
-from slfem.physics.variables import residual_fit
+from slfem.physics.building import residual_fit
 from slfem.report.page import Section, Table
 
 _NAMES = {
@@ -17,13 +19,16 @@ _NAMES = {
     "repair.diffusion_coefficient": "coefficient, repair",
     "repair.ageing_exponent": "ageing exponent, repair",
     "repair.thickness": "repair thickness",
+    "concrete.thickness": "member thickness",
     "residual.factor": "residual chloride",
     "carbonation.depth": "carbonation depth",
 }
 
 
 def variable_name(key: str) -> str:
-    return _NAMES.get(key, key.rpartition(".")[2].replace("_", " "))
+    table, _, name = key.replace("_", " ").rpartition(".")
+    numbered = ", " + table.replace("[", " ").rstrip("]") if "[" in table else ""
+    return _NAMES.get(key, name + numbered)
 
 
 def case_appendix(case: Case, *more: str) -> list[Section]:
@@ -53,6 +58,8 @@ def _value(value: Any) -> str:
         if value.correlation:
             bounds += f", {value.correlation} correlation over {value.correlation_length:g} mm"
         return f"{value.dist}, mean {value.mean:.6g}, {scatter}{bounds}"
+    if isinstance(value, CaseTable):
+        return "; ".join(f"{key} {_value(part)}" for key, part in value if part is not None)
     if isinstance(value, tuple):
         return ", ".join(map(_value, value))
     return f"{value:.6g}" if isinstance(value, float) else as_toml(value, 300).strip('"')
@@ -60,10 +67,13 @@ def _value(value: Any) -> str:
 
 def _assumptions(case: Case) -> Iterator[str]:
     start = "the repair" if case.repair else "the start of the analysis"
+    behind = "the concrete goes on without end behind the steel"
+    if case.concrete.thickness:
+        behind = f"the back face is {case.exposure.back_face or 'sealed'}"
     yield "Chloride moves by diffusion alone, through uncracked concrete. " + (
         "Bars are impermeable, and the highest content on any of them counts."
         if case.section
-        else "It moves in one dimension, and the concrete goes on without end behind the steel. A "
+        else f"It moves in one dimension, and {behind}. A "
         "real bar, a corner or the edge of a patch becomes critical sooner: add [section] to see it."
     )
     yield (
@@ -78,7 +88,10 @@ def _assumptions(case: Case) -> Iterator[str]:
     credit = (
         "is credited with its age" if case.analysis.credit_age else "gets no credit for its age"
     )
-    yield f"{ageing} The old concrete {credit}. The model is that of Rahimi (2020)."
+    added = f", with {', '.join(keys)} added" if (keys := beyond_thesis(case)) else ""
+    yield f"{ageing} The old concrete {credit}. The model is that of Rahimi (2020){added}."
+    if case.stage:
+        yield "Each stage starts from the computed profile. A repair does not undo an earlier failure."
     if fit := residual_fit(case):
         yield (
             f"The residual profile is the error function fitted to the points: {fit.surface:.3g} "

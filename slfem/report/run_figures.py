@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from slfem.case.schema import Case
+from slfem.physics.member import Member
 from slfem.reliability.estimate import Reliability
 from slfem.report import drawing
-from slfem.report.drawing import CONCRETE, FE, GREY, INK, LIMIT, MODELS, REPAIR, SIMPLIFIED
+from slfem.report.drawing import CONCRETE, FE, GREY, INK, LAYERS, LIMIT, MODELS, REPAIR, SIMPLIFIED
 from slfem.report.inputs import variable_name
 from slfem.studies import wording
 from slfem.studies.at_means import History
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def section(figure: Figure, pictures: Pictures) -> None:
+def section(figure: Figure, case: Case, pictures: Pictures) -> None:
     member, axes = pictures.member, figure.subplots()
     interface, steel, end = member.interface[0], member.steel[0], pictures.depths[-1]
     original, unit = interface - member.removal[0], end / 100
@@ -36,10 +39,10 @@ def section(figure: Figure, pictures: Pictures) -> None:
     axes.fill_between([interface, end], 0, height, color=CONCRETE)
     axes.text(end - unit, height - unit, "old concrete" if member.layers else "concrete",
               ha="right", va="top")  # fmt: skip
-    if interface > 0:
-        axes.fill_between([0, interface], 0, height, color=REPAIR)
-        axes.plot([interface] * 2, [0, height], color=GREY, linewidth=0.8)
-        axes.plot([], [], "s", color=REPAIR, markersize=9, label="repair")
+    for front, back, name, colour in _layers(member):
+        axes.fill_between([front, back], 0, height, color=colour)
+        axes.plot([back] * 2, [0, height], color=GREY, linewidth=0.8)
+        axes.plot([], [], "s", color=colour, markersize=9, label=name)
     if member.face[0] > 0:
         axes.fill_betweenx([0, height], 0, member.face[0], facecolor="none", edgecolor=GREY,
                            hatch="///", linewidth=0, label="convection zone")  # fmt: skip
@@ -53,9 +56,10 @@ def section(figure: Figure, pictures: Pictures) -> None:
     bar = steel + radius + 0.5j * height + radius * np.exp(2j * np.pi * np.linspace(0, 1, 60))
     axes.fill(bar.real, bar.imag, color=INK)
     axes.plot([], [], "o", color=INK, label="steel")
-    dimension(original, interface, height + 3 * unit, "removed")
+    removed = case.repair.removal_depth.mean if case.repair else 0.0
+    dimension(original, original + removed, height + 3 * unit, "removed")
     dimension(original, steel, height + 7 * unit, "original cover" if interface else "cover")
-    dimension(0, interface, -3 * unit, "repair")
+    dimension(0, interface, -3 * unit, "layers" if case.layer or case.stage else "repair")
     if original != 0:
         dimension(0, steel, -7 * unit, "new cover")
     axes.set(xlim=(min(original, 0) - 2 * unit, end), ylim=(-10 * unit, height + 10 * unit))
@@ -64,10 +68,20 @@ def section(figure: Figure, pictures: Pictures) -> None:
     drawing.legend_below(figure, 5)
 
 
+def _layers(member: Member) -> Iterator[tuple[float, float, str, str]]:
+    """Front, back, name and colour of each that is there at t = 0."""
+    front, others = 0.0, cycle(LAYERS)
+    for layer in member.layers:
+        if (back := front + layer.thickness[0]) > front:
+            name = layer.name.replace("[", " ").rstrip("]")
+            yield front, back, name, REPAIR if name == "repair" else next(others)
+        front = back
+
+
 def profiles(figure: Figure, case: Case, pictures: Pictures) -> None:
     member, axes = pictures.member, figure.subplots()
-    if member.interface[0] > 0:
-        axes.axvspan(0, member.interface[0], color=REPAIR, zorder=0, label="repair")
+    for front, back, name, colour in _layers(member):
+        axes.axvspan(front, back, color=colour, zorder=0, label=name)
     shades = drawing.shades(len(pictures.profiles) - 1)
     for (time, contents), colour in zip(pictures.profiles.items(), [GREY, *shades], strict=True):
         label = wording.years(time) if time else "at the start"
@@ -79,7 +93,7 @@ def profiles(figure: Figure, case: Case, pictures: Pictures) -> None:
                   label="measured")  # fmt: skip
     axes.axvline(member.steel[0], color=INK, linewidth=1, label="steel")
     critical_line(axes, case)
-    axes.set(xlim=(0, pictures.depths[-1]), xlabel="Depth from the finished surface (mm)")
+    axes.set(xlim=tuple(pictures.depths[[0, -1]]), xlabel="Depth from the finished surface (mm)")
     axes.set(ylim=(0, None), ylabel=f"Chloride ({case.chloride_unit})")
     figure.legend(loc="outside right upper")
 
@@ -151,6 +165,9 @@ def critical_line(axes: Axes, case: Case) -> None:
 
 def service_life_line(axes: Axes, case: Case) -> None:
     axes.axvline(case.criteria.service_life, color=GREY, linestyle=":", label="service life")
+    for stage in case.stage:
+        if stage.start:
+            axes.axvline(stage.start, color=GREY, linewidth=0.6, zorder=1, label="new stage")
 
 
 def _two_time_axes(figure: Figure, case: Case, first: float) -> list[Axes]:

@@ -48,8 +48,8 @@ def _chloride_page(result: RunResult) -> Page:
         [
             Chart(
                 "section",
-                "The section at the mean values. The bar is not to scale.",
-                lambda figure: figures.section(figure, pictures),
+                "The section at the start, at the mean values. The bar is not to scale.",
+                lambda figure: figures.section(figure, case, pictures),
                 2.7,
             ),
             Chart(

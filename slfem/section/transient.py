@@ -16,7 +16,7 @@ from slfem.errors import ComputationError
 from slfem.physics.ageing import Clock
 
 _GAMMA = 1 - math.sqrt(0.5)
-_CARRY = (1 - _GAMMA) / _GAMMA
+CARRY = (1 - _GAMMA) / _GAMMA
 
 
 def stage_advances(clocks: tuple[Clock, ...], log_times: Array) -> Array:
@@ -33,7 +33,7 @@ def stage_advances(clocks: tuple[Clock, ...], log_times: Array) -> Array:
     late = np.maximum(taus(0) - taus(-1e-4), 1e-100) / increments
     late /= np.exp(np.log(late).mean(axis=1, keepdims=True))
     second = _GAMMA * increments * np.clip(late, 0.5, 2.0)
-    return np.stack([(increments - second) / _CARRY, second], axis=1)
+    return np.stack([(increments - second) / CARRY, second], axis=1)
 
 
 class Stepper:
@@ -57,7 +57,7 @@ class Stepper:
         self._state.array_w[held] = value
         for first, second in advances:
             staged = self._stage(first, load, rows)
-            load = self._stage(second, load + _CARRY * (staged - load), rows)
+            load = self._stage(second, load + CARRY * (staged - load), rows)
             yield self._state.array_r.copy()
 
     def _stage(self, advance: Array, load: Array, held: Any) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from slfem import progress
 from slfem.arrays import Array
+from slfem.case.research import beyond_formulas, why_not_simplified
 from slfem.case.schema import Case
 from slfem.case.without_chloride import has_chloride
 from slfem.errors import InputError
@@ -69,10 +70,8 @@ def run(case: Case) -> RunResult:
 def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
     if not has_chloride(case):
         return _carbonation_alone(case)
-    if case.exposure.sealed and "fe" not in case.analysis.models:
-        raise InputError(
-            'analysis.models = ["simplified"] has nothing to say about a sealed face. Add "fe".'
-        )
+    if "fe" not in case.analysis.models and (reason := why_not_simplified(case)):
+        raise InputError(f'{reason} Add "fe" to analysis.models.')
     sampled, times = Sampled(case), case_times(case)
     if case.inspection:
         require_something_to_learn(sampled.variables)
@@ -83,7 +82,7 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
     simple = simplified_history(member, times) if simplified_runs(case) else None
     deterministic = deterministic_of(case, member, history, discretisation, simple)
     progress.report("Cross-checking", 0)
-    checks = cross_checks(member, _check_times(case), with_dolfinx)
+    checks = cross_checks(member, _check_times(case), beyond_formulas(case), with_dolfinx)
     found = sample_models(sampled, times) if sampled.variables.names else Findings()
     section = None
     if case.section:
@@ -155,4 +154,7 @@ def _check_times(case: Case) -> Array:
     horizon = case.analysis.horizon
     asked = np.unique([time for time in case.analysis.times if time > 0])
     asked = asked[:: len(asked) // _MOST_CHECK_TIMES + 1]
-    return np.union1d(asked, [case.criteria.service_life, *np.geomspace(1e-3, 1, 10) * horizon])
+    # Just before each stage, and soon after it.
+    around = [s.start + share * (horizon - s.start) for s in case.stage for share in (0, 0.01)]
+    spread = [case.criteria.service_life, *np.geomspace(1e-3, 1, 10) * horizon]
+    return np.union1d(asked, [time for time in (*spread, *around) if time > 0])

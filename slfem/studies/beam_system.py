@@ -9,9 +9,9 @@ from slfem.analytic.beam import CrossSections, effective_depth, unit_moment, uni
 from slfem.arrays import Array, Indices
 from slfem.case.schema import table_of
 from slfem.case.structure import STRUCTURE_TABLES, Beam
+from slfem.physics.building import Values
 from slfem.physics.corrosion import Bars
 from slfem.physics.member import take
-from slfem.physics.variables import Values
 from slfem.reliability.annual import SeriesSystem
 from slfem.reliability.random_field import field_modes, field_values
 from slfem.studies.propagation import Corroding, physical, positive

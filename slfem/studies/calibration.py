@@ -12,6 +12,7 @@ from slfem import progress
 from slfem.analytic import partial_factors as published
 from slfem.analytic.partial_factors import Factors
 from slfem.arrays import Array
+from slfem.case.research import beyond_thesis
 from slfem.case.schema import Case, stated
 from slfem.errors import ComputationError, InputError
 from slfem.physics.variables import Variables
@@ -98,6 +99,10 @@ def _unknowns(cases: Sequence[Case], find: Find | None) -> list[Unknown]:
         raise InputError(f"criteria.target_beta differs between the cases: {targets}. Give --beta.")
     for case in cases:
         refuse_carbonation(case, "slfem calibrate")
+        if keys := beyond_thesis(case):
+            raise InputError(
+                f"{case.title}: partial factors do not go with {keys[0]}. Leave it out."
+            )
         if case.exposure.sealed or not Variables(case).names:
             fault = "is sealed" if case.exposure.sealed else "has nothing random"
             raise InputError(

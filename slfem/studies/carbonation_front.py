@@ -14,7 +14,8 @@ from slfem.analytic.carbonation import (
 from slfem.arrays import Array
 from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, quantities, start_age, table_of
-from slfem.physics.variables import Values, Variables, layer_thickness, physical_range
+from slfem.physics.building import Values, layer_thickness
+from slfem.physics.variables import Variables, physical_range
 from slfem.reliability.limit_state import LimitState, Response
 
 _SHARED = ("concrete.cover", "concrete.age", "repair.removal_depth", "repair.thickness")

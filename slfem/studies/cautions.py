@@ -7,16 +7,12 @@ import numpy as np
 from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case import presets
 from slfem.case.distributions import from_standard_normal
-from slfem.case.schema import Case, basis_of
+from slfem.case.research import beyond_formulas, beyond_thesis, why_not_simplified
+from slfem.case.schema import Case, basis_of, entries
 from slfem.case.without_chloride import has_chloride
+from slfem.physics.building import residual_fit
 from slfem.physics.erfc_fit import LEAST_R_SQUARED
-from slfem.physics.variables import (
-    INITIATION_TABLES,
-    Variables,
-    physical_range,
-    residual_fit,
-    unused_keys,
-)
+from slfem.physics.variables import INITIATION_TABLES, Variables, physical_range, unused_keys
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import removal_rule, wording
 from slfem.studies.propagation import structure_variables
@@ -56,14 +52,14 @@ def thin_layer_caution(thickness: float) -> Iterator[Caution]:
 
 
 def _unused(case: Case, *, compared: bool) -> Iterator[Caution]:
-    variables = Variables(case)
+    given = {key for key, _, _ in entries(case)} - {"repair.cement", "repair.material"}
     for key, reason in unused_keys(case).items():
         # The age describes the member either way, and Δx also places the fitted profile.
         described = key == "concrete.age" or (key.endswith("_depth") and residual_fit(case))
         # The beam left as it is has no seal.
         if compared and reason == "the face is sealed":
             continue
-        if key in variables.stated and key not in case.defaults and not described:
+        if key in given and key not in case.defaults and not described:
             yield Caution("unused_input", f"{key} has no effect, because {reason}.")
     for preset in ("concrete.cement", "repair.cement", "repair.material"):
         table, key = preset.split(".")
@@ -134,9 +130,16 @@ def _residual(case: Case) -> Iterator[Caution]:
 
 def simplified_limits(case: Case) -> Iterator[Caution]:
     """Where the case is outside what the simplified approach was made for."""
-    if case.exposure.sealed:
-        message = "The simplified approach has nothing to say about a sealed face."
-        yield Caution("simplified_not_applicable", message)
+    if reason := why_not_simplified(case):
+        yield Caution("simplified_not_applicable", reason)
+    elif keys := beyond_thesis(case):
+        yield Caution(
+            "simplified_outside_limits",
+            f"The simplified approach is extended here to {', '.join(keys)}, which the thesis has "
+            "not tested.",
+        )
+    if beyond_formulas(case):
+        return
     for reason in _broken_limits(case):
         yield Caution("simplified_outside_limits", reason)
 

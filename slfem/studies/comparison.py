@@ -13,8 +13,8 @@ import numpy as np
 from slfem.analytic.simplified import SimplifiedApproach
 from slfem.arrays import Array
 from slfem.layered.refinement import TOLERANCE
+from slfem.physics.building import layer_thickness
 from slfem.physics.engine import Engine
-from slfem.physics.variables import layer_thickness
 from slfem.reliability.estimate import Reliability
 from slfem.studies import wording
 from slfem.studies.cross_checks import by_composite_media, ingress_part

@@ -4,7 +4,7 @@ The problem is linear, so it splits into ingress and redistribution. Where a clo
 exact for the case, the kernel also solves that part in the nearest setting where it is.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,16 +39,50 @@ class CrossCheck:
     nearest_exact_difference: float | None = None
 
 
-def cross_checks(member: Member, times: Array, with_dolfinx: bool = True) -> tuple[CrossCheck, ...]:
-    """`times` rise from above 0."""
+def cross_checks(
+    member: Member, times: Array, voided_by: Sequence[str], with_dolfinx: bool
+) -> tuple[CrossCheck, ...]:
+    """`times` rise from above 0. `voided_by` are the options that no closed form knows."""
     outside = [dolfinx_check(member, times)] if with_dolfinx else []
-    return (*closed_form_checks(member, times), *outside)
+    if not voided_by:
+        return (*closed_form_checks(member, times), *outside)
+    own, plain = kernel_at_steel(member, times), _within_formulas(member)
+    gap = float(np.abs(own - kernel_at_steel(plain, times)).max())
+    voided = (
+        CrossCheck(
+            check.name,
+            False,
+            gap,
+            f"Void with {', '.join(voided_by)}: the difference is the effect of that.",
+            check.max_difference if check.exact else check.nearest_exact_difference,
+        )
+        for check in closed_form_checks(plain, times)
+    )
+    return (*voided, *outside)
+
+
+def _within_formulas(member: Member) -> Member:
+    """The nearest member that a closed form knows: at most one plain layer, and constant faces."""
+    outer = [
+        replace(layer, thickness=member.interface, salted=False, binding=None, resistance=None)
+        for layer in member.layers[:1]
+    ]
+    return replace(
+        member,
+        layers=tuple(outer),
+        binding=None,
+        depth=None,
+        back_surface=None,
+        build_up=None,
+        coating=None,
+        stages=(),
+    )
 
 
 def closed_form_checks(member: Member, times: Array) -> Iterator[CrossCheck]:
     uniform = isinstance(member.residual, UniformProfile)
     salt_free = uniform and not member.residual.content(member.cover).any()
-    one_material = _ratio_of_clocks(member, times) == 1
+    one_material = _ratio_of_clocks(member, times) == 1 and member.binders[0] == 1
     if member.surface is not None:
         if uniform and (not member.layers or (salt_free and one_material)):
             yield _erfc(member, member.surface, times)
@@ -73,7 +107,7 @@ def by_composite_media(member: Member, times: Array) -> Array:
     interface = member.fronts[-1]
     z = np.maximum(member.steel, member.face) - interface
     new, old = (clock.tau(times[:, None]) for clock in (member.clocks[0], member.concrete))
-    return composite_media(z, interface - member.face, new, old, member.surface)
+    return composite_media(z, interface - member.face, new, old, member.surface, member.binders[0])
 
 
 def by_riemann_integral(member: Member, times: Array) -> Array:
@@ -127,7 +161,8 @@ def _riemann(member: Member, times: Array, one_material: bool) -> CrossCheck:
         return CrossCheck("riemann", True, difference, "The whole case.")
     part = replace(member, surface=None if member.surface is None else np.zeros(1))
     expected = by_riemann_integral(part, times)
-    alike = part.with_clocks([member.concrete] * len(member.clocks))
+    layers = tuple(replace(layer, clock=member.concrete, binder=1.0) for layer in member.layers)
+    alike = replace(part, layers=layers)
     note = "The redistribution alone; exact with one material."
     difference, nearest = (_difference(each, times, expected) for each in (part, alike))
     return CrossCheck("riemann", False, difference, note, nearest)
@@ -138,9 +173,9 @@ def dolfinx_check(member: Member, times: Array) -> CrossCheck:
         times = times[np.unique(np.linspace(0, len(times) - 1, _MOST_FROZEN_SOLVES).astype(int))]
     try:
         require_dolfinx()
-        from slfem.section import line
+        from slfem.section import check
 
-        expected = line.at_steel(member, times)
+        expected = check.at_steel(member, times)
     except ComputationError as error:
         return CrossCheck("dolfinx", False, None, f"Not run. {error}")
     note = "The whole case, on its own mesh and steps."

@@ -4,8 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from slfem.case.materials import Repair
 from slfem.case.quantity import Quantity
-from slfem.case.schema import Case, Repair, changed
+from slfem.case.schema import Case, changed
 from slfem.case.section import LEAST_GAP
 from slfem.errors import InputError
 from slfem.physics.variables import Variables
@@ -91,5 +92,7 @@ class Cuts:
             end = min(
                 end + (section.bar_diameter or 0), (section.diameter or np.inf) / 2 - LEAST_GAP
             )
+        if depth := self.case.concrete.thickness:
+            end = min(end, max(depth.mean - _LEAST_COVER, cover))
         # The content at the steel jumps where the cut passes it.
         return np.union1d(np.linspace(start, end, count).round(2)[1:], [start, cover]).tolist()

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import cache
 
 from slfem.analytic.simplified import SimplifiedApproach
+from slfem.case.research import why_not_simplified
 from slfem.case.schema import Case, Model, changed
 from slfem.case.without_chloride import has_chloride
 from slfem.layered.refinement import TOLERANCE
@@ -168,7 +169,7 @@ class _Trials:
                 beta_interval=trial.beta_interval,
                 sensitivities=trial.sensitivities,
             )
-        if "simplified" in models and not self.case.exposure.sealed:
+        if "simplified" in models and not why_not_simplified(self.case):
             answer = replace(answer, beta_simplified=self.sampled("simplified", position).beta)
         return answer
 
@@ -198,8 +199,8 @@ def _by_search(trials: _Trials, model: Model) -> tuple[float, Answer]:
     unknown, case = trials.unknown, trials.case
     if model not in case.analysis.models:
         raise NoAnswerError("It is not among analysis.models.")
-    if model == "simplified" and case.exposure.sealed:
-        raise NoAnswerError("The simplified approach has nothing to say about a sealed face.")
+    if model == "simplified" and (reason := why_not_simplified(case)):
+        raise NoAnswerError(reason)
     found = search(
         unknown.grid,
         lambda x: trials.margin(model, x),

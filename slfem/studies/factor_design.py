@@ -9,6 +9,7 @@ from slfem.analytic import partial_factors as published
 from slfem.analytic.partial_factors import DesignCheck, Factors, design_check
 from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case import presets
+from slfem.case.research import beyond_thesis
 from slfem.case.schema import Case, basis_of
 from slfem.physics.variables import Variables
 from slfem.studies.result import Caution
@@ -35,6 +36,10 @@ def factors_for(case: Case, two_layers: bool) -> tuple[Factors, str]:
     """The factors, and where they are from."""
     if case.exposure.sealed:
         raise NoAnswerError("Partial factors are for ingress, and a sealed face has none.")
+    if keys := beyond_thesis(case):
+        raise NoAnswerError(
+            f"Partial factors are for the model of the thesis, which has no {keys[0]}."
+        )
     own = (
         case.partial_factors.model_dump(exclude={"format"}, exclude_none=True)
         if case.partial_factors

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from slfem.arrays import Array
+from slfem.case.research import why_not_simplified
 from slfem.case.schema import Case
 from slfem.physics.engine import Engine
 from slfem.studies import probabilistic, reliability_cautions, sections
@@ -26,7 +27,7 @@ class Findings:
 
 
 def simplified_runs(case: Case) -> bool:
-    return "simplified" in case.analysis.models and not case.exposure.sealed
+    return "simplified" in case.analysis.models and not why_not_simplified(case)
 
 
 def sample_models(sampled: Sampled, times: Array) -> Findings:

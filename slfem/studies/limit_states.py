@@ -9,9 +9,10 @@ from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.layered.engine import FrozenEngine, LayeredEngine
 from slfem.layered.refinement import Refined, refine_sampled
+from slfem.physics.building import layer_thickness
 from slfem.physics.engine import Engine
 from slfem.physics.member import Member
-from slfem.physics.variables import Variables, layer_thickness
+from slfem.physics.variables import Variables
 from slfem.reliability.limit_state import LimitState, Response
 from slfem.reliability.sobol import normal_points
 

@@ -12,6 +12,7 @@ from slfem.case.correlation import correlation_conflicts, mixing
 from slfem.case.defaults import FROM_INSPECTION, FROM_PROFILE
 from slfem.case.loading import read_case
 from slfem.case.quantity import Quantity
+from slfem.case.research import beyond_thesis
 from slfem.case.schema import Case, Inspection, Residual, changed, quantities, start_age
 from slfem.errors import InputError
 from slfem.physics.ageing import reference_coefficient
@@ -48,6 +49,9 @@ def load_case(
 def _check_correlations(case: Case) -> None:
     values = quantities(case)
     unfit = {key: f"it has no effect, because {why}" for key, why in unused_keys(case).items()}
+    if case.beam:
+        unfit |= {key: "it is a field along the beam" for key in values if values[key].correlation}
+        unfit["beam.variable_load"] = "it is drawn anew every year"
     if found := list(correlation_conflicts(case.correlation, values, unfit)):
         raise InputError("\n".join(found))
     mixing(case.correlation, values)
@@ -72,6 +76,11 @@ def _coefficient(case: Case) -> Quantity:
     try:
         if age <= 0:
             raise UnfitProfileError("concrete.age is 0")
+        past = [
+            key for key in beyond_thesis(case) if not key.startswith(("repair", "stage", "[[stage"))
+        ]
+        if past:
+            raise UnfitProfileError(f"Eq. 3.1 does not hold with {past[0]}")
         fit = fit_erfc(residual.depths, residual.chloride, origin, concrete.initial_chloride.mean)
         warmth = mean_temperature_factor(case)
         apparent = apparent_coefficient(fit.length, age)

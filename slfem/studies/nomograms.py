@@ -11,6 +11,7 @@ import numpy as np
 
 from slfem.analytic.nomogram import depth_factor, two_layer_factor
 from slfem.analytic.partial_factors import DesignCheck, Factors, design_check
+from slfem.case.research import beyond_thesis
 from slfem.case.schema import Case, basis_of
 from slfem.case.units import MM2_PER_YEAR
 from slfem.errors import InputError
@@ -155,7 +156,7 @@ def _factors(case: Case, two: bool) -> tuple[Factors, str, list[Caution]]:
         factors, source = factors_for(case, two)
         return factors, source, list(factor_cautions(case, two))
     except NoAnswerError:
-        if case.exposure.sealed or case.partial_factors:
+        if case.exposure.sealed or case.partial_factors or beyond_thesis(case):
             raise
     target = case.criteria.target_beta
     if not 0 <= target <= 3:

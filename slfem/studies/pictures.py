@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.layered.depths import profile_at
+from slfem.layered.depths import outermost, profile_at
 from slfem.physics.engine import Engine, at_times
 from slfem.physics.member import Member
 from slfem.studies.at_means import History
@@ -34,7 +34,11 @@ class Pictures:
         """From the finished surface, with both sides of the interface."""
         interface = self.member.interface[0]
         end = 1.5 * max(self.member.steel[0], interface) + 20
-        return np.union1d(np.linspace(0, end, 301).round(2), [max(interface - 1e-6, 0), interface])
+        if (depth := self.member.depth) is not None:
+            end = min(end * 1.5, (depth - self.member.removal)[0] + interface)
+        start = outermost(self.member, float(self.times[-1]))
+        evenly = np.linspace(start, end, 301).round(2).clip(start, end)
+        return np.union1d(evenly, [max(interface - 1e-6, 0), interface])
 
     @cached_property
     def profiles(self) -> dict[float, Array]:
@@ -42,8 +46,8 @@ class Pictures:
         asked = sorted({time for time in self.sampled.case.analysis.times if time > 0})
         asked = asked or [self.sampled.case.analysis.horizon]
         chosen = np.unique(np.linspace(0, len(asked) - 1, _MOST_PROFILES).round().astype(int))
-        later = {asked[i]: profile_at(self.member, asked[i], self.depths) for i in chosen}
-        return {0.0: self.member.initial(self.depths), **later}
+        times = (0.0, *(asked[i] for i in chosen))
+        return {time: profile_at(self.member, time, self.depths) for time in times}
 
     @cached_property
     def band(self) -> Array | None:

@@ -9,9 +9,10 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.case.structure import STRUCTURE_TABLES, bar_diameter
+from slfem.physics.building import Values
 from slfem.physics.corrosion import Bars, penetration_rate
 from slfem.physics.engine import Engine
-from slfem.physics.variables import INITIATION_TABLES, Values, Variables, physical_range
+from slfem.physics.variables import INITIATION_TABLES, Variables, physical_range
 from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.sampling import first_draws
 from slfem.reliability.sobol import CHUNK

@@ -39,12 +39,13 @@ def after_initiation(case: Case) -> AfterInitiation:
     if beams:
         _require_sound(beams)
     loss, warnings = section_loss(corroding), list(_past_corrosion(case))
+    warnings += _other_options(case)
     if beams is None:
         sentence = structure_wording.loss_sentence(case, loss)
         return AfterInitiation(loss, None, f" {sentence}", tuple(warnings))
     found = beam_life(beams, "Sampling the beam")
     warnings += [*beam_cautions(beams), *cut_cautions(case), *life_cautions(case, found)]
-    if case.repair and case.exposure.surface_chloride:
+    if (case.repair or case.stage) and case.exposure.surface_chloride:
         unrepaired = Beams(Corroding(_left_as_it_is(case)), beams.beam)
         found = with_gain(found, beam_life(unrepaired, "Sampling the beam without its repair"))
     warnings += _gain_cautions(case, found)
@@ -54,10 +55,25 @@ def after_initiation(case: Case) -> AfterInitiation:
 
 def _left_as_it_is(case: Case) -> Case:
     """A seal is part of the repair, wherever the case says what the bare face would meet."""
-    bare = case.model_copy(update={"repair": None})
+    existing = tuple(layer for layer in case.layer if layer.existing)
+    bare = case.model_copy(update={"repair": None, "stage": (), "layer": existing})
     if case.repair and case.exposure.surface_chloride:
         return changed(bare, {"exposure.sealed": False})
     return bare
+
+
+def _other_options(case: Case) -> Iterator[Caution]:
+    if case.analysis.method != "sampling" or case.analysis.beta_precision:
+        yield Caution(
+            "unused_input",
+            "analysis.method and beta_precision hold for the start of corrosion alone. What follows "
+            "it is sampled, with analysis.samples.",
+        )
+    if case.stage:
+        yield Caution(
+            "unusual_input",
+            "Corrosion that has started goes on through every later stage, which is on the safe side.",
+        )
 
 
 def _require_sound(beams: Beams) -> None:

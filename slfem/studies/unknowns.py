@@ -75,5 +75,8 @@ def unknown_of(case: Case, find: str) -> Unknown:
             "repair.diffusion_coefficient or repair.ageing_exponent is missing, so there is no "
             "layer to size. Add them under [repair], or use --find cover."
         )
-    steps = np.geomspace(10, _MOST_MM + 10, _SCANNED) - 10
+    most, depth = _MOST_MM, case.concrete.thickness
+    if find == "cover" and depth:  # Past the middle, the steel nears the other face.
+        most = max(depth.mean / (2 if case.exposure.back_face == "exposed" else 1) - least, 1)
+    steps = np.geomspace(10, most + 10, _SCANNED) - 10
     return Unknown(case, key, tuple((least + steps).round(6).tolist()))

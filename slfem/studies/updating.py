@@ -18,9 +18,10 @@ from slfem.errors import InputError
 from slfem.layered.depths import DepthProbe
 from slfem.layered.refinement import refine_sampled
 from slfem.marks import internal
+from slfem.physics.building import Values
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
-from slfem.physics.variables import Values, Variables
+from slfem.physics.variables import Variables
 from slfem.reliability.estimate import Reliability, estimate
 from slfem.reliability.sampling import sample
 from slfem.reliability.updating import update

@@ -4,8 +4,8 @@ from scipy import integrate
 
 from slfem import InputError
 from slfem.physics.ageing import temperature_factor
+from slfem.physics.building import residual_fit
 from slfem.physics.residual import ErfcProfile, InterpolatedProfile
-from slfem.physics.variables import residual_fit
 from tests.support import mean_member, plain, published, tau
 
 

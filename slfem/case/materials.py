@@ -1,0 +1,90 @@
+"""The tables that describe a material: the concrete, a repair, further layers and later stages."""
+
+from typing import Annotated, Literal
+
+from slfem.case import kinds, presets
+from slfem.case.fields import Fixed, Random, Table, one_of
+from slfem.case.options import Binding
+from slfem.case.quantity import Quantity
+
+_Cement = Annotated[str | None, one_of(presets.CEMENTS)]
+_Length = Annotated[Quantity | None, Random(kinds.LENGTH)]
+_Duration = Annotated[float | None, Fixed(kinds.DURATION)]
+_Binder = Annotated[float | None, Fixed(kinds.BINDER_CONTENT)]
+_CoefficientType = Literal["apparent", "instantaneous"] | None
+
+
+class Concrete(Table):
+    cover: Annotated[Quantity, Random(kinds.COVER)]
+    diffusion_coefficient: Annotated[Quantity, Random(kinds.COEFFICIENT)]
+    ageing_exponent: Annotated[Quantity, Random(kinds.EXPONENT)]
+    cement: _Cement = None
+    age: Annotated[Quantity | None, Random(kinds.TIME)] = None
+    initial_chloride: Annotated[Quantity, Random(kinds.CHLORIDE)]
+    binder_content: _Binder = None
+    density: Annotated[float | None, Fixed(kinds.DENSITY)] = None
+    thickness: Annotated[Quantity | None, Random(kinds.THICKNESS)] = None
+    coefficient_type: _CoefficientType = None
+    ageing_stops: _Duration = None
+    binding: Binding | None = None
+
+
+class Applied(Table):
+    """A material in front of the concrete. Without a `thickness`, it fills what was removed."""
+
+    removal_depth: _Length = None
+    thickness: _Length = None
+    diffusion_coefficient: Annotated[Quantity | None, Random(kinds.COEFFICIENT)] = None
+    ageing_exponent: Annotated[Quantity | None, Random(kinds.EXPONENT)] = None
+    cement: _Cement = None
+    material: Annotated[str | None, one_of(presets.REPAIR_MATERIALS)] = None
+    binder_content: _Binder = None
+    interface_resistance: Annotated[Quantity | None, Random(kinds.RESISTANCE)] = None
+    coefficient_type: _CoefficientType = None
+    ageing_stops: _Duration = None
+    binding: Binding | None = None
+
+    @property
+    def layer(self) -> Quantity:
+        """The thickness, stated or not."""
+        return self.thickness or self.removal_depth or Quantity(0.0)
+
+    @property
+    def has_layer(self) -> bool:
+        return self.layer.mean > 0 or self.layer.is_random
+
+
+class Repair(Applied):
+    removal_depth: Annotated[Quantity, Random(kinds.LENGTH)]
+
+
+class Layer(Applied):
+    """An `existing` layer is part of the cover, with its residual chloride. Others go on top."""
+
+    thickness: Annotated[Quantity, Random(kinds.LENGTH)]
+    existing: bool = False
+
+
+class Stage(Applied):
+    """A change at the time `start`. A repair ends the seal or coating that was there before."""
+
+    start: Annotated[float, Fixed(kinds.TIME)]
+    sealed: bool | None = None
+    surface_chloride: Annotated[Quantity | None, Random(kinds.CHLORIDE)] = None
+    coating_resistance: Annotated[Quantity | None, Random(kinds.RESISTANCE)] = None
+    coating_life: _Duration = None
+    coating_renewed_every: _Duration = None
+
+    @property
+    def is_repair(self) -> bool:
+        return self.removal_depth is not None or self.has_layer
+
+    def is_sealed(self, before: bool) -> bool:
+        if self.sealed is not None:
+            return self.sealed
+        return before and not self.is_repair and self.coating_resistance is None
+
+
+MATERIAL_KEYS = tuple(
+    key for key in Applied.model_fields if key not in ("removal_depth", "thickness")
+)

@@ -1,0 +1,154 @@
+"""One member on a `Line`, stepped through time with the method of `transient`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import interpolate, linalg, sparse
+
+from slfem.arrays import Array
+from slfem.errors import ComputationError
+from slfem.physics.binding import Isotherm
+from slfem.physics.member import Member
+from slfem.physics.residual import Contents
+from slfem.section.line import Line, line_of
+from slfem.section.transient import CARRY, stage_advances
+
+_MOST_ITERATIONS = 1000
+_SETTLED = 1e-7
+
+
+@dataclass(frozen=True)
+class _Parabolas:
+    """A profile for one sample, with its end values held."""
+
+    curve: interpolate.BPoly
+
+    def content(self, depth: Array) -> Array:
+        return np.asarray(self.curve(np.clip(depth, *self.curve.x[[0, -1]])))
+
+    def integral(self, depth: Array) -> Array:
+        inside = np.clip(depth, *self.curve.x[[0, -1]])
+        return np.asarray(
+            self.curve.antiderivative()(inside) + (depth - inside) * self.content(depth)
+        )
+
+
+class Banded:
+    """The `vertices` include every face and interface, and the steel. Nodes are in order of depth.
+
+    A film is a cell as wide as its resistance that stores nothing.
+    """
+
+    def __init__(self, member: Member, vertices: Array, before: Contents | None) -> None:
+        self._member, fronts = member, member.fronts[1:, 0]
+        material = np.searchsorted(fronts, (vertices[1:] + vertices[:-1]) / 2)
+        widths = np.diff(vertices)
+        for layer, film in member.films().items():
+            if film[0] > 0:
+                at = np.searchsorted(material, layer, side="right")
+                vertices = np.insert(vertices, at, vertices[at])
+                material, widths = np.insert(material, at, layer), np.insert(widths, at, film)
+        self._vertices, self._material, self._stores = vertices, material, np.diff(vertices) > 0
+        line, binders = line_of(len(widths)), np.array(member.binders)[material]
+        line.move(np.append(0.0, np.cumsum(widths)))
+        parts = [binders * (material == number) for number in range(len(member.clocks))]
+        self._masses = np.array([_bands(line, "mass", part * self._stores) for part in parts])
+        self._stiffnesses = np.array([_bands(line, "stiffness", part) for part in parts])
+        x = np.interp(line.points, np.arange(len(vertices)), vertices)
+        density = member.initial(x, before) * (binders * self._stores)[line.points.astype(int)]
+        self._load = line.load(density)[np.argsort(line.nodes)]
+        self._isotherms = member.isotherms or (Isotherm(),) * len(parts)
+        self._free = np.zeros(len(self._load))
+        self._steel = max(int(np.searchsorted(vertices, member.steel[0] + 1e-6)) - 1, 0)
+
+    def march(self, member: Member, log_times: Array) -> Array:
+        """The content at the steel after each step of a leg."""
+        advances, contents = stage_advances(member.clocks, log_times), []
+        stages = np.column_stack([_first_stages(member, log_times, advances), log_times])
+        front, back = (
+            None
+            if each is None
+            else np.broadcast_to(member.outside(each, stages.reshape(-1, 1)), (stages.size, 1))
+            for each in (member.surface, member.back_surface)
+        )
+        barriers = np.broadcast_to(member.barrier(stages.reshape(-1, 1)), (stages.size, 1))[:, 0]
+        outside = [
+            np.full(stages.size, np.nan)
+            if each is None
+            else self._isotherms[self._material[end]].free(each[:, 0])
+            for each, end in ((front, 0), (back, -1))
+        ]
+        faces = np.column_stack([barriers, *outside]).reshape(-1, 2, 3)
+        isotherm = self._isotherms[self._material[min(self._steel, len(self._material) - 1)]]
+        for (first, second), (early, late) in zip(advances, faces, strict=True):
+            staged = self._stage(first, self._load, *early)
+            self._load = self._stage(second, self._load + CARRY * (staged - self._load), *late)
+            contents.append(self._free[2 * self._steel])
+        return isotherm.total(np.array(contents))[0]
+
+    def _stage(
+        self, advance: Array, load: Array, barrier: float, front: float, back: float
+    ) -> Array:
+        """Solves M·total(c) + Σ Δτ K c = load, and gives M·total(c)."""
+        flow = np.tensordot(advance, self._stiffnesses, 1)
+        totals, slopes = self._totals(self._free)
+        for _ in range(_MOST_ITERATIONS):
+            system = flow + (self._masses * slopes[:, None]).sum(axis=0)
+            right = load - self._stored(totals - slopes * self._free)
+            if 0 < barrier < np.inf:
+                leak = advance[0] * self._member.binders[0] / barrier
+                system[2, 0], right[0] = system[2, 0] + leak, right[0] + leak * front
+            elif barrier == 0:
+                system[2, 0], system[1, 1], system[0, 2], right[0] = 1, 0, 0, front
+            if not np.isnan(back):
+                system[2, -1], system[3, -2], system[4, -3], right[-1] = 1, 0, 0, back
+            free = linalg.solve_banded((2, 2), system, right, check_finite=False)
+            linear, self._free = totals + slopes * (free - self._free), free
+            totals, slopes = self._totals(free)
+            if np.abs(totals - linear).max() <= _SETTLED * max(totals.max(), 1e-6):
+                return self._stored(linear)
+        raise ComputationError("Its solve with binding did not converge.")
+
+    def _totals(self, free: Array) -> Array:
+        """The totals and their slopes, each with a row for each material."""
+        if not self._member.isotherms:
+            return np.array([[free], [np.ones_like(free)]])
+        return np.swapaxes([isotherm.total(free) for isotherm in self._isotherms], 0, 1)
+
+    def _stored(self, totals: Array) -> Array:
+        columns, stored = (
+            (self._masses * totals[:, None]).sum(axis=0),
+            np.zeros(totals.shape[1] + 4),
+        )
+        for band, column in enumerate(columns):
+            stored[band : band + len(column)] += column
+        return stored[2:-2]
+
+    def profile(self) -> Contents:
+        cells = np.flatnonzero(self._stores)
+        totals = np.array([isotherm.total(self._free)[0] for isotherm in self._isotherms])
+        front, middle, back = (totals[self._material[cells], 2 * cells + n] for n in range(3))
+        depths = self._member.original_depth(np.unique(self._vertices))
+        return _Parabolas(interpolate.BPoly([front, 2 * middle - (front + back) / 2, back], depths))
+
+
+def _bands(line: Line, form: str, weights: Array) -> Array:
+    """The five diagonals, as `solve_banded` takes them."""
+    matrix, place = line.matrix(form, weights), np.rint(2 * line.nodes).astype(int)
+    entries = sparse.csr_array(matrix.getValuesCSR()[::-1]).tocoo()
+    matrix.destroy()
+    bands, (rows, columns) = np.zeros((5, len(place))), (place[each] for each in entries.coords)
+    bands[2 + rows - columns, columns] = entries.data
+    return bands
+
+
+def _first_stages(member: Member, log_times: Array, advances: Array) -> Array:
+    """ln t at which the outer material has made the first stage's advance, by bisection."""
+    clock = member.clocks[0]
+    wanted = np.append(0.0, clock.tau_at_log(log_times[:-1])) + advances[:, 0, 0]
+    low = np.append(log_times[0] - 100, log_times[:-1])
+    width = log_times - low
+    for _ in range(20):
+        width = width / 2
+        low = low + width * (clock.tau_at_log(low + width) < wanted)
+    return np.asarray(low + width / 2)
