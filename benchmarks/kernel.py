@@ -1,30 +1,31 @@
-"""The kernel, with its sampling, against a DOLFINx loop of the same accuracy on one core.
+"""The finite elements of cases/partial-repair.toml against the formula, DOLFINx and FiPy."""
 
-The loop is written to be quick: it compiles its forms once, moves one mesh instead of making a
-new one, assembles once per material, and has the kernel's own graded meshes and step sizes. Of
-its settings that match the kernel's error from the first year on, the cheapest is timed.
-"""
+import sys
+from unittest import mock
 
 import numpy as np
-from _timing import CASES, best_seconds, command, threads
+from _peers import dolfinx_loop, fipy_loop, simplified_formula
+from _timing import CASES, best_seconds, command, in_new_process, threads
 
 from slfem import load_case
+from slfem.layered import stepping
 from slfem.layered.mesh import Extent
 from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import take
-from slfem.reliability.sampling import sample
-from slfem.reliability.sobol import normal_points
-from slfem.section.runtime import require_dolfinx
+from slfem.reliability.sampling import first_draws, sample
 from slfem.studies.limit_states import Sampled, case_times
 
-SAMPLES = 2**18
-LOOPED = 128
+SAMPLES, LOOPED, FIPY = 2**19, 128, 8
 CASE = CASES / "partial-repair.toml"
+LIBRARIES = (
+    "numba, pydantic, rich.progress, rich.table, scipy.interpolate, scipy.optimize, scipy.stats, "
+    "typer, mpi4py.MPI, dolfinx.fem.petsc"
+)
 
 sampled = Sampled(load_case(CASE))
-times = case_times(sampled.case)
+times, size = case_times(sampled.case), len(sampled.variables.names)
 engine = sampled.refined(times).engine
-members = sampled.members(normal_points(len(sampled.variables.names), LOOPED, 1, 0))
+members = sampled.members(first_draws(size, LOOPED, 1))
 plan = Plan(members, times, Extent())
 judged = slice(-np.count_nonzero(times >= 1), None)
 exact = plan.engine(Fineness(16, 16)).at_steel(members)[judged]
@@ -32,46 +33,80 @@ exact = plan.engine(Fineness(16, 16)).at_steel(members)[judged]
 
 def error(contents):
     """The 95th percentile, over the samples, of the largest error near the critical range."""
-    near = np.minimum(contents[judged], 1.2) - np.minimum(exact, 1.2)
+    near = np.minimum(contents[judged], 1.2) - np.minimum(exact[:, : contents.shape[1]], 1.2)
     return np.quantile(np.abs(near).max(axis=0), 0.95)
 
 
-def dolfinx_seconds(allowed):
-    require_dolfinx()
-    from slfem.section.line import Line
-
-    # Twice the elements cost next to nothing here, and let the loop take the fewest steps.
-    vertices = plan.engine(Fineness(3, 1)).solve(members).mesh.vertices
-    line = Line(len(vertices) - 1, len(members.clocks))
-
-    def loop(steps):
-        columns = [
-            line.solve(take(members, slice(i, i + 1)), vertices[:, i], steps.log_times)
-            for i in range(LOOPED)
-        ]
-        return steps.read(np.vstack([members.initial_at_steel, np.column_stack(columns)]))
-
-    for fineness in np.arange(0.4, 4, 0.05):
-        steps = plan.steps(fineness)
-        if (found := error(loop(steps))) <= allowed:
-            break
-    else:
-        raise RuntimeError("The loop never reaches the kernel's accuracy.")
-    print(f"DOLFINx loop: {len(steps.log_times)} steps, error {found:.1e}")
-    return best_seconds(lambda: loop(steps), 3) / LOOPED
+def row(name, size, found, seconds):
+    print(f"  {name:8}{size[0]:9}{size[1]:7}{found:10.1e}{1e6 * seconds:12,.2f}")
 
 
-def kernel_seconds(cores):
+def whole_seconds(engine, cores, samples=SAMPLES):
+    """For each sample of the whole β(t): drawing, meshing, solving and counting."""
     state = sampled.by_engine(engine)
     with threads(cores):
-        return best_seconds(lambda: sample(state, 50, SAMPLES, 0)) / SAMPLES
+        return best_seconds(lambda: sample(state, 50, samples, 0)) / samples
 
 
-allowed = error(engine.at_steel(members))
-print("Kernel: {} elements, {} steps, error {:.1e}".format(*engine.size, allowed))
-looped, alone, paired = dolfinx_seconds(allowed), kernel_seconds(1), kernel_seconds(2)
-print(f"Solves a second on one core: kernel {1 / alone:,.0f}, DOLFINx {1 / looped:,.0f}")
-print(f"Kernel over DOLFINx: {looped / alone:,.0f} times. Two cores over one: {alone / paired:.2f}")
-for count in (10**4, 10**5, 10**6):
+def vertices(fineness):
+    return plan.engine(Fineness(fineness, 1)).solve(members).system.mesh.vertices
+
+
+def dolfinx_seconds(allowed):
+    """At its fewest steps that match the kernel. More elements cost it next to nothing."""
+    mesh = vertices(3)
+    loop = dolfinx_loop(members, mesh)
+    for fineness in np.arange(0.4, 4, 0.05):
+        (steps,) = plan.engine(Fineness(1, fineness)).steps
+        if (found := error(loop(steps))) <= allowed:
+            seconds = best_seconds(lambda steps=steps: loop(steps), 3) / LOOPED
+            row("DOLFINx", (len(mesh) - 1, len(steps.log_times)), found, seconds)
+            return seconds
+    raise RuntimeError("The loop never reaches the kernel's accuracy.")
+
+
+def fipy_seconds(fineness):
+    mesh, (steps,) = vertices(8), plan.engine(Fineness(1, fineness)).steps
+    loop = fipy_loop(take(members, slice(FIPY)), mesh)
+    seconds = best_seconds(lambda: loop(steps), 1) / FIPY
+    row("FiPy", (len(mesh) - 1, len(steps.log_times)), error(loop(steps)), seconds)
+    return seconds
+
+
+def kernel_nanoseconds():
+    """For each node and step, in the time loop alone."""
+    many = sampled.members(first_draws(size, 2080, 1))
+    with mock.patch.object(stepping, "march", wraps=stepping.march) as march:
+        engine.solve(many)
+    seconds = best_seconds(lambda: stepping.march(*march.call_args.args), 100)
+    return 1e9 * seconds / (len(many) * (2 * engine.size[0] + 1) * engine.size[1])
+
+
+print("Error against cost, on one core\n  solver   elements  steps     error   µs a sample")
+for level in (1, 2, 4):
+    other = Plan(members, times, Extent(), np.float32).engine(Fineness(level, level))
+    row("slfem", other.size, error(other.at_steel(members)), whole_seconds(other, 1, SAMPLES // 4))
+allowed, alone, paired = (
+    error(engine.at_steel(members)),
+    *(whole_seconds(engine, n) for n in (1, 2)),
+)
+row("as run", engine.size, allowed, alone)
+looped, volumes = dolfinx_seconds(allowed), [fipy_seconds(level) for level in (1.5, 6)]
+
+many, thirty = sampled.members(first_draws(size, 2**17, 1)), np.geomspace(0.1, 150, 30)
+formula = best_seconds(lambda: simplified_formula(many, thirty)) / len(many)
+print(f"The formula in NumPy at 30 times: {1e6 * formula:.2f} µs a sample")
+print(f"slfem on two cores: {1e6 * paired:.2f} µs, {paired / formula:.2f} times the formula")
+print(f"Two cores over one: {alone / paired:.2f}")
+print(f"On one core, over DOLFINx: {looped / alone:,.0f}. Over FiPy: {volumes[0] / alone:,.0f}")
+print(f"The time loop: {kernel_nanoseconds():.2f} ns for each node and step")
+
+sys.stdout.flush()
+ran, imported = [], []
+for _ in range(5):
+    ran.append(command("run", CASE)[0])
+    imported.append(in_new_process("-c", f"import {LIBRARIES}")[0])
+print(f"slfem run: {min(ran):.2f} s, {min(ran) / min(imported):.2f} times importing its libraries")
+for count in (10**4, 10**5, 10**6, 10**7):
     seconds, megabytes = command("run", CASE, "--json", "--set", f"analysis.samples={count}")
     print(f"slfem run, {count:>10,} samples: {seconds:5.1f} s, {megabytes:.0f} MB")

@@ -110,7 +110,7 @@ def _advance_bound(system: System, storage: _Storage, drive: Drive, at_steel: Ar
     totals, real = system.totals, system.totals.dtype
     history, free = deque([totals.copy()] * ORDER, ORDER), storage.free(totals)
     tolerance = _SETTLED * max(totals.max(), storage(free * 0 + drive.surface.max())[0].max(), 1e-9)
-    read = np.empty((2, totals.shape[1]), real)
+    read, before = np.empty((2, totals.shape[1]), real), free
     for step in range(1, len(at_steel)):
         weights = RECALL[min(step - 1, ORDER)].astype(real)
         recalled = sum(weight * earlier for weight, earlier in zip(weights, history, strict=True))
@@ -119,6 +119,8 @@ def _advance_bound(system: System, storage: _Storage, drive: Drive, at_steel: Ar
             weight * drive.taus[:, max(step - age, 0)] for age, weight in enumerate(weights, 1)
         )
         faces = (table[step:][:1] if len(table) > 1 else table for table in drive.faces)
+        # The trend so far is a better first guess than the last step.
+        free, before = np.maximum(2 * free - before, free / 2) if step > 2 else free, free
         single, (held, slope) = Drive(taus, *faces), storage(free)
         for _ in range(_MOST_ITERATIONS):
             solved = free + (recalled - held) / slope

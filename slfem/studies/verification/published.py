@@ -16,10 +16,11 @@ from slfem.reliability.sampling import sample
 from slfem.reliability.tally import Tally
 from slfem.studies.at_means import History, solve_history
 from slfem.studies.limit_states import Sampled, case_times
-from slfem.studies.verification.check import Check, check, published_case
+from slfem.studies.verification.check import Check, Disagreement, check, published_case
 
 _THESIS = "Rahimi 2020"
 _PEER = "independent finite volumes"
+_FOUNDATION = "Markeset and Kioumarsi 2016, Table 3"
 _BETA = 0.03
 
 # Case: the chloride at the steel at the case's times, and the first-passage β.
@@ -62,7 +63,7 @@ def finite_volumes() -> Iterator[Check]:
         yield check(f"β, {name}", beta, _beta(name), _BETA, _PEER)
 
 
-def publications() -> Iterator[Check]:
+def publications() -> Iterator[Check | Disagreement]:
     time = _history("partial-repair").time_to_critical
     yield check("Years to critical, partial-repair", 105, time, 2.1, f"{_THESIS}, Fig. 4.20")
     for name, beta, years, tolerance in (
@@ -78,3 +79,25 @@ def publications() -> Iterator[Check]:
     for name in ("gateway-bridge-1", "gateway-bridge-2"):
         # The paper gives "about 1 %" for both models.
         yield check(f"β, {name}", 2.32, _beta(name), 0.1, "Markeset and Kioumarsi 2016")
+    yield check(
+        "p_f, foundation-ternary-2", 0.1, _tally("foundation-ternary-2", "fe").pf, 0.02, _FOUNDATION
+    )
+    yield Disagreement(
+        "p_f, foundation-specified",
+        0.1,
+        _tally("foundation-specified", "fe").pf,
+        f"{_FOUNDATION} gives the cover no scatter. With the CoV of 0.2 of its Table 2, this "
+        "model gives 0.09 and the ternary one 0.13.",
+    )
+
+
+def other_programs() -> Iterator[Check]:
+    for name, years in (("life-365-1", 72.5), ("life-365-2", 19.6)):
+        found = _history(name).time_to_critical
+        yield check(f"Years to critical, {name}", years, found, 0.03 * years, "Life-365")
+    history = _history("opengeosys-two-layers")
+    for years, content in ((1000, 0.9736), (10_000, 0.9917)):
+        found = float(history.at(np.array(years)))
+        yield check(
+            f"C/C_s in two layers after {years:,} years", content, found, 2e-4, "OpenGeoSys"
+        )

@@ -24,6 +24,7 @@ _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | str]], ...] = (
     sections.bars_and_corners,
     published.finite_volumes,
     published.publications,
+    published.other_programs,
     beam.coastal_beam,
     design_tables.tables,
     design_tables.examples,

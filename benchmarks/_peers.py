@@ -1,0 +1,79 @@
+"""Other ways to the chloride at the steel of a repaired member, each written to be quick."""
+
+import fipy
+import numpy as np
+from scipy.special import erfc
+
+from slfem.physics.ageing import REFERENCE_TIME
+from slfem.physics.member import take
+from slfem.section.runtime import require_dolfinx
+
+
+def each_sample(members):
+    return (take(members, slice(i, i + 1)) for i in range(len(members)))
+
+
+def dolfinx_loop(members, vertices):
+    """Compiles its forms once, moves one mesh, and assembles once for each material."""
+    require_dolfinx()
+    from slfem.section.line import Line
+    from slfem.section.transient import Stepper, stage_advances
+
+    line, numbers = Line(len(vertices) - 1), np.arange(len(vertices))
+    everywhere = np.ones(len(vertices) - 1)
+    mass, *stiffnesses = (line.matrix("mass", everywhere) for _ in range(3))
+    face = np.flatnonzero(line.nodes == 0)
+
+    def solve(member, x, log_times):
+        line.move(x)
+        line.matrix("mass", everywhere, mass)
+        in_repair = (x[1:] + x[:-1]) / 2 < member.interface
+        for matrix, part in zip(stiffnesses, (in_repair, ~in_repair), strict=True):
+            line.matrix("stiffness", part, matrix)
+        load = line.load(member.initial(np.interp(line.points, numbers, x)))
+        steel = np.argmin(np.abs(np.interp(line.nodes, numbers, x) - member.steel))
+        stepper, advances = Stepper(mass, stiffnesses), stage_advances(member.clocks, log_times)
+        contents = [
+            state[steel] for state in stepper.march(load, face, member.surface[0], advances)
+        ]
+        stepper.close()
+        return contents
+
+    def loop(steps):
+        pairs = zip(each_sample(members), vertices.T, strict=True)
+        columns = [solve(member, x, steps.log_times) for member, x in pairs]
+        return steps.read(np.vstack([members.initial_at_steel, np.transpose(columns)]))
+
+    return loop
+
+
+def fipy_loop(members, vertices):
+    """Finite volumes on the same graded mesh, with FiPy's implicit steps of first order."""
+
+    def solve(member, x, log_times):
+        mesh, centres = fipy.Grid1D(dx=np.diff(x)), (x[1:] + x[:-1]) / 2
+        content = fipy.CellVariable(mesh=mesh, value=member.initial(centres))
+        content.constrain(member.surface[0], mesh.facesLeft)
+        advance = fipy.CellVariable(mesh=mesh, value=1.0)
+        equation = fipy.TransientTerm() == fipy.DiffusionTerm(advance.harmonicFaceValue)
+        gains = (np.diff(clock.tau_at_log(log_times), prepend=0) for clock in member.clocks)
+        for new, old in zip(*gains, strict=True):
+            advance.value = np.where(centres < member.interface, new, old)
+            equation.solve(content, dt=1.0, solver=fipy.LinearLUSolver(tolerance=1e-12))
+            yield np.interp(member.steel[0], centres, content.value)
+
+    def loop(steps):
+        pairs = zip(each_sample(members), vertices.T, strict=False)
+        columns = [list(solve(member, x, steps.log_times)) for member, x in pairs]
+        return steps.read(np.vstack([members.initial_at_steel, np.transpose(columns)]))
+
+    return loop
+
+
+def simplified_formula(members, times):
+    """Eq. 4.11 as anyone would write it in NumPy. The draws are given, and nothing is counted."""
+    t = times[:, None]
+    new, old = (c.coefficient * (REFERENCE_TIME / t) ** c.exponent for c in members.clocks)
+    k = np.sqrt(new / old)
+    way = members.interface + k * (members.cover - members.removal)
+    return 2 * k / (k + 1) * members.surface * erfc(way / (2 * np.sqrt(new * t)))
