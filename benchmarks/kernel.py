@@ -1,11 +1,10 @@
 """The finite elements of cases/partial-repair.toml against the formula, DOLFINx and FiPy."""
 
-import sys
 from unittest import mock
 
 import numpy as np
 from _peers import dolfinx_loop, fipy_loop, simplified_formula
-from _timing import CASES, best_seconds, command, in_new_process, threads
+from _timing import CASES, best_seconds, threads
 
 from slfem import load_case
 from slfem.layered import stepping
@@ -17,10 +16,6 @@ from slfem.studies.limit_states import Sampled, case_times
 
 SAMPLES, LOOPED, FIPY = 2**19, 128, 8
 CASE = CASES / "partial-repair.toml"
-LIBRARIES = (
-    "numba, pydantic, rich.progress, rich.table, scipy.interpolate, scipy.optimize, scipy.stats, "
-    "typer, mpi4py.MPI, dolfinx.fem.petsc"
-)
 
 sampled = Sampled(load_case(CASE))
 times, size = case_times(sampled.case), len(sampled.variables.names)
@@ -100,13 +95,3 @@ print(f"slfem on two cores: {1e6 * paired:.2f} µs, {paired / formula:.2f} times
 print(f"Two cores over one: {alone / paired:.2f}")
 print(f"On one core, over DOLFINx: {looped / alone:,.0f}. Over FiPy: {volumes[0] / alone:,.0f}")
 print(f"The time loop: {kernel_nanoseconds():.2f} ns for each node and step")
-
-sys.stdout.flush()
-ran, imported = [], []
-for _ in range(5):
-    ran.append(command("run", CASE)[0])
-    imported.append(in_new_process("-c", f"import {LIBRARIES}")[0])
-print(f"slfem run: {min(ran):.2f} s, {min(ran) / min(imported):.2f} times importing its libraries")
-for count in (10**4, 10**5, 10**6, 10**7):
-    seconds, megabytes = command("run", CASE, "--json", "--set", f"analysis.samples={count}")
-    print(f"slfem run, {count:>10,} samples: {seconds:5.1f} s, {megabytes:.0f} MB")

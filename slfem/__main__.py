@@ -1,3 +1,3 @@
-from slfem.cli.app import main
+from slfem.cli.app import start
 
-main()
+start()

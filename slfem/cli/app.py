@@ -1,5 +1,6 @@
 """The commands. Each imports its study when it runs, so that `--help` is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -193,6 +194,15 @@ def verify(json: AsJson = False, out: Out = None) -> None:
 
     if not deliver(slfem.verify, verify_page, json, out).passed:
         raise typer.Exit(1)
+
+
+def start() -> None:
+    """The whole process. Collecting among the objects of the imports would take a sixth of a run."""
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main() -> None:
