@@ -1,0 +1,1 @@
+"""`slfem sweep`: one study on many variations of a case."""

@@ -1,0 +1,142 @@
+"""The case of each row."""
+
+import copy
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from slfem.case.document import MAX_CASE_BYTES, assign, read_document
+from slfem.case.schema import Case, quantities
+from slfem.case.text import read_bytes
+from slfem.errors import InputError
+from slfem.studies.loading import load_case
+from slfem.studies.sweeps.plan import Plan
+
+Source = str | PathLike[str] | Mapping[str, Any]
+
+_PARTS = ("mean", "sd", "cov", "min", "max", "dist")
+_UNKNOWN_KEY = re.compile("is not a known key|has the unknown key|cannot be set|is not a table")
+_ROWS_TO_MEND = 100
+"""A fault of the case itself that outlasts so many rows is taken to spoil them all."""
+
+
+class Cases:
+    def __init__(self, source: Source, overrides: Mapping[str, Any]) -> None:
+        if not isinstance(source, str | PathLike | Mapping):
+            raise InputError(
+                "A sweep loads each row anew. Give it the case's file or mapping, not a loaded case."
+            )
+        self._source, self._overrides = source, dict(overrides)
+        self._content = self._read()
+        self._document = (
+            copy.deepcopy(dict(source))
+            if isinstance(source, Mapping)
+            else read_document(Path(source))
+        )
+        for key, value in overrides.items():
+            assign(self._document, key, copy.deepcopy(value))
+
+    def check_unchanged(self) -> None:
+        if self._read() != self._content:
+            raise InputError(f"{self._source} was changed during the sweep. Start it again.")
+
+    def base(self, plan: Plan) -> Case:
+        """The case itself or, if only the rows complete it, the first of them that is sound.
+
+        Raises what would make every row fail.
+        """
+        for key, value in plan.first.items():
+            problems = self._problems({key: 1 if value is None else value})
+            # Within a cell, an unknown key spoils that row alone.
+            if not isinstance(value, dict) and (
+                keys := list(filter(_UNKNOWN_KEY.search, problems))
+            ):
+                raise InputError("\n".join(keys))
+        if not (lasting := self._problems({})):
+            return self.load({})
+        for variation in islice(plan.variations(), _ROWS_TO_MEND):
+            if not (problems := self._problems(variation.values)):
+                return self.load(variation.values)
+            lasting = [each for each in lasting if each in problems] or problems
+        raise InputError("\n".join(lasting))
+
+    def load(self, values: Mapping[str, Any]) -> Case:
+        """A number in the place of a random value moves its mean."""
+        given = {key.removesuffix(".mean"): value for key, value in values.items()}
+        for key in values:
+            whole, _, part = key.rpartition(".")
+            if (rival := {"mean": whole, "sd": f"{whole}.cov"}.get(part)) in values:
+                raise InputError(f"{key} and {rival} set the same thing. Keep one.")
+        wholes = {key: value for key, value in given.items() if _whole(key) == key}
+        changes = []
+        for key in dict.fromkeys(map(_whole, given)):
+            random = None if isinstance(given.get(key), dict) else self._random(key, wholes, given)
+            if random:
+                changes.append((key, random | ({"mean": given[key]} if key in given else {})))
+            elif key in given:
+                changes.append((key, given[key]))
+        return self._load([*changes, *(item for item in given.items() if item[0] not in wholes)])
+
+    def _random(
+        self, key: str, wholes: dict[str, Any], given: dict[str, Any]
+    ) -> dict[str, Any] | None:
+        """The distribution at a key, in a form whose mean can be set."""
+        stated = _at(self._document, key)
+        if isinstance(stated, dict):
+            has_bounds = f"{key}.min" in given or f"{key}.max" in given
+            if stated.get("dist") != "uniform" or "min" not in stated or has_bounds:
+                return stated if stated.keys() & _PARTS else None
+        elif stated is not None:
+            return None
+        # A preset may supply it, and the row may choose the preset.
+        with suppress(InputError, KeyError):
+            others = [item for item in wholes.items() if item[0] != key]
+            found = quantities(self._load(others))[key]
+            if found.dist == "uniform" and (key in given or given.keys() & _scatter(key)):
+                return {"dist": "uniform", "mean": found.mean, "sd": found.sd}
+            if isinstance(written := found.stated(), dict):
+                return written
+            return None if key in given else {"mean": written}
+        return None
+
+    def _load(self, changes: list[tuple[str, Any]]) -> Case:
+        overrides = dict(self._overrides)
+        for key, value in changes:
+            overrides.pop(key, None)  # The row's value must come last.
+            overrides[key] = value
+        return load_case(self._source, overrides)
+
+    def _problems(self, values: Mapping[str, Any]) -> list[str]:
+        try:
+            self.load(values)
+        except InputError as error:
+            return str(error).split("\n")
+        return []
+
+    def _read(self) -> bytes:
+        source = self._source
+        return b"" if isinstance(source, Mapping) else read_bytes(Path(source), MAX_CASE_BYTES)
+
+
+def _whole(key: str) -> str:
+    """ "concrete.cover" for "concrete.cover.sd"."""
+    whole, _, part = key.rpartition(".")
+    return whole if part in _PARTS and "." in whole else key
+
+
+def _scatter(key: str) -> set[str]:
+    return {f"{key}.sd", f"{key}.cov"}
+
+
+def _at(document: Any, key: str) -> Any:
+    """What the document states at a key such as "inspection[1].age", or None."""
+    try:
+        for name, number in re.findall(r"([^.\[\]]+)(?:\[(\d+)\])?", key):
+            document = document[name][int(number) - 1] if number else document[name]
+    except (LookupError, TypeError):
+        return None
+    return document
