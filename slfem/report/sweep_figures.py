@@ -11,7 +11,7 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.case.schema import entries
 from slfem.report import drawing
-from slfem.report.drawing import LIMIT
+from slfem.report.drawing import INK, LIMIT
 from slfem.report.page import Chart, printable
 from slfem.report.sweep_columns import BETA, DEPTH, LIFE, PEAK, TIME, VALUE, Column
 from slfem.studies.sweeps.sweeping import SweepResult
@@ -137,9 +137,9 @@ def _contours(quantity: _Quantity, figure: Figure) -> None:
     panels = figure.subplots(1, len(fields), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (column, values) in zip(panels, fields.items(), strict=True):
         z = np.ma.masked_invalid(values[np.ix_(np.argsort(x), np.argsort(y))].T)
-        filled = axes.contourf(sorted(x), sorted(y), z, levels, cmap="viridis")
+        filled = axes.contourf(sorted(x), sorted(y), z, levels, cmap="viridis", alpha=0.7)
         if quantity.target is not None and z.min() < quantity.target < z.max():
-            style: Any = {"colors": LIMIT, "linestyles": "-."}
+            style: Any = {"colors": INK, "linewidths": 1.2}
             line = axes.contour(sorted(x), sorted(y), z, [quantity.target], **style)
             axes.clabel(line, fmt="target %g")
         axes.set(title=column.label)

@@ -84,7 +84,7 @@ def _result(row: dict[str, Any], column: Column) -> str:
         return "error"
     value = column.get(row)
     if column.quantity == BETA:
-        interval = Column(f"{column.path}_interval").get(row) or ()
+        interval = Column(f"{column.path}_interval").get(row) or (None, None)
         return wording.beta(value, interval).removeprefix("= ") if any(interval) else number(value)
     return number(value, ".1f" if value and value >= 1 and column.quantity != PEAK else ".3g")
 
