@@ -48,11 +48,7 @@ def _connected(address: str) -> Iterator[Any]:
         ) from None
     if not address.strip():
         raise InputError("--scheduler is empty. Give an address, as in tcp://127.0.0.1:8786.")
-    # Dask logs a traceback for each fault that is explained here.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
-    try:
+    with _quiet("distributed"), _quiet("distributed.client"):
         try:
             client = Client(address, timeout=_SECONDS_TO_ANSWER, set_as_default=False)
         except Exception as error:
@@ -62,6 +58,16 @@ def _connected(address: str) -> Iterator[Any]:
             ) from None
         with client:
             yield client
+
+
+@contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    """Dask logs a traceback for each fault that is explained here."""
+    log = logging.getLogger(name)
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
     finally:
         log.setLevel(level)
 

@@ -23,6 +23,9 @@ _HEADING = re.compile(
 _NAMES = ("name", "member", "scenario", "case", "id", "label", "title", "no", "no.", "row")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _TRUTHS = {"true": True, "yes": True, "wahr": True, "false": False, "no": False, "falsch": False}
+_UNIT = re.compile(
+    r"[(\[]?(mm|cm|m|in|inch(es)?|ft|years?|°[CF]|deg[CF]|%.*|(mm|cm|m|in|kg|lb)\^?[2²]?/\w+\^?[3³]?)[)\]]?"
+)
 _MOST_KEYS = 200
 
 
@@ -44,6 +47,12 @@ def table_plan(path: Path, sheet: str | None) -> Plan:
         header = _header(grid.rows[start], rows)
         if not rows:
             raise InputError("It has no rows below its headings. Add one for each member.")
+        if units := [at for at in header.keys if _UNIT.fullmatch(str(rows[0].at(at)))]:
+            unit = str(rows[0].at(units[0])).strip("()[]")
+            raise InputError(
+                f"Row {rows[0].number} holds units. Put each into its heading, as in "
+                f'"{header.keys[units[0]]} ({unit})".'
+            )
         check_size(len(rows), "The table", "split it")
     numbers = (cell for row in rows for at in header.keys if is_number(cell := row.at(at)))
     numerals = Numerals(None, frozenset(decimal_marks(numbers)))

@@ -161,6 +161,9 @@ def test_a_table_does_not_guess(tmp_path):
     (_, thousand), (_, split) = read(path)
     assert "not clear as a number" in thousand
     assert "column 3" in split
+    path.write_text("name,concrete.cover\n,in\nA,2\n")
+    with pytest.raises(slfem.InputError, match="Row 2 holds units"):
+        read(path)
     path.write_text("cover,concrete.age\n50,40\n")
     with pytest.raises(slfem.InputError, match=r"such as concrete\.cover"):
         read(path)
