@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from slfem.report.drawing import FE, GOOD, GREY, INK, MODELS, SIMPLIFIED
+from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, MODELS, SIMPLIFIED
 from slfem.studies.sweeps.sweeping import SweepResult
 
 BETA, LIFE, TIME = "Reliability index β", "Service life (years)", "Time to critical (years)"
@@ -43,6 +43,9 @@ class Column:
         except LookupError:
             return None
 
+    def has_numbers(self, result: SweepResult) -> bool:
+        return any(self.get(row) is not None for row in result.rows)
+
     @property
     def heading(self) -> str:
         return self.path.replace("_interval.0", "_low").replace("_interval.1", "_high")
@@ -61,8 +64,12 @@ def _run() -> Iterator[Column]:
             "meets_target",
         ):
             yield Column(f"{path}.{name}")
-    yield Column("carbonation.beta", BETA, "carbonation", GREY)
-    yield Column("carbonation.service_life", LIFE, "carbonation", GREY)
+    for path, label, colour in (
+        ("carbonation", "carbonation", GREY),
+        ("initiation", "both", LIMIT),
+    ):
+        yield Column(f"{path}.beta", BETA, label, colour)
+        yield Column(f"{path}.service_life", LIFE, label, colour)
     yield Column("structure.service_life", LIFE, "structure", INK)
     for path, label, colour in (
         ("section", "section", GOOD),
@@ -88,6 +95,7 @@ def _design() -> Iterator[Column]:
         ("fe", MODELS["fe"]),
         ("simplified", MODELS["simplified"]),
         ("partial_factors", ("partial factors", GOOD)),
+        ("carbonation", ("carbonation", GREY)),
     ):
         yield Column(f"{method}.value", VALUE, label, colour)
         yield Column(f"{method}.beta", BETA, label, colour)

@@ -74,16 +74,12 @@ def sweep_charts(result: SweepResult, columns: list[Column]) -> list[Chart]:
     }.get(len(axes), (_ranges, "against each value: median and range over the others", 3.2))
     charts = []
     for name in dict.fromkeys(str(column.quantity) for column in columns):
-        own = [c for c in columns if c.quantity == name and _has_numbers(result, c)]
+        own = [c for c in columns if c.quantity == name and c.has_numbers(result)]
         if own:
             quantity = _Quantity(result, own, _label(result, name), _target(result, name), axes)
             text = f"{quantity.label}, {caption}. Rows without a number are left out."
             charts.append(Chart(_STEMS[name], text, partial(draw, quantity), height))
     return charts
-
-
-def _has_numbers(result: SweepResult, column: Column) -> bool:
-    return any(column.get(row) is not None for row in result.rows)
 
 
 def _label(result: SweepResult, name: str) -> str:

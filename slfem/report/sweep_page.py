@@ -21,7 +21,7 @@ _BRIEF = {"finite elements": "FE", "simplified approach": "simplified"}
 _MISSING = {
     "run": "A dash means not within the horizon.",
     "removal": "A dash means that no depth passes, or that the method does not apply.",
-    "design": "A dash means that the method has no answer. β is that by finite elements.",
+    "design": "A dash means that the method has no answer. β is what its value really reaches.",
 }
 
 
@@ -30,6 +30,8 @@ def sweep_page(result: SweepResult) -> Page:
     shown = [column for column in columns if column.quantity]
     if any(column.quantity == LIFE for column in shown):
         shown = [column for column in shown if column.quantity not in (TIME, PEAK)]
+    if len(shown) > _MOST_COLUMNS:
+        shown = [column for column in shown if column.has_numbers(result)] or shown
     quantities = list(dict.fromkeys(column.quantity for column in shown))
     shown.sort(key=lambda column: quantities.index(column.quantity))
     notes = [_MISSING[result.study], *result.notes]
