@@ -102,7 +102,7 @@ def territory_cautions(nominal: Member) -> Iterator[Caution]:
         yield Caution(
             "simplified_outside_limits",
             "The steel lies in the repair, and the simplified approach ignores the old concrete "
-            f"behind it. In such repairs it often overstates β, by up to about 0.3. {advice}",
+            f"behind it. In such repairs it often overstates β, by 0.1 to 0.2. {advice}",
         )
 
 
