@@ -11,7 +11,7 @@ import numpy as np
 
 from slfem.analytic.composite import composite_media
 from slfem.analytic.simplified import SimplifiedApproach
-from slfem.physics.variables import layer_thickness
+from slfem.physics.building import layer_thickness
 from slfem.reliability.limit_state import failure_probability, reliability_index
 from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.sampling import first_draws

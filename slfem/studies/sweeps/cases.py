@@ -49,13 +49,10 @@ class Cases:
 
         Raises what would make every row fail.
         """
-        for key, value in plan.first.items():
-            problems = self._problems({key: 1 if value is None else value})
-            # Within a cell, an unknown key spoils that row alone.
-            if not isinstance(value, dict) and (
-                keys := list(filter(_UNKNOWN_KEY.search, problems))
-            ):
-                raise InputError("\n".join(keys))
+        # An unknown key within a cell spoils that row alone.
+        probe = {k: 1 if v is None or isinstance(v, dict) else v for k, v in plan.first.items()}
+        if unknown := list(filter(_UNKNOWN_KEY.search, self._problems(probe))):
+            raise InputError("\n".join(unknown))
         if not (lasting := self._problems({})):
             return self.load({})
         for variation in islice(plan.variations(), _ROWS_TO_MEND):

@@ -9,7 +9,8 @@ from typing import Any
 
 from slfem.case.schema import Case
 from slfem.errors import InputError
-from slfem.studies.result import CaseResult, Caution, if_present, internal, streamed
+from slfem.marks import if_present, internal, streamed
+from slfem.studies.result import CaseResult, Caution
 from slfem.studies.sweeps.cases import Cases, Source
 from slfem.studies.sweeps.computing import Computed, compute
 from slfem.studies.sweeps.jobs import StudyName, study_of

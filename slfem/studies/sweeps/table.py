@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from slfem.case.schema import TABLES, keys_of
+from slfem.case.schema import ARRAYS, TABLES, keys_of
 from slfem.case.sheets.cells import Cell, Row, as_text, quoted, some
 from slfem.case.sheets.grid import naming, read_grid
 from slfem.case.sheets.numbers import Numerals, decimal_marks, is_number
@@ -26,6 +26,7 @@ _TRUTHS = {"true": True, "yes": True, "wahr": True, "false": False, "no": False,
 _UNIT = re.compile(
     r"[(\[]?(mm|cm|m|in|inch(es)?|ft|years?|°[CF]|deg[CF]|%.*|(mm|cm|m|in|kg|lb)\^?[2²]?/\w+\^?[3³]?)[)\]]?"
 )
+_TABLES = (*TABLES, *ARRAYS)
 _MOST_KEYS = 200
 
 
@@ -77,7 +78,7 @@ def table_plan(path: Path, sheet: str | None) -> Plan:
 def _header_position(rows: tuple[Row, ...]) -> int:
     """A title may hold a file name, so the row with a known table goes first."""
     found = [
-        (not any(re.split(r"[.\[]", key)[0].lower() in TABLES for key in keys), position)
+        (not any(re.split(r"[.\[]", key)[0].lower() in _TABLES for key in keys), position)
         for position, row in enumerate(rows[:50])
         if (keys := [str(cell) for cell in row.cells if _HEADING.fullmatch(str(cell))])
     ]
