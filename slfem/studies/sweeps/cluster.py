@@ -1,6 +1,8 @@
 """Computing rows on a Dask cluster."""
 
 import logging
+import operator
+import pickle
 import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -29,7 +31,7 @@ def on_cluster(jobs: Iterator[tuple[Tag, Job]], address: str) -> Generator[tuple
                 threads, counted = _threads(client, address), now
                 manned = now if threads else manned
             for tag, job in islice(jobs, max(_ROWS_PER_THREAD * threads + 1 - len(in_hand), 0)):
-                in_hand[executor.submit(job)] = tag
+                in_hand[_submit(executor, job)] = tag
             if not in_hand:
                 return
             if not threads:
@@ -72,6 +74,13 @@ def _quiet(name: str) -> Iterator[None]:
         log.setLevel(level)
 
 
+def _submit(executor: Any, job: Job) -> Future[Outcome]:
+    """As bytes, which the scheduler passes on without importing slfem."""
+    from toolz import compose  # It comes with Dask.
+
+    return executor.submit(compose(operator.call, pickle.loads), pickle.dumps(job))
+
+
 def _threads(client: Any, address: str) -> int:
     try:
         return sum(client.nthreads().values())
@@ -98,7 +107,7 @@ def _outcome(future: Future[Outcome], address: str) -> Outcome:
         return ComputationError(CRASHED)
     if error:
         raise ComputationError(
-            f"The cluster could not run a row ({_reason(error)}). Its scheduler and workers need "
+            f"The cluster could not run a row ({_reason(error)}). Its workers need "
             "the same versions of Python, slfem and Dask as this machine."
         )
     return future.result()

@@ -17,7 +17,7 @@ from slfem.studies.sweeps.jobs import Job, study_of
 from tests.support import PLAIN, QUAY_WALL, ROOT, call, plain
 
 SCATTER = {"concrete.cover.sd": 6, "exposure.surface_chloride.cov": 0.3, "analysis.samples": 256}
-VARY = {"concrete.cover": "40:62:2"}
+VARY = {"concrete.cover": "40:65:5"}
 
 
 def test_worker_processes_give_the_same_row_and_a_crash_costs_only_its_own():
