@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.13 python3.14; do \
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint benchmarks gmsh-libraries
+.PHONY: demo test lint benchmarks validity gmsh-libraries
 
 demo: $(READY)
 	$(BIN)/slfem run cases/quay-wall.toml --out out/demo
@@ -20,10 +20,13 @@ lint: $(READY)
 benchmarks: $(READY)
 	set -e; for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script; done
 
+validity: $(READY)
+	$(BIN)/python -m research.validity
+
 $(READY): pyproject.toml constraints.txt
 	@test -n "$(PYTHON)" || { echo "make needs Python 3.12 or later. On 3.11, use: pip install ."; exit 1; }
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[sections,dev]'
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[sections,cluster,dev]'
 	@$(BIN)/python -c 'import gmsh' 2>/dev/null || $(MAKE) gmsh-libraries
 	touch $@
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from slfem.studies.loading import load_case
     from slfem.studies.nomograms import NomogramResult, nomogram
     from slfem.studies.removal import RemovalResult, removal
+    from slfem.studies.sweeps.sweeping import SweepResult, sweep
     from slfem.studies.transport import TransportResult, transport
     from slfem.studies.verification.suite import VerifyResult, verify
 
@@ -33,6 +34,7 @@ __all__ = [
     "RemovalResult",
     "RunResult",
     "SlfemError",
+    "SweepResult",
     "TransportResult",
     "VerifyResult",
     "__version__",
@@ -43,6 +45,7 @@ __all__ = [
     "nomogram",
     "removal",
     "run",
+    "sweep",
     "transport",
     "verify",
 ]
@@ -56,6 +59,7 @@ _HOMES = {
     "studies.fitting": ("FitResult", "fit"),
     "studies.nomograms": ("NomogramResult", "nomogram"),
     "studies.removal": ("RemovalResult", "removal"),
+    "studies.sweeps.sweeping": ("SweepResult", "sweep"),
     "studies.transport": ("TransportResult", "transport"),
     "studies.verification.suite": ("VerifyResult", "verify"),
 }

@@ -1,9 +1,12 @@
 """Writing files so that none is ever left half written."""
 
 import tempfile
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from slfem.errors import InputError
+
+Content = bytes | Iterable[bytes]
 
 
 def check_folder(folder: Path) -> None:
@@ -16,7 +19,7 @@ def check_folder(folder: Path) -> None:
         raise _unwritable(folder, error) from None
 
 
-def write_together(folder: Path, files: dict[str, bytes]) -> None:
+def write_together(folder: Path, files: Mapping[str, Content]) -> None:
     """Write everything aside first, and only then move it into place."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -24,7 +27,11 @@ def write_together(folder: Path, files: dict[str, bytes]) -> None:
             raise InputError(f"{folder / blocked[0]} is a folder. Move it, or write elsewhere.")
         with tempfile.TemporaryDirectory(dir=folder, prefix=".slfem-") as aside:
             for name, content in files.items():
-                Path(aside, name).write_bytes(content)
+                if isinstance(content, bytes):
+                    Path(aside, name).write_bytes(content)
+                else:
+                    with Path(aside, name).open("wb") as file:
+                        file.writelines(content)
             for name in files:
                 Path(aside, name).replace(folder / name)
     except OSError as error:

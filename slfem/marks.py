@@ -12,3 +12,8 @@ def internal(default: Any = MISSING) -> Any:
 def if_present() -> Any:
     """A field that the JSON leaves out where it is None."""
     return field(default=None, metadata={"json": "if present"})
+
+
+def streamed() -> Any:
+    """A long sequence of plain items, which the JSON writes one at a time."""
+    return field(metadata={"json": "streamed"})

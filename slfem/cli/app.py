@@ -25,6 +25,7 @@ from slfem.cli.options import (
     read_one_of_many,
 )
 from slfem.cli.ranks import is_first_rank, stop_other_ranks
+from slfem.cli.sweep import sweep
 from slfem.files import write_new
 
 app = typer.Typer(
@@ -184,6 +185,7 @@ def nomogram(
 
 
 app.command()(fit)
+app.command()(sweep)
 
 
 @app.command()

@@ -13,7 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from slfem import files, progress
 from slfem.cli.ranks import is_first_rank
 from slfem.compiling import announcing
-from slfem.report.as_json import as_json
+from slfem.report.as_json import json_pieces
 from slfem.report.as_text import show
 from slfem.report.page import Page, printable
 
@@ -37,7 +37,7 @@ def deliver(
             progress.report("Writing the report", 0)
             files.write_together(out, report_files(page, result))
     if json:
-        sys.stdout.write(as_json(result))
+        sys.stdout.writelines(json_pieces(result))
     else:
         # Into a pipe or a file, give tables the room that they need.
         show(page, Console(highlight=False, width=None if sys.stdout.isatty() else 100))

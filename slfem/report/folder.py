@@ -2,15 +2,16 @@
 
 from typing import Any
 
+from slfem.files import Content
 from slfem.report.as_csv import as_csv
 from slfem.report.as_html import as_html
-from slfem.report.as_json import as_json
+from slfem.report.as_json import json_pieces
 from slfem.report.as_xlsx import as_xlsx
 from slfem.report.drawing import render
 from slfem.report.page import Chart, Page
 
 
-def report_files(page: Page, result: Any) -> dict[str, bytes]:
+def report_files(page: Page, result: Any) -> dict[str, Content]:
     blocks = (block for section in (*page.sections, *page.appendix) for block in section.blocks)
     charts = [block for block in blocks if isinstance(block, Chart)]
     figures = {chart.name: render(chart) for chart in charts}
@@ -20,6 +21,6 @@ def report_files(page: Page, result: Any) -> dict[str, bytes]:
         **{f"{name}.csv": as_csv(rows()) for name, rows in page.sheets.items()},
         **page.attachments(),
         **({f"{page.workbook}.xlsx": as_xlsx(page.sheets)} if page.workbook else {}),
-        "result.json": as_json(result).encode(),
+        "result.json": map(str.encode, json_pieces(result)),
         "report.html": as_html(page, figures).encode(),
     }

@@ -1,10 +1,11 @@
 """What a result has to say, before it becomes terminal text, HTML or files."""
 
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
+from slfem.files import Content
 from slfem.studies.result import Caution
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class Page:
     warnings: Sequence[Caution] = ()
     appendix: Sequence[Section] = ()
     sheets: dict[str, Callable[[], Rows]] = field(default_factory=dict)
-    attachments: Callable[[], dict[str, bytes]] = dict
+    attachments: Callable[[], Mapping[str, Content]] = dict
     workbook: str | None = None
     """The stem of an XLSX file that holds the sheets as well."""
 

@@ -1,6 +1,9 @@
 """What all results have in common."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+import numpy as np
 
 from slfem.case.schema import Case
 
@@ -17,3 +20,19 @@ class Caution:
 class CaseResult:
     case: Case = field(repr=False, metadata={"json": "never"})
     warnings: tuple[Caution, ...]
+
+
+def plain(value: Any) -> Any:
+    """A result in the types of JSON, without the fields that it leaves out."""
+    if is_dataclass(value):
+        parts = ((f.name, getattr(value, f.name), f.metadata.get("json")) for f in fields(value))
+        return {
+            name: plain(part)
+            for name, part, rule in parts
+            if rule not in ("never", "streamed") and not (rule == "if present" and part is None)
+        }
+    if isinstance(value, dict):
+        return {key: plain(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(part) for part in value]
+    return value.item() if isinstance(value, np.generic) else value
