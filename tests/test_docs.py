@@ -32,7 +32,11 @@ def test_a_guide_prints_what_it_shows(guide, tmp_path, monkeypatch):
 
 def test_the_case_reference_names_every_key():
     reference = (DOCS / "case-file.md").read_text()
-    keys = {key for table in (*TABLES.values(), *(model for model, _ in ARRAYS.values())) for key in keys_of(table)}
+    keys = {
+        key
+        for table in (*TABLES.values(), *(model for model, _ in ARRAYS.values()))
+        for key in keys_of(table)
+    }
     assert {key for key in keys if f"`{key}`" not in reference} == set()
 
 

@@ -53,6 +53,7 @@ class Banded:
         line.move(np.append(0.0, np.cumsum(widths)))
         parts = [binders * (material == number) for number in range(len(member.clocks))]
         self._masses = np.array([_bands(line, "mass", part * self._stores) for part in parts])
+        self._mass = self._masses.sum(axis=0)
         self._stiffnesses = np.array([_bands(line, "stiffness", part) for part in parts])
         x = np.interp(line.points, np.arange(len(vertices)), vertices)
         density = member.initial(x, before) * (binders * self._stores)[line.points.astype(int)]
@@ -81,52 +82,47 @@ class Banded:
         faces = np.column_stack([barriers, *outside]).reshape(-1, 2, 3)
         isotherm = self._isotherms[self._material[min(self._steel, len(self._material) - 1)]]
         for (first, second), (early, late) in zip(advances, faces, strict=True):
-            staged = self._stage(first, self._load, *early)
-            self._load = self._stage(second, self._load + CARRY * (staged - self._load), *late)
+            staged = self._stage(first, self._load, early)
+            self._load = self._stage(second, self._load + CARRY * (staged - self._load), late)
             contents.append(self._free[2 * self._steel])
         return isotherm.total(np.array(contents))[0]
 
-    def _stage(
-        self, advance: Array, load: Array, barrier: float, front: float, back: float
-    ) -> Array:
+    def _stage(self, advance: Array, load: Array, faces: Array) -> Array:
         """Solves M·total(c) + Σ Δτ K c = load, and gives M·total(c)."""
-        flow = np.tensordot(advance, self._stiffnesses, 1)
-        totals, slopes = self._totals(self._free)
+        flow = np.einsum("m,mbn->bn", advance, self._stiffnesses)
+        if not self._member.isotherms:
+            self._free = self._solve(flow + self._mass, load.copy(), advance[0], *faces)
+            return _product(self._mass, self._free)
+        totals, slopes = self._totals()
         for _ in range(_MOST_ITERATIONS):
             system = flow + (self._masses * slopes[:, None]).sum(axis=0)
-            right = load - self._stored(totals - slopes * self._free)
-            if 0 < barrier < np.inf:
-                leak = advance[0] * self._member.binders[0] / barrier
-                system[2, 0], right[0] = system[2, 0] + leak, right[0] + leak * front
-            elif barrier == 0:
-                system[2, 0], system[1, 1], system[0, 2], right[0] = 1, 0, 0, front
-            if not np.isnan(back):
-                system[2, -1], system[3, -2], system[4, -3], right[-1] = 1, 0, 0, back
-            free = linalg.solve_banded((2, 2), system, right, check_finite=False)
+            right = load - sum(map(_product, self._masses, totals - slopes * self._free))
+            free = self._solve(system, right, advance[0], *faces)
             linear, self._free = totals + slopes * (free - self._free), free
-            totals, slopes = self._totals(free)
+            totals, slopes = self._totals()
             if np.abs(totals - linear).max() <= _SETTLED * max(totals.max(), 1e-6):
-                return self._stored(linear)
+                return np.sum(list(map(_product, self._masses, linear)), axis=0)
         raise ComputationError("Its solve with binding did not converge.")
 
-    def _totals(self, free: Array) -> Array:
-        """The totals and their slopes, each with a row for each material."""
-        if not self._member.isotherms:
-            return np.array([[free], [np.ones_like(free)]])
-        return np.swapaxes([isotherm.total(free) for isotherm in self._isotherms], 0, 1)
+    def _solve(
+        self, system: Array, right: Array, advance: float, barrier: float, front: float, back: float
+    ) -> Array:
+        if 0 < barrier < np.inf:
+            leak = advance * self._member.binders[0] / barrier
+            system[2, 0], right[0] = system[2, 0] + leak, right[0] + leak * front
+        elif barrier == 0:
+            system[2, 0], system[1, 1], system[0, 2], right[0] = 1, 0, 0, front
+        if not np.isnan(back):
+            system[2, -1], system[3, -2], system[4, -3], right[-1] = 1, 0, 0, back
+        return np.asarray(linalg.solve_banded((2, 2), system, right, check_finite=False))
 
-    def _stored(self, totals: Array) -> Array:
-        columns, stored = (
-            (self._masses * totals[:, None]).sum(axis=0),
-            np.zeros(totals.shape[1] + 4),
-        )
-        for band, column in enumerate(columns):
-            stored[band : band + len(column)] += column
-        return stored[2:-2]
+    def _totals(self) -> Array:
+        """The totals and their slopes, each with a row for each material."""
+        return np.swapaxes([isotherm.total(self._free) for isotherm in self._isotherms], 0, 1)
 
     def profile(self) -> Contents:
         cells = np.flatnonzero(self._stores)
-        totals = np.array([isotherm.total(self._free)[0] for isotherm in self._isotherms])
+        totals = self._totals()[0]
         front, middle, back = (totals[self._material[cells], 2 * cells + n] for n in range(3))
         depths = self._member.original_depth(np.unique(self._vertices))
         return _Parabolas(interpolate.BPoly([front, 2 * middle - (front + back) / 2, back], depths))
@@ -140,6 +136,10 @@ def _bands(line: Line, form: str, weights: Array) -> Array:
     bands, (rows, columns) = np.zeros((5, len(place))), (place[each] for each in entries.coords)
     bands[2 + rows - columns, columns] = entries.data
     return bands
+
+
+def _product(bands: Array, vector: Array) -> Array:
+    return np.asarray(linalg.blas.dgbmv(len(vector), len(vector), 2, 2, 1.0, bands, vector))
 
 
 def _first_stages(member: Member, log_times: Array, advances: Array) -> Array:
