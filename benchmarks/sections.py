@@ -20,7 +20,7 @@ def solve_in_3d(refinement):
     from slfem import load_case
     from slfem.physics.variables import Variables
     from slfem.studies.limit_states import time_grid
-    from slfem.studies.sections import solver_for
+    from slfem.studies.sections.assessment import solver_for
 
     patch = {"shape": "patch", "patch_width": 400, "patch_length": 400, "refinement": refinement}
     case = load_case(CASE, {"section": patch | {"bar_diameter": 20, "bar_spacing": 150}})

@@ -12,13 +12,13 @@ from slfem.version import __version__
 
 if TYPE_CHECKING:
     from slfem.case.schema import Case
-    from slfem.studies.assessment import RunResult, run
-    from slfem.studies.calibration import CalibrationResult, calibrate
-    from slfem.studies.design import DesignResult, design
-    from slfem.studies.fitting import FitResult, fit
+    from slfem.studies.fits.fitting import FitResult, fit
     from slfem.studies.loading import load_case
-    from slfem.studies.nomograms import NomogramResult, nomogram
-    from slfem.studies.removal import RemovalResult, removal
+    from slfem.studies.running.assessment import RunResult, run
+    from slfem.studies.sizing.calibration import CalibrationResult, calibrate
+    from slfem.studies.sizing.design import DesignResult, design
+    from slfem.studies.sizing.nomograms import NomogramResult, nomogram
+    from slfem.studies.sizing.removal import RemovalResult, removal
     from slfem.studies.sweeps.sweeping import SweepResult, sweep
     from slfem.studies.transport import TransportResult, transport
     from slfem.studies.verification.suite import VerifyResult, verify
@@ -53,12 +53,12 @@ __all__ = [
 _HOMES = {
     "studies.loading": ("load_case",),
     "case.schema": ("Case",),
-    "studies.assessment": ("RunResult", "run"),
-    "studies.calibration": ("CalibrationResult", "calibrate"),
-    "studies.design": ("DesignResult", "design"),
-    "studies.fitting": ("FitResult", "fit"),
-    "studies.nomograms": ("NomogramResult", "nomogram"),
-    "studies.removal": ("RemovalResult", "removal"),
+    "studies.running.assessment": ("RunResult", "run"),
+    "studies.sizing.calibration": ("CalibrationResult", "calibrate"),
+    "studies.sizing.design": ("DesignResult", "design"),
+    "studies.fits.fitting": ("FitResult", "fit"),
+    "studies.sizing.nomograms": ("NomogramResult", "nomogram"),
+    "studies.sizing.removal": ("RemovalResult", "removal"),
     "studies.sweeps.sweeping": ("SweepResult", "sweep"),
     "studies.transport": ("TransportResult", "transport"),
     "studies.verification.suite": ("VerifyResult", "verify"),

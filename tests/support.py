@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from slfem import load_case
 from slfem.cli.app import main
 from slfem.physics.variables import Variables
+from slfem.report.as_json import json_pieces
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "cases"
@@ -43,6 +44,10 @@ def mean_member(case):
 def tau(coefficient, exponent, time):
     """D_app·t in mm² at 20 °C, written out apart from the package."""
     return coefficient * 1e6 * 365.25 * 86400 * (28 / 365.25 / time) ** exponent * time
+
+
+def as_json(result):
+    return "".join(json_pieces(result))
 
 
 def codes(result):

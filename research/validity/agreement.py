@@ -7,8 +7,8 @@ from research.validity.repairs import BASE
 from research.validity.rules import Limits
 from research.validity.tables import effect
 from slfem.physics.variables import Variables
+from slfem.studies.running.unsafe_side import territory_cautions
 from slfem.studies.sweeps.cases import Cases
-from slfem.studies.unsafe_side import territory_cautions
 
 
 def agreement(repairs, runs):

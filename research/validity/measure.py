@@ -15,8 +15,8 @@ from slfem.physics.building import layer_thickness
 from slfem.reliability.limit_state import failure_probability, reliability_index
 from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.sampling import first_draws
-from slfem.studies.cross_checks import ingress_part
 from slfem.studies.limit_states import Sampled, case_times
+from slfem.studies.running.cross_checks import ingress_part
 
 RESIDUALS = np.linspace(0, 0.8, 17)
 """Values of C_r at which the simplified β is kept, so that any rule for C_r can be tried later."""

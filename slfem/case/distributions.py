@@ -1,4 +1,4 @@
-"""From standard normal draws to the values of a quantity."""
+"""The distributions of a quantity: its values from standard normal draws, and its upper tail."""
 
 import math
 from functools import lru_cache
@@ -11,6 +11,7 @@ from slfem.case.quantity import Quantity
 from slfem.lookup import Lookup, tabulate
 
 _REACH = 8.5
+_FAR = 40.0
 
 
 def from_standard_normal(quantity: Quantity, z: Array) -> Array:
@@ -34,11 +35,15 @@ def from_standard_normal(quantity: Quantity, z: Array) -> Array:
     return values
 
 
+def _beta_shape(mean: float, sd: float, low: float, high: float) -> tuple[float, float]:
+    size = (mean - low) * (high - mean) / sd**2 - 1
+    return size * (mean - low) / (high - low), size * (high - mean) / (high - low)
+
+
 @lru_cache(maxsize=64)
 def _beta_quantiles(mean: float, sd: float, low: float, high: float) -> Lookup:
     """Tabulated over z, because the exact inverse costs more than a solve."""
-    size = (mean - low) * (high - mean) / sd**2 - 1
-    a, b = size * (mean - low) / (high - low), size * (high - mean) / (high - low)
+    a, b = _beta_shape(mean, sd, low, high)
 
     def exact(z: Array) -> Array:
         if min(a, b) > 1e7:  # The inverse loses its footing here, where beta is normal anyway.
@@ -48,4 +53,27 @@ def _beta_quantiles(mean: float, sd: float, low: float, high: float) -> Lookup:
         return np.asarray(low + (high - low) * np.concatenate([lower, upper]))
 
     # A U-shaped distribution rises almost in one step.
-    return tabulate(exact, -_REACH, _REACH, 512 if size > 1 else 8192)
+    return tabulate(exact, -_REACH, _REACH, 512 if a + b > 1 else 8192)
+
+
+def exceedance(quantity: Quantity, x: Array) -> Array:
+    """P(X > x), accurate far into the upper tail."""
+    mean, sd = quantity.mean, quantity.sd
+    low, high = quantity.bounds
+    if not quantity.is_random:
+        return (x < mean).astype(float)
+    match quantity.dist:
+        case "normal":
+            return special.ndtr((mean - x) / sd)
+        case "lognormal":
+            variance = math.log1p((sd / mean) ** 2)
+            logs = np.log(np.maximum(x, 1e-300) / mean)
+            return special.ndtr(-(logs + variance / 2) / math.sqrt(variance))
+        case "uniform":
+            return np.clip((high - x) / (high - low), 0, 1)
+        case "gumbel":
+            reduced = (x - mean) * (math.pi / math.sqrt(6) / sd) + np.euler_gamma
+            return -np.expm1(-np.exp(np.minimum(-reduced, _FAR)))
+        case _:
+            a, b = _beta_shape(mean, sd, low, high)
+            return special.betainc(b, a, np.clip((high - x) / (high - low), 0, 1))

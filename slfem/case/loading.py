@@ -13,7 +13,7 @@ from slfem.case import kinds, problems, rules, units, without_chloride
 from slfem.case.defaults import Defaults
 from slfem.case.document import assign, read_document
 from slfem.case.inspections import MAX_INSPECTIONS, completed, inspection_conflict
-from slfem.case.research import research_conflicts
+from slfem.case.research_rules import research_conflicts
 from slfem.case.residual_file import read_residual_file
 from slfem.case.schema import ARRAYS, OPTIONAL_TABLES, TABLES, Case, Inspection, table_of
 from slfem.case.units import ChlorideBasis, ChlorideUnit

@@ -167,6 +167,11 @@ def start_age(case: Case) -> float:
     return case.concrete.age.mean if case.concrete.age and has_history else 0.0
 
 
+def earlier_inspections(case: Case) -> list[Inspection]:
+    """Those up to t = 0, which saw the member as it was built."""
+    return [each for each in case.inspection if each.age <= start_age(case)]
+
+
 def tables_of(case: Case) -> dict[str, Any]:
     """Those that the case has, by name."""
     single = {name: table for name in TABLES if (table := getattr(case, name))}

@@ -7,18 +7,18 @@ import sys
 import traceback
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 import slfem
+from slfem.choices import Find, Format
 from slfem.cli.fit import fit
 from slfem.cli.options import (
     AsJson,
     Assignments,
     Beta,
     CaseFile,
-    Find,
     Out,
     overrides,
     read_case,
@@ -117,9 +117,7 @@ def calibrate(
     find: Annotated[
         Find | None, typer.Option(help="What is designed. Default: thickness, or cover if new.")
     ] = None,
-    format: Annotated[
-        Literal["rahimi", "us"], typer.Option(help="Which values carry factors.")
-    ] = "rahimi",
+    format: Annotated[Format, typer.Option(help="Which values carry factors.")] = "rahimi",
     at_least: Annotated[
         bool, typer.Option("--at-least", help="No case may fall short of the target.")
     ] = False,
@@ -134,7 +132,7 @@ def calibrate(
         )
     from slfem.cli.output import deliver
     from slfem.report.calibration_page import calibration_page
-    from slfem.studies.design_cases import calibration_cases
+    from slfem.studies.sizing.design_cases import calibration_cases
 
     changes = overrides(assignments, {"criteria.target_beta": beta})
     cases = [read_one_of_many(path, changes) for path in paths or ()]
@@ -169,7 +167,7 @@ def nomogram(
         )
     from slfem.cli.output import deliver
     from slfem.report.nomogram_page import nomogram_page
-    from slfem.studies.nomograms import chart_case
+    from slfem.studies.sizing.nomograms import chart_case
 
     flags = {
         "criteria.target_beta": beta,

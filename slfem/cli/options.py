@@ -1,7 +1,7 @@
 """The arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
@@ -20,7 +20,6 @@ Out = Annotated[
 
 
 Beta = Annotated[float | None, typer.Option(help="The target β.")]
-Find = Literal["cover", "thickness", "diffusion_coefficient"]
 
 
 def overrides(assignments: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -3,12 +3,13 @@
 import os
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 import slfem
-from slfem.cli.options import AsJson, Assignments, CaseFile, Find, Out, overrides
+from slfem.choices import Find, StudyName
+from slfem.cli.options import AsJson, Assignments, CaseFile, Out, overrides
 
 _RANKS = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
 
@@ -25,9 +26,7 @@ def sweep(
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")
     ] = None,
-    study: Annotated[
-        Literal["run", "removal", "design"], typer.Option(help="What to do with each row.")
-    ] = "run",
+    study: Annotated[StudyName, typer.Option(help="What to do with each row.")] = "run",
     find: Annotated[Find | None, typer.Option(help="What a design looks for.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")

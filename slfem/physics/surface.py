@@ -8,7 +8,7 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.physics.ageing import Clock
 
-_SAME_TIME = 1e-6
+SAME_TIME = 1e-6
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Coating:
 
     def later(self, years: float) -> "Coating":
         elapsed = self.elapsed + years
-        return replace(self, elapsed=0.0 if elapsed > self.period - _SAME_TIME else elapsed)
+        return replace(self, elapsed=0.0 if elapsed > self.period - SAME_TIME else elapsed)
 
     @property
     def kinks(self) -> list[float]:

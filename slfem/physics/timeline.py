@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from slfem.physics.member import Layer, Member, Stage
-
-_SAME_TIME = 1e-6
+from slfem.physics.surface import SAME_TIME
 
 
 @dataclass(frozen=True)
@@ -31,8 +30,8 @@ def leg_edges(member: Member, horizon: float) -> tuple[float, ...]:
     for end in (*starts, horizon):
         while edges[-1] < end:
             now = edges[-1]
-            kinks = [now + kink for kink in member.kinks if kink > _SAME_TIME]
-            edges.append(min([end, *(kink for kink in kinks if kink < end - _SAME_TIME)]))
+            kinks = [now + kink for kink in member.kinks if kink > SAME_TIME]
+            edges.append(min([end, *(kink for kink in kinks if kink < end - SAME_TIME)]))
             member = _changed(member.later(edges[-1] - now), edges[-1])
     return tuple(edges)
 

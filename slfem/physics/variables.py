@@ -13,7 +13,7 @@ from slfem.case.distributions import from_standard_normal
 from slfem.case.materials import MATERIAL_KEYS
 from slfem.case.quantity import Quantity
 from slfem.case.research import is_ever_exposed
-from slfem.case.schema import Case, quantities, start_age, table_of
+from slfem.case.schema import Case, earlier_inspections, quantities, start_age, table_of
 from slfem.case.without_chloride import has_chloride
 from slfem.physics.building import Builder, Values, environment_factors
 from slfem.physics.member import Member
@@ -95,7 +95,7 @@ def unused_keys(case: Case) -> dict[str, str]:
     if not has_chloride(case):
         return {} if case.repair else {"concrete.age": "time counts from the first exposure"}
     unused = {}
-    looks_back = any(each.age <= start_age(case) for each in case.inspection)
+    looks_back = bool(earlier_inspections(case))
     if not is_ever_exposed(case.exposure, case.stage) and not looks_back:
         unused["exposure.surface_chloride"] = "the face is sealed"
         unused["exposure.convection_depth"] = "the face is sealed"

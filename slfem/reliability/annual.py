@@ -14,8 +14,7 @@ import numpy as np
 from scipy import special
 
 from slfem.arrays import Array, Indices
-from slfem.case.distributions import from_standard_normal
-from slfem.case.exceedance import exceedance
+from slfem.case.distributions import exceedance, from_standard_normal
 from slfem.case.quantity import Quantity
 from slfem.reliability.limit_state import reliability_index
 from slfem.reliability.mixture import failure_centres, mixture_weights

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
 from slfem.reliability.hlrf import Searches
 from slfem.reliability.limit_state import LimitState
+from slfem.reliability.mixture import mixture_weights
 from slfem.reliability.sampling import sample
 from slfem.reliability.sobol import normal_chunks
 from slfem.reliability.tally import Batch, Tally, count_failures, shares_of
@@ -29,14 +29,10 @@ def importance_sample(
     centres = (ways.z[:, :, None] * _ON_THE_WAY).reshape(len(state.names), -1)
     shares = np.outer(likelihood / likelihood.sum(), _SHARES).ravel()
 
-    def weights(z: Array) -> Array:
-        shifts = np.einsum("dk,dn->kn", centres, z) - (centres**2).sum(axis=0)[:, None] / 2
-        return np.asarray(1 / np.einsum("k,kn->n", shares, np.exp(shifts)))
-
     def batches(stream: int) -> Iterator[Batch]:
         for draws in normal_chunks(len(centres) + 1, sizes[stream], seed, stream, state.chunk):
             which = np.searchsorted(np.cumsum(shares)[:-1], special.ndtr(draws[0]))
             z = draws[1:] + centres[:, which]
-            yield Batch(z, *state.respond(z), weights(z))
+            yield Batch(z, *state.respond(z), mixture_weights(z, centres.T, shares))
 
     return replace(count_failures(state, at, sizes, batches, task), ceiling=1.0)

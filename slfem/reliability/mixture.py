@@ -1,4 +1,4 @@
-"""Importance sampling from an even mixture of shifted normal densities, for many events at once."""
+"""Importance sampling from a mixture of shifted normal densities, for many events at once."""
 
 from collections.abc import Callable
 
@@ -15,10 +15,14 @@ _ELITE = 0.04
 _PILOT_STREAM = 2000
 
 
-def mixture_weights(z: Array, centres: Array) -> Array:
-    """The standard normal density at `z` over that of the mixture. `centres` has one row each."""
+def mixture_weights(z: Array, centres: Array, shares: Array | None = None) -> Array:
+    """The standard normal density at `z` over that of the mixture, which is even by default.
+
+    `centres` has one row each.
+    """
+    shares = np.full(len(centres), 1 / len(centres)) if shares is None else shares
     exponents = np.einsum("cd,ds->cs", centres, z) - (centres**2).sum(axis=1)[:, None] / 2
-    return len(centres) * np.exp(-special.logsumexp(exponents, axis=0))
+    return np.exp(-special.logsumexp(exponents + np.log(shares)[:, None], axis=0))
 
 
 def failure_centres(

@@ -12,10 +12,6 @@ from slfem.version import __version__
 SCHEMA = 1
 
 
-def as_json(result: Any) -> str:
-    return "".join(json_pieces(result))
-
-
 def json_pieces(result: Any) -> Iterator[str]:
     """Streamed fields come last, with one item on each line."""
     head: dict[str, Any] = {"schema": SCHEMA, "version": __version__, "inputs": {}}

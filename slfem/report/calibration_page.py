@@ -9,7 +9,7 @@ import numpy as np
 from slfem.report import drawing
 from slfem.report.inputs import factor_table
 from slfem.report.page import Chart, Page, Section, Table, number, records
-from slfem.studies.calibration import CalibratedCase, CalibrationResult
+from slfem.studies.sizing.calibration import CalibratedCase, CalibrationResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

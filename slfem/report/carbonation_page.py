@@ -14,14 +14,14 @@ from slfem.report.inputs import case_appendix
 from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
 from slfem.report.reliability_page import curve_columns, method_parts, reliability_part
 from slfem.studies import wording
-from slfem.studies.assessment import RunResult
-from slfem.studies.carbonation import Carbonated
-from slfem.studies.carbonation_front import CarbonationVariables, front_of
-from slfem.studies.design import DesignResult
+from slfem.studies.carbonation.assessment import Carbonated
+from slfem.studies.carbonation.front import CarbonationVariables, front_of
 from slfem.studies.limit_states import case_times
-from slfem.studies.pictures import BAND
 from slfem.studies.probabilistic import MODEL_NAMES
-from slfem.studies.unknowns import describe
+from slfem.studies.running.assessment import RunResult
+from slfem.studies.running.pictures import BAND
+from slfem.studies.sizing.design import DesignResult
+from slfem.studies.sizing.unknowns import describe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,7 +11,7 @@ from slfem.case.units import ChlorideUnit
 from slfem.errors import InputError
 from slfem.report.fit_page import exponent_source
 from slfem.report.page import printable
-from slfem.studies.fitting import FitResult
+from slfem.studies.fits.fitting import FitResult
 from slfem.studies.loading import load_case
 
 _LEAST_COEFFICIENT_COV, _LEAST_SURFACE_COV = 0.2, 0.25  # Rahimi (2020), Tables 2.4 and 2.7

@@ -9,9 +9,9 @@ import numpy as np
 from slfem.physics.ageing import reference_coefficient
 from slfem.report import drawing
 from slfem.report.page import printable
-from slfem.studies.fitted_ageing import Ageing
-from slfem.studies.fitted_profile import FittedProfile
-from slfem.studies.fitting import FitResult
+from slfem.studies.fits.ageing import Ageing
+from slfem.studies.fits.fitting import FitResult
+from slfem.studies.fits.profile import FittedProfile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

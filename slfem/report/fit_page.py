@@ -8,8 +8,8 @@ from slfem.case.sheets.cells import as_text
 from slfem.profiles.curve import Interval
 from slfem.report import fit_figures
 from slfem.report.page import Chart, Page, Rows, Section, Table, number
-from slfem.studies.fitted_ageing import Ageing
-from slfem.studies.fitting import FitResult
+from slfem.studies.fits.ageing import Ageing
+from slfem.studies.fits.fitting import FitResult
 
 MOST_ROWS, MOST_DRAWN = 120, 24
 _UNITS = {

@@ -12,7 +12,7 @@ from slfem.report.drawing import INK, LIMIT
 from slfem.report.inputs import case_appendix, factor_table
 from slfem.report.page import Chart, Page, Section, Table
 from slfem.studies import wording
-from slfem.studies.nomograms import NomogramResult, Reading
+from slfem.studies.sizing.nomograms import NomogramResult, Reading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

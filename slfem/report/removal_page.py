@@ -14,7 +14,7 @@ from slfem.report.inputs import case_appendix
 from slfem.report.page import Chart, Page, Section, Table, number
 from slfem.report.reliability_page import drivers
 from slfem.report.run_figures import critical_line
-from slfem.studies.removal import Depths, RemovalResult
+from slfem.studies.sizing.removal import Depths, RemovalResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

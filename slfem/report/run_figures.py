@@ -17,7 +17,7 @@ from slfem.report.inputs import variable_name
 from slfem.studies import wording
 from slfem.studies.at_means import History
 from slfem.studies.limit_states import EARLIEST
-from slfem.studies.pictures import BAND, Pictures
+from slfem.studies.running.pictures import BAND, Pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

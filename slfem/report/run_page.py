@@ -15,9 +15,9 @@ from slfem.report.structure_assumptions import structure_assumptions
 from slfem.report.structure_page import passes_too, structure_parts, structure_sheets
 from slfem.report.updating_page import inspections_part, remaining_life_part
 from slfem.studies import wording
-from slfem.studies.assessment import RunResult
-from slfem.studies.pictures import BAND
 from slfem.studies.probabilistic import MODEL_NAMES
+from slfem.studies.running.assessment import RunResult
+from slfem.studies.running.pictures import BAND
 
 _CHECKS = {
     "erfc": "Error function",

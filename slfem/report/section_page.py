@@ -10,7 +10,7 @@ from slfem.case.schema import Case
 from slfem.report.drawing import INK
 from slfem.report.page import Chart, Section, Table, number
 from slfem.studies import wording
-from slfem.studies.sections import SectionResult
+from slfem.studies.sections.assessment import SectionResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,11 +14,12 @@ from slfem.case.structure import Beam
 from slfem.report import drawing
 from slfem.report.drawing import FE, GREY, LIMIT, SIMPLIFIED
 from slfem.report.page import Chart, Rows, Section, Table, number
-from slfem.studies import structure_wording, wording
-from slfem.studies.assessment import RunResult
-from slfem.studies.beam_life import StructureResult
-from slfem.studies.beam_system import MODES
-from slfem.studies.propagation import CorrosionResult
+from slfem.studies import wording
+from slfem.studies.running.assessment import RunResult
+from slfem.studies.structure import sentences as structure_wording
+from slfem.studies.structure.beam_life import StructureResult
+from slfem.studies.structure.beam_system import MODES
+from slfem.studies.structure.propagation import CorrosionResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,8 +9,8 @@ from slfem.report import drawing
 from slfem.report.drawing import GREY, INK
 from slfem.report.page import Chart, Section, Table
 from slfem.studies import wording
-from slfem.studies.remaining_life import RemainingLife
-from slfem.studies.updating import Band, Updated
+from slfem.studies.running.remaining_life import RemainingLife
+from slfem.studies.running.updating import Band, Updated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,10 +14,11 @@ from slfem.physics.building import residual_fit
 from slfem.physics.erfc_fit import LEAST_R_SQUARED
 from slfem.physics.variables import INITIATION_TABLES, Variables, physical_range, unused_keys
 from slfem.reliability.limit_state import reliability_index
-from slfem.studies import removal_rule, wording
-from slfem.studies.propagation import structure_variables
+from slfem.studies import wording
 from slfem.studies.result import Caution
-from slfem.studies.structure_cautions import unused_structure
+from slfem.studies.sizing import removal_rule
+from slfem.studies.structure.cautions import unused_structure
+from slfem.studies.structure.propagation import structure_variables
 from slfem.studies.zone_cautions import zone_cautions
 
 _OFTEN = 0.01

@@ -13,7 +13,14 @@ from slfem.case.defaults import FROM_INSPECTION, FROM_PROFILE
 from slfem.case.loading import read_case
 from slfem.case.quantity import Quantity
 from slfem.case.research import beyond_thesis
-from slfem.case.schema import Case, Inspection, Residual, changed, quantities, start_age
+from slfem.case.schema import (
+    Case,
+    Inspection,
+    Residual,
+    changed,
+    earlier_inspections,
+    quantities,
+)
 from slfem.errors import InputError
 from slfem.physics.ageing import reference_coefficient
 from slfem.physics.erfc_fit import UnfitProfileError, fit_erfc
@@ -33,7 +40,7 @@ def load_case(
     problem that was found.
     """
     case = read_case(source, overrides)
-    earlier = [each for each in case.inspection if each.age <= start_age(case)]
+    earlier = earlier_inspections(case)
     if earlier and case.residual is None:
         case = _with_residual_of(case, max(earlier, key=lambda each: each.age))
     if case.defaults.get(_COEFFICIENT) == FROM_PROFILE:

@@ -5,7 +5,7 @@ from slfem.case.document import read_document
 from slfem.case.schema import stated
 from slfem.case.zones import ZONES
 from slfem.studies.cautions import input_cautions
-from slfem.studies.trials import sampled_trial
+from slfem.studies.sizing.trials import sampled_trial
 from tests.support import CASES, ROOT, plain
 
 NORWAY = {"exposure": {"zone": "norway-0-3m"}}

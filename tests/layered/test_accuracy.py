@@ -14,13 +14,13 @@ from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import take
 from slfem.reliability.sobol import normal_points
 from slfem.studies.at_means import solve_history
-from slfem.studies.cross_checks import (
+from slfem.studies.limit_states import Sampled, case_times, time_grid
+from slfem.studies.running.cross_checks import (
     by_composite_media,
     by_riemann_integral,
     dolfinx_check,
     kernel_at_steel,
 )
-from slfem.studies.limit_states import Sampled, case_times, time_grid
 from tests.support import EXPONENTS, mean_member, plain, published, repairs, tau
 
 # A tenth of what the results promise.

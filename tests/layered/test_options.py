@@ -10,8 +10,8 @@ from scipy.special import erf, erfc, erfcx
 from slfem.layered.mesh import Extent
 from slfem.layered.plan import Fineness, Plan
 from slfem.reliability.sobol import normal_points
-from slfem.studies.cross_checks import dolfinx_check, kernel_at_steel
 from slfem.studies.limit_states import Sampled, case_times
+from slfem.studies.running.cross_checks import dolfinx_check, kernel_at_steel
 from tests.support import mean_member, plain, tau
 
 CLOSE = 2e-4

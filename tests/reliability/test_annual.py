@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from slfem.case.exceedance import exceedance
+from slfem.case.distributions import exceedance
 from slfem.case.quantity import Quantity
 from slfem.reliability.annual import SeriesSystem, annual_hazard, year_when
 from slfem.reliability.random_field import field_modes, field_values

@@ -10,7 +10,7 @@ from slfem.section.layout import Box, Layout
 from slfem.section.mesh import Model, residual_at
 from slfem.section.meshing import Sizes, mesh_layout
 from slfem.studies.limit_states import time_grid
-from slfem.studies.sections import solver_for
+from slfem.studies.sections.assessment import solver_for
 from tests.support import mean_member, plain, published, tau
 
 pytestmark = pytest.mark.dolfinx
@@ -38,7 +38,7 @@ def highest(case):
     ids=["partial", "behind the steel", "sealed", "overlay within the convection zone"],
 )
 def test_a_slab_without_bars_is_the_one_dimensional_member(overrides):
-    from slfem.studies.cross_checks import kernel_at_steel
+    from slfem.studies.running.cross_checks import kernel_at_steel
 
     case = published("quay-wall", overrides | {"section": {"shape": "slab", "bar_diameter": 0}})
     assert highest(case) == pytest.approx(kernel_at_steel(mean_member(case), TIMES), abs=0.001)

@@ -7,8 +7,8 @@ from scipy import integrate, optimize, special, stats
 
 import slfem
 from slfem.case.schema import stated
-from slfem.studies.assessment import assess
-from slfem.studies.carbonation_front import CarbonationVariables, front_of, time_to_carbonation
+from slfem.studies.carbonation.front import CarbonationVariables, front_of, time_to_carbonation
+from slfem.studies.running.assessment import assess
 from slfem.studies.verification.carbonation import report_19
 from tests.support import CASES, FEW, call, codes, messages, plain, published, tau
 

@@ -6,9 +6,9 @@ import pytest
 from scipy import special, stats
 
 import slfem
-from slfem.studies.design_cases import calibration_cases, design_cases
-from slfem.studies.nomograms import chart_case
-from slfem.studies.unknowns import describe
+from slfem.studies.sizing.design_cases import calibration_cases, design_cases
+from slfem.studies.sizing.nomograms import chart_case
+from slfem.studies.sizing.unknowns import describe
 from slfem.studies.verification.design_tables import by_factors
 from tests.support import CASES, FEW, call, codes, messages, plain, published, tau
 

@@ -10,11 +10,10 @@ from slfem.layered.mesh import Extent
 from slfem.layered.plan import Fineness, Plan
 from slfem.physics.variables import Variables
 from slfem.reliability.sampling import first_draws
-from slfem.report.as_json import as_json
-from slfem.studies.assessment import assess
 from slfem.studies.limit_states import Sampled, case_times
+from slfem.studies.running.assessment import assess
 from tests.outside import failure_event, nearest_point_analysis
-from tests.support import CASES, FEW, call, codes, messages, plain, published, tau
+from tests.support import CASES, FEW, as_json, call, codes, messages, plain, published, tau
 
 D, ALPHA, COVER = "concrete.diffusion_coefficient", "concrete.ageing_exponent", "concrete.cover"
 

@@ -1,7 +1,7 @@
 import pytest
 
 import slfem
-from slfem.studies.removal_rule import rule_depths
+from slfem.studies.sizing.removal_rule import rule_depths
 from tests.support import FEW, QUAY_WALL, call, codes, plain, published
 
 FIXED_REPAIR = {

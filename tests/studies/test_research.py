@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 import slfem
 from slfem.case.schema import stated
-from slfem.studies.assessment import assess
+from slfem.studies.running.assessment import assess
 from tests.layered.test_options import LANGMUIR, OPTIONS, REPAIRED, SAME, material, mixture
 from tests.support import CASES, ROOT, call, codes, messages, plain, tau
 

@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 from scipy.special import erfcinv
 
 import slfem
-from slfem.report.as_json import as_json
-from tests.support import DATA, FEW, codes, messages, plain, published, repairs, tau
+from tests.support import DATA, FEW, as_json, codes, messages, plain, published, repairs, tau
 
 
 def near(time, share, years):

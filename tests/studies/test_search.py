@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from slfem.studies.search import search
+from slfem.studies.sizing.search import search
 
 GRID = np.linspace(0, 10, 11).tolist()
 

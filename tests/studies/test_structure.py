@@ -5,11 +5,10 @@ import pytest
 from scipy import optimize, special, stats
 
 from slfem import load_case, run
-from slfem.report.as_json import as_json
 from slfem.studies.cautions import input_cautions
-from slfem.studies.structure import after_initiation
+from slfem.studies.structure.after_initiation import after_initiation
 from tests import beam_by_hand
-from tests.support import CASES, FEW, call, codes, messages, plain, published, tau
+from tests.support import CASES, FEW, as_json, call, codes, messages, plain, published, tau
 
 BEAM = CASES / "coastal-beam.toml"
 SHORT = {"criteria.service_life": 30, "analysis.horizon": 40}

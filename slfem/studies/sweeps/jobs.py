@@ -9,22 +9,21 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 from slfem import progress
 from slfem.case.quantity import nearest
 from slfem.case.schema import Case, changed, stated
 from slfem.case.text import read_bytes
+from slfem.choices import Find, StudyName
 from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.section.groups import MAX_MESH_BYTES
-from slfem.studies.assessment import assess
-from slfem.studies.design import design
-from slfem.studies.removal import removal
 from slfem.studies.result import plain
-from slfem.studies.unknowns import Find
+from slfem.studies.running.assessment import assess
+from slfem.studies.sizing.design import design
+from slfem.studies.sizing.removal import removal
 from slfem.version import __version__
 
-StudyName = Literal["run", "removal", "design"]
 Outcome = dict[str, Any] | SlfemError
 
 _COMPANIONS = {".xdmf": (".h5",), ".xmf": (".h5",), ".node": (".ele",), ".ele": (".node",)}

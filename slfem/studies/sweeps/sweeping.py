@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from slfem.case.schema import Case
+from slfem.choices import Find, StudyName
 from slfem.errors import InputError
 from slfem.marks import if_present, internal, streamed
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.sweeps.cases import Cases, Source
 from slfem.studies.sweeps.computing import Computed, compute
-from slfem.studies.sweeps.jobs import StudyName, study_of
+from slfem.studies.sweeps.jobs import study_of
 from slfem.studies.sweeps.plan import Plan, grid_plan
 from slfem.studies.sweeps.table import table_plan
-from slfem.studies.unknowns import Find
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from slfem.studies.beam_life import StructureResult, beam_life
-from slfem.studies.beam_system import Beams
-from slfem.studies.propagation import Corroding
+from slfem.studies.structure.beam_life import StructureResult, beam_life
+from slfem.studies.structure.beam_system import Beams
+from slfem.studies.structure.propagation import Corroding
 from slfem.studies.verification.check import Check, check, published_case
 
 _PEER = "an independent calculation"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from slfem.studies.carbonation import beta_by_mean_values, carbonation_of
+from slfem.studies.carbonation.assessment import beta_by_mean_values, carbonation_of
 from slfem.studies.verification.check import Check, check, published_case
 
 _REPORT = "Norwegian report 19, Carbonation"

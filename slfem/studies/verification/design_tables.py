@@ -12,16 +12,17 @@ from slfem.analytic.nomogram import ratio_at_fifty_years
 from slfem.analytic.partial_factors import US, design_check
 from slfem.arrays import Array
 from slfem.case.schema import Case
+from slfem.choices import Find
 from slfem.physics.ageing import REFERENCE_TEMPERATURE, ZERO_CELSIUS
 from slfem.physics.variables import Variables
 from slfem.reliability.limit_state import failure_probability
 from slfem.reliability.sobol import normal_points
-from slfem.studies.design_cases import DesignCase, design_cases
-from slfem.studies.factor_design import factors_for, layered_span, solve_by_factors
 from slfem.studies.limit_states import Sampled
-from slfem.studies.nomograms import chart_case, nomogram
-from slfem.studies.removal_rule import rule_depths
-from slfem.studies.unknowns import Find, unknown_of
+from slfem.studies.sizing.design_cases import DesignCase, design_cases
+from slfem.studies.sizing.factor_design import factors_for, layered_span, solve_by_factors
+from slfem.studies.sizing.nomograms import chart_case, nomogram
+from slfem.studies.sizing.removal_rule import rule_depths
+from slfem.studies.sizing.unknowns import unknown_of
 from slfem.studies.verification.check import Check, Disagreement, check, published_case
 from slfem.threads import map_in_order
 

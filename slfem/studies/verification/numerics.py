@@ -10,7 +10,7 @@ from slfem.layered.mesh import Extent
 from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import Member
 from slfem.physics.variables import Variables
-from slfem.studies.cross_checks import by_composite_media, closed_form_checks, dolfinx_check
+from slfem.studies.running.cross_checks import by_composite_media, closed_form_checks, dolfinx_check
 from slfem.studies.verification.check import Check, check, published_case
 
 _TIMES = np.array([1.0, 5.0, 10.0, 25.0, 50.0])

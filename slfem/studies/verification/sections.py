@@ -7,7 +7,7 @@ from slfem.section.runtime import UnavailableError
 from slfem.studies.at_means import solve_history
 from slfem.studies.limit_states import case_times
 from slfem.studies.loading import load_case
-from slfem.studies.sections import section_at_means, solver_for
+from slfem.studies.sections.assessment import section_at_means, solver_for
 from slfem.studies.verification.check import Check, check
 
 # Cover, C_crit / C_s, the section, and the ratio from a separate converged solution. Kranc and

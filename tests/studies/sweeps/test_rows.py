@@ -11,11 +11,10 @@ from scipy import special
 
 import slfem
 from slfem.case.schema import stated
-from slfem.report.as_json import as_json
 from slfem.studies.sweeps.cases import Cases
 from slfem.studies.sweeps.plan import grid_plan
 from slfem.studies.sweeps.table import table_plan
-from tests.support import CASES, PLAIN, QUAY_WALL, call, codes, published, tau
+from tests.support import CASES, PLAIN, QUAY_WALL, as_json, call, codes, published, tau
 
 QUICK = ("--set", "analysis.samples=512")
 
@@ -57,7 +56,7 @@ def test_a_row_is_the_run_of_its_case(tmp_path):
     called = call("sweep", QUAY_WALL, *vary, *QUICK, "--json", "--out", tmp_path)
     (row,) = called.json["rows"]
     case = published("quay-wall", {"analysis.samples": 512, "concrete.cover.mean": 50})
-    run = json.loads(as_json(slfem.studies.assessment.assess(case, with_dolfinx=False)))
+    run = json.loads(as_json(slfem.studies.running.assessment.assess(case, with_dolfinx=False)))
     for model in run["reliability"].values():
         del model["curve"]
     for name in ("deterministic", "reliability", "warnings"):

@@ -1,0 +1,7 @@
+"""The choices that a flag and a function share. `--help` needs them without any numerical library."""
+
+from typing import Literal
+
+Find = Literal["cover", "thickness", "diffusion_coefficient"]
+Format = Literal["rahimi", "us"]
+StudyName = Literal["run", "removal", "design"]

@@ -1,0 +1,1 @@
+"""Carbonation, alone and with chloride."""

@@ -1,0 +1,1 @@
+"""`slfem fit`: measured profiles."""

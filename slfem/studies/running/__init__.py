@@ -1,0 +1,1 @@
+"""`slfem run`: the chloride at the steel, its reliability, and the checks on both."""

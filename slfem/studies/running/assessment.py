@@ -1,0 +1,165 @@
+"""`slfem run`: when the chloride at the steel becomes critical, and how reliably."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slfem import progress
+from slfem.arrays import Array
+from slfem.case.research import beyond_formulas, why_not_simplified
+from slfem.case.schema import Case
+from slfem.case.without_chloride import has_chloride
+from slfem.errors import InputError
+from slfem.marks import if_present, internal
+from slfem.reliability.estimate import Reliability
+from slfem.studies import reliability_cautions
+from slfem.studies.at_means import (
+    Deterministic,
+    Discretisation,
+    deterministic_of,
+    simplified_history,
+    solve_history,
+)
+from slfem.studies.carbonation.assessment import Carbonated, carbonation_cautions, carbonation_of
+from slfem.studies.carbonation.initiation import initiation_of
+from slfem.studies.cautions import input_cautions, simplified_limits
+from slfem.studies.limit_states import Sampled, case_times
+from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.result import CaseResult
+from slfem.studies.running.comparison import Difference
+from slfem.studies.running.cross_checks import CrossCheck, check_cautions, cross_checks
+from slfem.studies.running.findings import Findings, sample_models, simplified_runs, with_section
+from slfem.studies.running.pictures import Pictures
+from slfem.studies.running.remaining_life import RemainingLife, remaining_life
+from slfem.studies.running.unsafe_side import compare
+from slfem.studies.running.updating import (
+    Updated,
+    require_something_to_learn,
+    updated,
+    updating_cautions,
+)
+from slfem.studies.running.verdict import carbonation_verdict, verdict
+from slfem.studies.sections.assessment import SectionResult
+from slfem.studies.structure.after_initiation import after_initiation
+from slfem.studies.structure.beam_life import StructureResult
+from slfem.studies.structure.propagation import CorrosionResult
+
+_MOST_CHECK_TIMES = 24
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult(CaseResult):
+    """Times are in years, and contents in the case's chloride unit."""
+
+    verdict: str
+    deterministic: Deterministic | None = if_present()
+    cross_checks: tuple[CrossCheck, ...]
+    section: SectionResult | None = if_present()
+    reliability: Reliabilities | None = if_present()
+    carbonation: Carbonated | None = if_present()
+    initiation: Reliability | None = if_present()
+    updated: Updated | None = if_present()
+    remaining_life: RemainingLife | None = if_present()
+    corrosion: CorrosionResult | None = if_present()
+    structure: StructureResult | None = if_present()
+    sampled_discretisation: Discretisation | None = if_present()
+    differences: tuple[Difference, ...]
+    _pictures: Pictures | None = internal()
+
+
+def run(case: Case) -> RunResult:
+    """Assess a case at its mean values and, where any value is random, by sampling."""
+    return assess(case, with_dolfinx=True)
+
+
+def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
+    if not has_chloride(case):
+        return _carbonation_alone(case)
+    if "fe" not in case.analysis.models and (reason := why_not_simplified(case)):
+        raise InputError(f'{reason} Add "fe" to analysis.models.')
+    sampled, times = Sampled(case), case_times(case)
+    if case.inspection:
+        require_something_to_learn(sampled.variables)
+    after = after_initiation(case)
+    member = sampled.variables.mean_member()
+    progress.report("Solving at the means", 0)
+    history, discretisation = solve_history(member, times)
+    simple = simplified_history(member, times) if simplified_runs(case) else None
+    deterministic = deterministic_of(case, member, history, discretisation, simple)
+    progress.report("Cross-checking", 0)
+    checks = cross_checks(member, _check_times(case), beyond_formulas(case), with_dolfinx)
+    found = sample_models(sampled, times) if sampled.variables.names else Findings()
+    section = None
+    if case.section:
+        section, found = with_section(sampled, times, history, found)
+    differences, unsafe = compare(sampled, deterministic, section, found, times)
+    posterior = None
+    if case.inspection and found.draws is not None:
+        posterior = updated(sampled, times, found.draws)
+        unsafe += [
+            *updating_cautions(case, posterior),
+            *reliability_cautions.sampling_cautions(case, "updated", posterior),
+        ]
+    carbonation = initiation = None
+    if case.carbonation:
+        carbonation = carbonation_of(case)
+        initiation = initiation_of(case, found, carbonation, times)
+        unsafe += carbonation_cautions(case, "initiation", initiation)
+    remaining = remaining_life(case)
+    warnings = (
+        *check_cautions(checks, history.critical),
+        *unsafe,
+        *(simplified_limits(case) if "simplified" in case.analysis.models else ()),
+        *found.warnings,
+        *after.warnings,
+        *input_cautions(case, uses_factors=remaining is not None, uses_structure=True),
+    )
+    judged = section._history if section else history
+    if simple and "fe" not in case.analysis.models:
+        judged = simple
+    return RunResult(
+        case=case,
+        verdict=verdict(
+            case, judged, found.reliability, posterior, warnings, carbonation, initiation
+        )
+        + after.sentence,
+        deterministic=deterministic,
+        cross_checks=checks,
+        section=section,
+        carbonation=carbonation,
+        initiation=initiation,
+        updated=posterior,
+        remaining_life=remaining,
+        corrosion=after.corrosion,
+        structure=after.structure,
+        reliability=found.reliability,
+        sampled_discretisation=found.discretisation,
+        differences=differences,
+        warnings=warnings,
+        _pictures=Pictures(
+            sampled, times, history, simple, found.section_model or found.engine, found.draws
+        ),
+    )
+
+
+def _carbonation_alone(case: Case) -> RunResult:
+    found = carbonation_of(case)
+    return RunResult(
+        case=case,
+        verdict=carbonation_verdict(case, found),
+        carbonation=found,
+        cross_checks=(),
+        differences=(),
+        warnings=(*carbonation_cautions(case, "carbonation", found), *input_cautions(case)),
+        _pictures=None,
+    )
+
+
+def _check_times(case: Case) -> Array:
+    horizon = case.analysis.horizon
+    asked = np.unique([time for time in case.analysis.times if time > 0])
+    asked = asked[:: len(asked) // _MOST_CHECK_TIMES + 1]
+    # Just before each stage, and soon after it.
+    around = [s.start + share * (horizon - s.start) for s in case.stage for share in (0, 0.01)]
+    spread = [case.criteria.service_life, *np.geomspace(1e-3, 1, 10) * horizon]
+    return np.union1d(asked, [time for time in (*spread, *around) if time > 0])

@@ -1,0 +1,86 @@
+"""Sampling a case by each of its models, and by its section."""
+
+from dataclasses import dataclass, replace
+
+from slfem.arrays import Array
+from slfem.case.research import why_not_simplified
+from slfem.case.schema import Case
+from slfem.physics.engine import Engine
+from slfem.studies import probabilistic, reliability_cautions
+from slfem.studies.at_means import Discretisation, History
+from slfem.studies.limit_states import Sampled
+from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.result import Caution
+from slfem.studies.sections import assessment as sections
+from slfem.studies.sections.assessment import SectionResult
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the samples add to the means."""
+
+    reliability: Reliabilities | None = None
+    discretisation: Discretisation | None = None
+    engine: Engine | None = None
+    draws: Array | None = None
+    section_model: Engine | None = None
+    warnings: tuple[Caution, ...] = ()
+
+
+def simplified_runs(case: Case) -> bool:
+    return "simplified" in case.analysis.models and not why_not_simplified(case)
+
+
+def sample_models(sampled: Sampled, times: Array) -> Findings:
+    case, z = sampled.case, probabilistic.spare_draws(sampled)
+    refined = sampled.refined(times) if "fe" in case.analysis.models else None
+    states = {"fe": sampled.by_engine(sampled.engine_of(refined))} if refined else {}
+    if simplified_runs(case):
+        states["simplified"] = sampled.simplified(times)
+    found = {
+        model: probabilistic.reliability_of(case, state, model, times, z)
+        for model, state in states.items()
+    }
+    warnings = list(reliability_cautions.sampling_cautions(case, *next(iter(found.items()))))
+    for model, other in list(found.items())[1:]:
+        warnings += reliability_cautions.approximation_caution(case, model, other)
+    if refined is None:
+        return Findings(Reliabilities(**found), warnings=tuple(warnings))
+    warnings += reliability_cautions.start_caution(case, found["fe"])
+    engine = sampled.engine_of(refined)
+    if engine is refined.engine:
+        warnings += reliability_cautions.discretisation_cautions(sampled, refined, z)
+    discretisation = Discretisation(*engine.size, refined.error)
+    return Findings(Reliabilities(**found), discretisation, engine, z, None, tuple(warnings))
+
+
+def with_section(
+    sampled: Sampled, times: Array, flat: History, found: Findings
+) -> tuple[SectionResult, Findings]:
+    """The section's reliability takes the place of the one-dimensional one, which stays beside it."""
+    case = sampled.case
+    with sections.solver_for(case) as solver:
+        section = sections.section_at_means(case, solver, times, flat)
+        if found.reliability and found.draws is not None:
+            builder, (built, checked) = (
+                sections.builder_for(sampled, solver, times),
+                sections.solves_for(solver),
+            )
+            model = builder.build(built)
+            error = builder.check(model, built, checked, section.error)
+            fe = probabilistic.reliability_of(
+                case, sampled.by_engine(model), "fe", times, found.draws
+            )
+            fe = probabilistic.widened(fe, error.beta)
+            section = replace(section, model_error=error)
+            found = replace(
+                found,
+                reliability=replace(found.reliability, fe=fe, fe_1d=found.reliability.fe),
+                section_model=model,
+                warnings=(
+                    *reliability_cautions.sampling_cautions(case, "fe", fe),
+                    *reliability_cautions.start_caution(case, fe),
+                ),
+            )
+        cautions = tuple(sections.section_cautions(case, solver, section))
+    return section, replace(found, warnings=(*found.warnings, *cautions))

@@ -1,0 +1,128 @@
+"""Where the simplified approach claims more than the finite elements, and why."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slfem.analytic.simplified import SimplifiedApproach
+from slfem.arrays import Array
+from slfem.case.schema import Case
+from slfem.layered.refinement import refine_single
+from slfem.physics.member import Member
+from slfem.reliability.limit_state import reliability_index
+from slfem.studies import wording
+from slfem.studies.at_means import (
+    Deterministic,
+    SimplifiedAtMeans,
+)
+from slfem.studies.limit_states import Sampled
+from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.result import Caution
+from slfem.studies.running import comparison
+from slfem.studies.running.comparison import Difference
+from slfem.studies.running.findings import Findings
+from slfem.studies.sections.assessment import SectionResult
+
+_NOTABLE_AGEING, _FEWEST_SAMPLES = 0.04, 5
+_HARMLESS = 2 / 3
+"""Of the critical content. The validity study finds β overstated where more is left anywhere."""
+
+
+def compare(
+    sampled: Sampled,
+    means: Deterministic,
+    section: SectionResult | None,
+    found: Findings,
+    times: Array,
+) -> tuple[tuple[Difference, ...], list[Caution]]:
+    """Explain the difference at the service life, and at any time where a claim is unsafe."""
+    case = sampled.case
+    if means.simplified is None:
+        return (), []
+    claims = [
+        (float(times[max(int(np.searchsorted(times, time)), 1)]), claim)
+        for time, claim in _unsafe_claims(
+            case, (section or means).time_to_critical, means.simplified, found.reliability
+        )
+    ]
+    life = case.criteria.service_life
+    at = np.unique([life, *(time for time, _ in claims)])
+    single = refine_single(sampled.variables.mean_member(), times).finer
+    in_content = comparison.differences(
+        sampled, single, None, at, section._history if section else None
+    )
+    at_means = {each.time: each for each in in_content}
+    explained = at_means
+    if found.engine:
+        in_pf = comparison.differences(sampled, found.engine, found.draws, at, found.section_model)
+        explained = {each.time: each for each in in_pf}
+    by_cause: dict[str, list[tuple[float, str]]] = {}
+    for time, claim in claims:
+        by_cause.setdefault(explained[time].cause, []).append((time, claim))
+    cautions = [
+        comparison.unsafe_caution(", and ".join(text for _, text in group), explained[group[0][0]])
+        for group in by_cause.values()
+    ]
+    ageing = list(comparison.ageing_caution(at_means[life], case.criteria.critical_chloride.mean))
+    if found.engine and found.draws is not None and not ageing:
+        ageing += _sampled_ageing_caution(explained[life], found.draws.shape[1])
+    cautions += ageing
+    if found.reliability and not found.reliability.fe:
+        cautions += territory_cautions(sampled.variables.mean_member())
+    return tuple(explained.values()), cautions
+
+
+def _sampled_ageing_caution(in_pf: Difference, samples: int) -> Iterator[Caution]:
+    """The samples that fail have other exponents than the means, where the effect may not show."""
+    before, added = in_pf.simplified + in_pf.effects["formula"], in_pf.effects["unequal_ageing"]
+    if min(before, added, 1 - before - added) * samples < _FEWEST_SAMPLES:
+        return
+    loss = float(reliability_index(before) - reliability_index(before + added))
+    if loss > _NOTABLE_AGEING:
+        yield Caution(
+            "unequal_ageing",
+            "The two layers have unequal ageing, so the composite-media formula is on the unsafe "
+            f"side: for that reason alone it overstates β by {loss:.2f}.",
+        )
+
+
+def territory_cautions(nominal: Member) -> Iterator[Caution]:
+    """For a β that no finite elements check: where docs/validity.md finds it too high."""
+    advice = 'Add "fe" to analysis.models.'
+    depths = nominal.removal[0] + np.linspace(0, nominal.residual.reach, 200)
+    kinks = [depth for depth in nominal.residual.kinks if depth > depths[0]]
+    left = nominal.residual.content(np.append(depths, kinks))
+    if left.max() > _HARMLESS * nominal.critical[0] and np.ptp(left) > 0:
+        yield Caution(
+            "simplified_outside_limits",
+            f"Chloride of up to {left.max():.2g} is left, against a critical content of "
+            f"{nominal.critical[0]:.2g}. In such repairs the simplified approach often overstates "
+            f"β, at times by more than 1. {advice}",
+        )
+    elif nominal.layers and not SimplifiedApproach(nominal).has_two_layers:
+        yield Caution(
+            "simplified_outside_limits",
+            "The steel lies in the repair, and the simplified approach ignores the old concrete "
+            f"behind it. In such repairs it often overstates β, by 0.1 to 0.2. {advice}",
+        )
+
+
+def _unsafe_claims(
+    case: Case, fe: float | None, simple: SimplifiedAtMeans, found: Reliabilities | None
+) -> Iterator[tuple[float, str]]:
+    horizon = case.analysis.horizon
+    what, simplified = "a time to critical", simple.time_to_critical
+    if found and found.fe and found.simplified:
+        what, fe, simplified = (
+            "a service life",
+            found.fe.service_life,
+            found.simplified.service_life,
+        )
+        if comparison.is_unsafe_in_beta(found.fe, found.simplified):
+            low, high = (
+                wording.beta(r.beta, r.beta_interval) for r in (found.fe, found.simplified)
+            )
+            yield case.criteria.service_life, f"β {high} against β {low}"
+    if fe is not None and comparison.is_unsafe_in_time(fe, simplified, horizon):
+        lives = wording.life(simplified, horizon), wording.life(fe, horizon)
+        yield fe, f"{what} of {lives[0]} against {lives[1]}"

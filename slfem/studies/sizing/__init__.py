@@ -1,0 +1,1 @@
+"""The searches: removal depth, design, partial factors and charts."""

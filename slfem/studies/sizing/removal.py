@@ -1,0 +1,245 @@
+"""`slfem removal`: how much concrete must come off."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from slfem.case.schema import Case
+from slfem.studies import wording
+from slfem.studies.carbonation.assessment import refuse_carbonation
+from slfem.studies.cautions import PRACTICAL_MINIMUM, input_cautions, thin_layer_caution
+from slfem.studies.result import CaseResult, Caution
+from slfem.studies.sizing import removal_rule
+from slfem.studies.sizing.cuts import Cuts, checked_repair
+from slfem.studies.sizing.remedies import remedies
+from slfem.studies.sizing.search import Found, search
+from slfem.studies.sizing.trials import (
+    Trial,
+    refuse_inspections,
+)
+
+
+@dataclass(frozen=True)
+class Depths:
+    """`depth` is the least that passes, or None. `closest` is then the one that does best."""
+
+    depth: float | None
+    ranges: tuple[tuple[float, float], ...]
+    closest: float | None
+    note: str
+
+    def allows(self, depth: float) -> bool:
+        return any(low <= depth <= high for low, high in self.ranges)
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """In whole millimetres, with the repair that goes back on and what it reaches."""
+
+    depth: int | None
+    reason: str
+    thickness: float | None = None
+    beta: float | None = None
+    beta_interval: tuple[float | None, float | None] | None = None
+    peak_at_steel: float | None = None
+    sensitivities: dict[str, float] | None = None
+
+
+@dataclass(frozen=True)
+class RemovalCurve:
+    """The scan: the peak at the means within the service life, and β from fewer samples."""
+
+    depths: tuple[float, ...]
+    peak_at_steel: tuple[float, ...]
+    beta: tuple[float | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemovalResult(CaseResult):
+    verdict: str
+    recommended: Recommendation
+    rule: Depths
+    means: Depths
+    reliability: Depths
+    curve: RemovalCurve
+
+
+def removal(case: Case) -> RemovalResult:
+    """The least removal depth by the thesis's rule, at the means, and at the target β."""
+    refuse_carbonation(case, "slfem removal")
+    refuse_inspections(case)
+    cuts = Cuts(case, checked_repair(case))
+    rule, means, reliability = _by_rule(case, cuts), _by_means(case, cuts), _by_reliability(cuts)
+    recommended = _recommend(cuts, rule, means, reliability)
+    verdict = recommended.reason
+    if recommended.depth is not None:
+        back = f" and put {recommended.thickness:.3g} mm back" * bool(recommended.thickness)
+        action = f"Remove {recommended.depth} mm{back}"
+        if recommended.depth == 0 and recommended.thickness:
+            action = f"Remove nothing, and add the overlay of {recommended.thickness:.3g} mm"
+        verdict = f"{action}. {verdict}"
+    curve = RemovalCurve(
+        tuple(cuts.grid),
+        tuple(map(cuts.peak, cuts.grid)),
+        tuple(cuts.trial(x, cuts.scan).beta if cuts.scan else None for x in cuts.grid),
+    )
+    advised = case if recommended.depth is None else cuts.case_at(recommended.depth)
+    governing = reliability if cuts.scan else means
+    return RemovalResult(
+        case=case,
+        verdict=verdict,
+        recommended=recommended,
+        rule=rule,
+        means=means,
+        reliability=reliability,
+        curve=curve,
+        warnings=(*_cautions(cuts, rule, governing, recommended), *input_cautions(advised)),
+    )
+
+
+def _by_rule(case: Case, cuts: Cuts) -> Depths:
+    rule, (start, *_, end) = removal_rule.rule_depths(case), cuts.grid
+    level = f"{removal_rule.CRITICAL_LEVEL} %"
+    if rule is None:
+        note = "The rule is in % of binder. Give concrete.binder_content and concrete.density."
+        return Depths(None, (), None, note)
+    if rule.least > end:
+        note = f"No removal up to {end:.0f} mm clears the chloride above {level}."
+        return Depths(None, (), None, note)
+    if not rule.has_clearance:
+        note = (
+            f"The {level} level is less than {removal_rule.CLEARANCE:g} mm from the steel, which "
+            "partial removal cannot mend. This depth clears that level."
+        )
+    elif rule.least > 0:
+        note = (
+            f"Leaves at most {removal_rule.MOST_LEFT} %, with the {level} level clear of the steel."
+        )
+    else:
+        note = "Nothing to remove: the profile meets both conditions as it is."
+    return Depths(
+        rule.least, ((rule.least, end),) if rule.least > start else ((start, end),), None, note
+    )
+
+
+def _depths(found: Found, passing: str, failing: str) -> Depths:
+    if found.ranges:
+        return Depths(found.ranges[0][0], found.ranges, None, passing)
+    return Depths(None, (), found.best, failing)
+
+
+def _by_means(case: Case, cuts: Cuts) -> Depths:
+    critical, life = case.criteria.critical_chloride.mean, wording.years(case.criteria.service_life)
+    found = search(cuts.grid, lambda x: critical - cuts.peak(x), cuts.tolerance / 2, "At the means")
+    return _depths(
+        found,
+        f"The steel stays under {critical:g} {case.chloride_unit} for {life}.",
+        f"No depth keeps the steel under {critical:g} {case.chloride_unit} for {life}. The lowest "
+        f"peak is {cuts.peak(found.best):.3g}, at {_place(cuts, found.best)}.",
+    )
+
+
+def _by_reliability(cuts: Cuts) -> Depths:
+    scan, criteria = cuts.scan, cuts.case.criteria
+    if scan is None:
+        return Depths(None, (), None, "Nothing is random, so there is no reliability index.")
+    target, life = criteria.target_beta, wording.years(criteria.service_life)
+    found = search(
+        cuts.grid,
+        lambda x: cuts.full(x).assured - target,
+        cuts.tolerance,
+        "Reliability",
+        rough=lambda x: cuts.trial(x, scan).index - target,
+    )
+    failing = f"No depth reaches β = {target:g} for {life}."
+    if not found.ranges and (best := cuts.full(found.best)).beta is not None:
+        failing += f" The closest is β = {best.beta:.2f}, at {_place(cuts, found.best)}."
+    return _depths(found, f"β is at least {target:g} for {life}.", failing)
+
+
+def _place(cuts: Cuts, depth: float) -> str:
+    return f"{depth:.0f} mm" + ", where the search ends" * (depth == cuts.grid[-1])
+
+
+def _recommend(cuts: Cuts, rule: Depths, means: Depths, reliability: Depths) -> Recommendation:
+    """The least whole depth that meets all three, or else the one requirement that decides."""
+    governing = reliability if cuts.scan else means
+    if governing.closest is not None:
+        helps = remedies(cuts.case_at(governing.closest), cuts.scan)
+        return Recommendation(None, f"{governing.note} {helps}")
+    target, critical = cuts.case.criteria.target_beta, cuts.case.criteria.critical_chloride.mean
+    # An edge is known to the tolerance only, so try a whole depth just under it too.
+    whole = [
+        depth
+        for low, high in governing.ranges
+        for depth in range(math.ceil(max(low - cuts.tolerance, cuts.grid[0])), math.floor(high) + 1)
+    ]
+    others = [each for each in (rule, means) if each is not governing and each.ranges]
+    for depth in sorted(whole, key=lambda x: sum(not each.allows(x) for each in others)):
+        trial = cuts.full(depth) if cuts.scan else None
+        if trial.assured >= target if trial else cuts.peak(depth) <= critical:
+            return Recommendation(
+                depth,
+                _reason(cuts, depth, trial, rule, governing),
+                cuts.thickness(depth),
+                trial.beta if trial else None,
+                trial.beta_interval if trial else None,
+                cuts.peak(depth),
+                trial.sensitivities if trial else None,
+            )
+    reason = "No whole depth passes: the range that does is too narrow to build."
+    return Recommendation(
+        None, f"{reason} {remedies(cuts.case_at(governing.ranges[0][0]), cuts.scan)}"
+    )
+
+
+def _reason(cuts: Cuts, depth: int, trial: Trial | None, rule: Depths, governing: Depths) -> str:
+    criteria = cuts.case.criteria
+    life = wording.years(criteria.service_life)
+    if trial:
+        index = wording.beta(trial.beta, trial.beta_interval)
+        reached = f"meets the target of {criteria.target_beta:g} at {life}, with β {index}"
+    else:
+        reached = f"keeps the steel under the critical content for {life}"
+    if depth == 0:
+        return f"That {reached}."
+    if depth - 1 < cuts.grid[0]:
+        return f"That only cuts back to the finished surface, and {reached}."
+    if not governing.allows(depth - 1):
+        return f"It is the least whole depth that {reached}."
+    decides = (
+        "The thesis's rule" if rule.ranges and not rule.allows(depth - 1) else "The mean content"
+    )
+    return f"{decides} decides, and this depth {reached}."
+
+
+def _cautions(
+    cuts: Cuts, rule: Depths, governing: Depths, recommended: Recommendation
+) -> Iterator[Caution]:
+    case, depth = cuts.case, recommended.depth
+    if case.residual is None:
+        yield Caution(
+            "nothing_to_remove",
+            "The case has no [residual] profile, so there is no salt to remove. The depths only "
+            "show how much of the old concrete must give way to the new material.",
+        )
+    if rule.depth is not None and not governing.allows(max(rule.depth, cuts.grid[0])):
+        message = f"The rule's {rule.depth:.1f} mm are not enough by finite elements."
+        yield Caution("rule_unsafe", message)
+    if depth is None:
+        return
+    if case.residual and not rule.allows(depth):
+        yield Caution(
+            "rule_not_met", f"{depth} mm are not shown to meet the thesis's rule. {rule.note}"
+        )
+    limit = next((high for _, high in governing.ranges if depth <= high < cuts.grid[-1]), None)
+    if limit is not None:
+        message = (
+            f"Deeper is not always safer: just past {math.floor(10 * limit) / 10:g} mm it fails."
+        )
+        yield Caution("deeper_is_worse", message)
+    yield from thin_layer_caution(cuts.thickness(depth))
+    left = case.concrete.cover.mean - depth + cuts.thickness(depth)
+    if left < PRACTICAL_MINIMUM and depth > 0:
+        message = f"Only {left:.3g} mm are left over the steel. Bond, fire and execution need more."
+        yield Caution("practical_minimum", message)

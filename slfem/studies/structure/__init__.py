@@ -1,0 +1,1 @@
+"""After initiation: loss of steel, and the beam."""

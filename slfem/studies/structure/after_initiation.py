@@ -1,0 +1,142 @@
+"""What [corrosion] and [beam] add to a run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from slfem.analytic.beam import compression_zone, yielding_zone
+from slfem.case.schema import Case, changed
+from slfem.errors import InputError
+from slfem.reliability.sampling import first_draws
+from slfem.studies import wording
+from slfem.studies.result import Caution
+from slfem.studies.structure import sentences
+from slfem.studies.structure.beam_life import StructureResult, beam_life, with_gain
+from slfem.studies.structure.beam_system import MODES, Beams
+from slfem.studies.structure.cautions import beam_cautions, cut_cautions, life_cautions
+from slfem.studies.structure.propagation import Corroding, CorrosionResult, section_loss
+
+_NOTABLE_SHARE = 0.01
+_FEW_SAMPLES = 2048
+
+
+@dataclass(frozen=True)
+class AfterInitiation:
+    """`sentence` starts with a space, to follow the verdict on the initiation."""
+
+    corrosion: CorrosionResult | None = None
+    structure: StructureResult | None = None
+    sentence: str = ""
+    warnings: tuple[Caution, ...] = ()
+
+
+def after_initiation(case: Case) -> AfterInitiation:
+    """Empty for a case without [corrosion]."""
+    if case.corrosion is None:
+        return AfterInitiation()
+    corroding = Corroding(case)
+    beams = Beams(corroding, case.beam) if case.beam else None
+    if beams:
+        _require_sound(beams)
+    loss, warnings = section_loss(corroding), list(_past_corrosion(case))
+    warnings += _other_options(case)
+    if beams is None:
+        sentence = sentences.loss_sentence(case, loss)
+        return AfterInitiation(loss, None, f" {sentence}", tuple(warnings))
+    found = beam_life(beams, "Sampling the beam")
+    warnings += [*beam_cautions(beams), *cut_cautions(case), *life_cautions(case, found)]
+    if (case.repair or case.stage) and case.exposure.surface_chloride:
+        unrepaired = Beams(Corroding(_left_as_it_is(case)), beams.beam)
+        found = with_gain(found, beam_life(unrepaired, "Sampling the beam without its repair"))
+    warnings += _gain_cautions(case, found)
+    sentence = sentences.beam_sentence(case, found, bool(corroding.variables.names))
+    return AfterInitiation(loss, found, f" {sentence}", tuple(warnings))
+
+
+def _left_as_it_is(case: Case) -> Case:
+    """A seal is part of the repair, wherever the case says what the bare face would meet."""
+    existing = tuple(layer for layer in case.layer if layer.existing)
+    bare = case.model_copy(update={"repair": None, "stage": (), "layer": existing})
+    if case.repair and case.exposure.surface_chloride:
+        return changed(bare, {"exposure.sealed": False})
+    return bare
+
+
+def _other_options(case: Case) -> Iterator[Caution]:
+    if case.analysis.method != "sampling" or case.analysis.beta_precision:
+        yield Caution(
+            "unused_input",
+            "analysis.method and beta_precision hold for the start of corrosion alone. What follows "
+            "it is sampled, with analysis.samples.",
+        )
+    if case.stage:
+        yield Caution(
+            "unusual_input",
+            "Corrosion that has started goes on through every later stage, which is on the safe side.",
+        )
+
+
+def _require_sound(beams: Beams) -> None:
+    places, permanent = beams.at_means(), beams.beam.permanent_load.mean
+    sections, area = places.sections, places.steel_area
+    zone = compression_zone(
+        area * sections.yield_strength, sections.concrete_strength, sections.width
+    )
+    most = yielding_zone(sections.depth, sections.yield_strength)
+    if zone[0] > most[0]:
+        raise InputError(
+            f"beam.steel_area = {area[0]:g} is more than the concrete can balance: it would crush "
+            f"before the steel yields (a compression zone of {zone[0]:.0f} mm, against at most "
+            f"{most[0]:.0f}), and the equations do not hold. Check the sizes and the strengths."
+        )
+    load, mode = min((float(places.failure_load(mode, 0.0).min()), mode) for mode in MODES)
+    if load <= permanent:
+        raise InputError(
+            f"The beam fails under its own permanent load: at the mean values it carries {load:.3g} "
+            f"kN/m in {mode}, and beam.permanent_load is {permanent:g} kN/m. Check the load, the "
+            "span and the steel."
+        )
+
+
+def _past_corrosion(case: Case) -> Iterator[Caution]:
+    """How long the steel has corroded before t = 0 does not follow from one profile."""
+    if "corrosion.initial_loss" not in case.defaults or not (case.repair or case.residual):
+        return
+    before = Corroding(_left_as_it_is(case))
+    dimensions = len(before.variables.names)
+    z = (
+        first_draws(dimensions, _FEW_SAMPLES, case.analysis.seed)
+        if dimensions
+        else np.empty((0, 1))
+    )
+    share = float(np.mean(before.initiation(before.variables.drawn(z)) == 0))
+    if share >= _NOTABLE_SHARE:
+        when = "before the repair" if case.repair else "at the start"
+        yield Caution(
+            "past_corrosion",
+            f"In {wording.percent(share)} of the samples the steel is critical {when}, so it may "
+            "have lost section already. None is assumed, which is on the unsafe side. Measure the "
+            "bars, and give corrosion.initial_loss.",
+        )
+
+
+def _gain_cautions(case: Case, found: StructureResult) -> Iterator[Caution]:
+    if case.repair and found.unrepaired is None:
+        yield Caution(
+            "gain_unknown",
+            "The years that the repair gains need exposure.surface_chloride, for the unsealed beam.",
+        )
+    elif found.unrepaired:
+        yield from life_cautions(case, found.unrepaired, repaired=False)
+        if found.years_gained is None:
+            yield Caution(
+                "gain_unknown",
+                "The years that the repair gains need the end of both lives. Raise analysis.horizon.",
+            )
+        if case.residual is None:
+            yield Caution(
+                "unusual_input",
+                "Without [residual], the beam left as it is holds only concrete.initial_chloride, "
+                "like a new one. Give the measured profile to see what the repair gains.",
+            )
