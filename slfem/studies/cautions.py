@@ -42,6 +42,19 @@ def input_cautions(
     yield from _residual(case)
 
 
+def unsampled_cautions(case: Case) -> Iterator[Caution]:
+    """For a study at fixed values alone."""
+    keys = [
+        f"analysis.{key}"
+        for key in ("beta_precision", "sobol_indices")
+        if getattr(case.analysis, key)
+    ]
+    keys += ["analysis.method"] * (case.analysis.method != "sampling")
+    keys += [table for table in ("correlation", "carbonation") if getattr(case, table)]
+    for key in keys:
+        yield Caution("unused_input", f"{key} has no effect on this command. Use slfem run.")
+
+
 def thin_layer_caution(thickness: float) -> Iterator[Caution]:
     if 0 < thickness < PRACTICAL_MINIMUM + _USUAL_ALLOWANCE:
         yield Caution(

@@ -17,6 +17,7 @@ from slfem.layered.mesh import Extent, far_end
 from slfem.physics.member import Member
 from slfem.physics.timeline import leg_edges, legs
 from slfem.physics.variables import Variables
+from slfem.studies.cautions import input_cautions, unsampled_cautions
 from slfem.studies.result import CaseResult, Caution
 
 _DEPTHS = 401
@@ -49,7 +50,7 @@ def transport(
     finished surface at t = 0, and by default reach as far as the chloride moves.
     """
     if not has_chloride(case) or case.section or case.inspection:
-        raise InputError("transport needs chloride in one dimension, and takes no [[inspection]].")
+        raise InputError("transport needs chloride, and takes no [section] or [[inspection]].")
     member = Variables(case).mean_member()
     when = (
         np.union1d(0.0, case.analysis.times)
@@ -77,7 +78,7 @@ def transport(
     )
     return TransportResult(
         case=case,
-        warnings=(frozen,) * member.frozen,
+        warnings=(*[frozen] * member.frozen, *unsampled_cautions(case), *input_cautions(case)),
         times=when,
         depths=x,
         chloride=np.array(rows),

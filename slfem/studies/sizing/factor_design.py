@@ -159,6 +159,8 @@ def factor_cautions(case: Case, two_layers: bool) -> Iterator[Caution]:
         unlike.append("at most 100 years")
     if case.analysis.credit_age:
         unlike.append("no credit for age")
+    if case.correlation:
+        unlike.append("independent values")
     if unlike:
         message = (
             f"The partial factors were calibrated for {' and '.join(unlike)}, unlike this case."

@@ -19,7 +19,7 @@ from slfem.physics.ageing import Clock
 from slfem.physics.variables import Variables, mean_temperature_factor
 from slfem.studies import wording
 from slfem.studies.carbonation.assessment import refuse_carbonation
-from slfem.studies.cautions import input_cautions, simplified_limits
+from slfem.studies.cautions import input_cautions, simplified_limits, unsampled_cautions
 from slfem.studies.loading import load_case
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.sections.assessment import refuse_section
@@ -136,7 +136,11 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
         )
     reading = _read(check, factors, own, material.ageing_exponent.mean) if path else None
     if path:
-        warnings += [*simplified_limits(case), *input_cautions(case, uses_factors=True)]
+        warnings += [
+            *simplified_limits(case),
+            *(() if source.startswith("calibrated") else unsampled_cautions(case)),
+            *input_cautions(case, uses_factors=True),
+        ]
     return NomogramResult(
         case=case,
         verdict=_verdict(case, two, reading),

@@ -1,0 +1,101 @@
+"""What users may rely on. A line of data/interface.txt that has been released is never removed.
+
+After adding to the interface on purpose, rewrite that file: python -m tests.test_interface
+"""
+
+import inspect
+import json
+import re
+from dataclasses import fields, is_dataclass
+from typing import get_args, get_type_hints
+
+import pytest
+import typer
+from pydantic import BaseModel
+
+import slfem
+from slfem import choices
+from slfem.case.schema import stated
+from slfem.cli.app import app
+from tests.support import DATA, ROOT
+
+PINNED = DATA / "interface.txt"
+
+
+def python_names():
+    for name in slfem.__all__:
+        yield f"name {name}"
+        if inspect.isfunction(member := getattr(slfem, name)):
+            for place, each in enumerate(inspect.signature(member).parameters.values()):
+                where = f" at {place}" * (each.kind == each.POSITIONAL_OR_KEYWORD)
+                default = f" = {each.default!r}" * (each.default is not each.empty)
+                yield f"argument {name}({each.name}{default}){where}"
+
+
+def flags():
+    for name, command in typer.main.get_command(app).commands.items():
+        yield f"command {name}"
+        for option in (each for each in command.params if each.opts[0].startswith("-")):
+            yield f"flag {name} {option.opts[0]}"
+    for name, kind in vars(choices).items():
+        yield from (f"choice {name} {choice}" for choice in get_args(kind))
+
+
+def classes_in(hint):
+    return (
+        [hint]
+        if inspect.isclass(hint) and not get_args(hint)
+        else [c for a in get_args(hint) for c in classes_in(a)]
+    )
+
+
+def result_fields(kind, path):
+    for field in fields(kind):
+        if field.metadata.get("json") != "never":
+            yield f"field {path}.{field.name}"
+            hint = get_type_hints(kind, localns=vars(inspect.getmodule(kind)))[field.name]
+            # A beam's `unrepaired` is of its own kind.
+            for inner in (c for c in classes_in(hint) if is_dataclass(c) and c is not kind):
+                yield from result_fields(inner, f"{path}.{field.name}")
+
+
+def case_keys(table, path):
+    for name, field in table.model_fields.items():
+        if name != "defaults":
+            yield f"key {path}{field.alias or name}"
+            for inner in (c for c in classes_in(field.annotation) if issubclass(c, BaseModel)):
+                yield from case_keys(inner, f"{path}{name}.")
+
+
+def interface():
+    results = [name for name in slfem.__all__ if name.endswith("Result")]
+    source = "".join(path.read_text() for path in (ROOT / "slfem").rglob("*.py"))
+    return sorted(
+        {
+            *python_names(),
+            *flags(),
+            *(line for name in results for line in result_fields(getattr(slfem, name), name)),
+            *case_keys(slfem.Case, ""),
+            *(f"warning {code}" for code in re.findall(r'Caution\(\s*"(\w+)"', source)),
+        }
+    )
+
+
+def test_nothing_that_was_offered_is_gone():
+    assert sorted({*PINNED.read_text().splitlines()} - {*interface()}) == []
+
+
+def test_nothing_is_offered_by_accident():
+    assert sorted({*interface()} - {*PINNED.read_text().splitlines()}) == []
+
+
+@pytest.mark.parametrize(
+    "path", sorted((DATA / "stored").glob("*.json")), ids=lambda path: path.stem
+)
+def test_the_inputs_of_a_stored_result_open_whole(path):
+    inputs = json.loads(path.read_text())["inputs"]
+    assert stated(slfem.load_case(inputs)) == inputs
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(interface()) + "\n")
