@@ -32,6 +32,8 @@ def test_the_wheel_holds_all_that_the_commands_need(tmp_path):
     )
     assert where.startswith(str(tmp_path))
     python(WITHOUT_DOLFINX, "init")
+    python(WITHOUT_DOLFINX, "init", "--examples")
+    assert (tmp_path / "meshes" / "repaired-corner.geo").is_file()
     result = json.loads(python(WITHOUT_DOLFINX, "run", "case.toml", "--json", "--out", "out"))
     assert result["cross_checks"][-1]["max_difference"] is None
     assert "check_not_run" in [warning["code"] for warning in result["warnings"]]

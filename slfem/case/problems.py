@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from slfem.case.fields import Table
 from slfem.case.options import Binding, BuildUp
 from slfem.case.quantity import nearest
-from slfem.case.schema import TABLES, keys_of
+from slfem.case.schema import ARRAYS, TABLES, keys_of
 
 _MISSING_HINTS = {
     "ageing_exponent": "Add it (0 for no ageing), or name a cement.",
@@ -48,7 +48,8 @@ def missing(path: str, hint: str | None = None) -> str:
 
 
 def unknown(table: str | None, key: str, value: Any, known: list[str]) -> str:
-    homes = [name for name, model in TABLES.items() if key in keys_of(model)]
+    models = {**TABLES, **{f"[{name}]": model for name, (model, _) in ARRAYS.items()}}
+    homes = [name for name, model in models.items() if key in keys_of(model)]
     fix = (
         f"It belongs under [{homes[0]}]."
         if homes and f"{key}s" not in known

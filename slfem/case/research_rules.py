@@ -51,7 +51,8 @@ def _applied(name: str, table: Applied) -> Iterator[str]:
             yield missing(f"{name}.coating_life", "Add it: a coating that lasts needs no renewal.")
         if table.sealed and table.coating_resistance:
             yield f"{name} has both sealed = true and a coating. Keep one."
-        if table.model_fields_set == {"start"}:
+        acts = table.is_repair or table.coating_resistance or table.surface_chloride
+        if not acts and table.sealed is None:
             yield f"{name} changes nothing. Add a repair, a coating, sealed or surface_chloride."
 
 

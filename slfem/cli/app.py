@@ -27,6 +27,7 @@ from slfem.cli.options import (
 from slfem.cli.ranks import is_first_rank, stop_other_ranks
 from slfem.cli.sweep import sweep
 from slfem.files import write_new
+from slfem.shipped import FOLDERS, copy_examples
 
 app = typer.Typer(
     add_completion=False,
@@ -55,8 +56,19 @@ def _options(
 
 
 @app.command()
-def init(name: Annotated[Path, typer.Argument(help="The new file.")] = Path("case.toml")) -> None:
+def init(
+    name: Annotated[Path | None, typer.Argument(help="The new file. Default: case.toml.")] = None,
+    examples: Annotated[
+        bool,
+        typer.Option("--examples", help="Instead, copy the manual's examples into folder NAME."),
+    ] = False,
+) -> None:
     """Write a commented starter case. Overwrites nothing."""
+    if examples:
+        copy_examples(name or Path())
+        print(f"Wrote {', '.join(f'{(name or Path()) / folder}/' for folder in FOLDERS)}.")
+        return
+    name = name or Path("case.toml")
     path = name if name.suffix.lower() == ".toml" else Path(f"{name}.toml")
     if not name.name or name.name == "..":
         raise slfem.InputError(f"{name} is a folder. Give a file name, such as wall.toml.")

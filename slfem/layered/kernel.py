@@ -49,6 +49,7 @@ def march(
     ends: Indices,
     state: Array,
     taus: Array,
+    face_taus: Array,
     surface: Array,
     barrier: Array,
     back: Array,
@@ -63,8 +64,9 @@ def march(
     for each step. The steps are even in a variable in which the clocks are smooth. `steel` is the
     number of a vertex.
 
-    The content in front is `surface`, behind a `barrier` (mm). That at the far end is `back`, which
-    has no rows if nothing passes there. Each of the three has the rows of `at_steel`, or just one.
+    The content in front is `surface`, behind a `barrier` (mm) that runs on `face_taus`. That at the
+    far end is `back`, which has no rows if nothing passes there. Each of the three has the rows of
+    `at_steel`, or just one.
     """
     elements, samples = resistances.shape
     count = BYTES // state.itemsize
@@ -76,7 +78,7 @@ def march(
         for step in range(1, len(at_steel)):
             row, now = min(step - 1, ORDER), step % ORDER
             weights = (RECALL[row, 0], RECALL[row, 1], RECALL[row, 2], RECALL[row, 3])
-            leak = _advance(taus, 0, weights, step, first) / _at(barrier, step, first)
+            leak = _advance(face_taus, 0, weights, step, first) / _at(barrier, step, first)
             leak = at_most(leak, _FIXED_VALUE)
             source, begin = leak * (_at(surface, step, first) + _RAISED), 0
             for material in range(len(ends)):

@@ -23,6 +23,7 @@ class Drive:
     """What moves the chloride, in the kernel's tables. `taus` is (materials, steps + 1, samples)."""
 
     taus: Array
+    face_taus: Array
     surface: Array
     barrier: Array
     back: Array
@@ -40,12 +41,21 @@ def drive_of(member: Member, taus: Array, log_times: Array) -> Drive:
         for content in (member.surface, member.back_surface)
     )
     if isotherms:
-        outermost = np.sum(member.fronts[1:] <= member.fronts[0], axis=0)
+        outermost = member.outermost
         front = (
             sum((outermost == n) * each.free(front) for n, each in enumerate(isotherms)) + nothing
         )
         back = isotherms[-1].free(back)
-    tables = front, member.barrier(column), back[: 0 if member.back_surface is None else None]
+    face_taus = taus[0]
+    if member.coating:
+        each = np.array(member.binders)[:, None, None] * taus
+        face_taus = np.take_along_axis(each, member.outermost[None, None], axis=0)[0]
+    tables = (
+        face_taus,
+        front,
+        member.barrier(column),
+        back[: 0 if member.back_surface is None else None],
+    )
     return Drive(taus, *(np.ascontiguousarray(table, taus.dtype) for table in tables))
 
 
@@ -72,7 +82,17 @@ def profile_of(system: System, member: Member) -> ComputedProfile:
 def _march(system: System, masses: Array, state: Array, drive: Drive, at_steel: Array) -> None:
     mesh, taus = system.mesh, drive.taus.reshape(-1, state.shape[1])
     steel = mesh.steel[None].astype(state.dtype)
-    march(masses, system.resistances, mesh.ends, state, taus, *drive.faces, steel, at_steel)
+    march(
+        masses,
+        system.resistances,
+        mesh.ends,
+        state,
+        taus,
+        drive.face_taus,
+        *drive.faces,
+        steel,
+        at_steel,
+    )
 
 
 class _Storage:
@@ -114,14 +134,11 @@ def _advance_bound(system: System, storage: _Storage, drive: Drive, at_steel: Ar
     for step in range(1, len(at_steel)):
         weights = RECALL[min(step - 1, ORDER)].astype(real)
         recalled = sum(weight * earlier for weight, earlier in zip(weights, history, strict=True))
-        taus = np.zeros_like(drive.taus[:, :2])
-        taus[:, 1] = drive.taus[:, step] - sum(
-            weight * drive.taus[:, max(step - age, 0)] for age, weight in enumerate(weights, 1)
-        )
+        taus, face_taus = (_one_step(each, step, weights) for each in (drive.taus, drive.face_taus))
         faces = (table[step:][:1] if len(table) > 1 else table for table in drive.faces)
         # The trend so far is a better first guess than the last step.
         free, before = np.maximum(2 * free - before, free / 2) if step > 2 else free, free
-        single, (held, slope) = Drive(taus, *faces), storage(free)
+        single, (held, slope) = Drive(taus, face_taus, *faces), storage(free)
         for _ in range(_MOST_ITERATIONS):
             solved = free + (recalled - held) / slope
             _march(system, system.masses * slope, solved, single, read)
@@ -134,3 +151,10 @@ def _advance_bound(system: System, storage: _Storage, drive: Drive, at_steel: Ar
         history.appendleft(balanced)
         at_steel[step] = storage.at_steel(read[1])
     totals[:] = history[0]
+
+
+def _one_step(taus: Array, step: int, weights: Array) -> Array:
+    """A table from 0 to the advance that the kernel would make in that step."""
+    earlier = (weight * taus[..., max(step - age, 0), :] for age, weight in enumerate(weights, 1))
+    advance = taus[..., step, :] - sum(earlier)
+    return np.stack([np.zeros_like(advance), advance], axis=-2)

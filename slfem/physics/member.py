@@ -109,6 +109,11 @@ class Member:
         return np.array([np.maximum(front, self.face) for front in accumulate(widths)])
 
     @property
+    def outermost(self) -> Indices:
+        """The material at the face: the first that has any width."""
+        return np.sum(self.fronts[1:] <= self.face, axis=0)
+
+    @property
     def fresh(self) -> int:
         """How many layers start free of chloride. They are the outer ones."""
         return sum(not layer.salted for layer in self.layers)
@@ -145,7 +150,7 @@ class Member:
         return self.build_up.content(surface, log_times) if self.build_up else surface[None]
 
     def barrier(self, log_times: Array) -> Array:
-        """The resistance of the front face in mm, with rows as `outside`."""
+        """The resistance of the front face, in mm of the outermost material. Rows as `outside`."""
         if self.surface is not None and self.coating:
             return self.coating.barrier(np.exp(log_times))
         return np.full((1, len(self)), np.inf if self.surface is None else 0.0)

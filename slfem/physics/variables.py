@@ -99,6 +99,12 @@ def unused_keys(case: Case) -> dict[str, str]:
     if not is_ever_exposed(case.exposure, case.stage) and not looks_back:
         unused["exposure.surface_chloride"] = "the face is sealed"
         unused["exposure.convection_depth"] = "the face is sealed"
+    sealed = case.exposure.sealed
+    for number, stage in enumerate(case.stage, 1):
+        sealed = stage.is_sealed(sealed)
+        rest = case.exposure.model_copy(update={"sealed": sealed})
+        if not is_ever_exposed(rest, case.stage[number:]):
+            unused[f"stage[{number}].surface_chloride"] = "the face stays sealed"
     if case.exposure.environment_factor:
         for key in ("exposure.temperature", "exposure.temperature_coefficient"):
             unused[key] = "exposure.environment_factor gives k_e"

@@ -7,7 +7,7 @@ peak and the late ingress. A wide cloud of draws shows where to look, and what m
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
+from slfem.arrays import Array, Indices, Mask
 from slfem.errors import ComputationError
 from slfem.reliability.hlrf import Searches, search
 from slfem.reliability.limit_state import LimitState, log_margin
@@ -44,6 +44,7 @@ class DesignPoints:
         self.found = self._first[self._first.converged]
         again = self._restarted()
         self.found += again[again.converged]
+        self.found = self.found[~self._beside_the_point()]
 
     @property
     def solves(self) -> int:
@@ -98,38 +99,62 @@ class DesignPoints:
                     states.append(state)
         return search(self.margins, np.transpose(starts), np.array(states))
 
-    def ways_to_fail(self, last: int, first: int = 0) -> Searches:
-        """Between two of the times, the likeliest first. There are none where nothing fails."""
+    def _beside_the_point(self) -> Mask:
+        """The far side of a bounded domain, and any but the nearest safe point where medians fail."""
+        found, nearest = self.found, np.full(len(self.times), np.inf)
+        np.minimum.at(nearest, self._first.state, np.linalg.norm(self._starts, axis=0) + 0.1)
+        fails = self._fails_at_median[found.state]
+        far_side = np.where(fails, found.beta, -found.beta) > 0.02
+        np.minimum.at(nearest, found.state[~far_side], np.abs(found.beta[~far_side]))
+        return far_side | (fails & (np.abs(found.beta) > nearest[found.state]))
+
+    @property
+    def medians_fail(self) -> bool:
+        return bool(self._fails_at_median[: self.goal + 1].any())
+
+    def converged(self, last: int, first: int = 0) -> Searches:
+        """The ways to fail between two of the times, the likeliest first."""
         found = self.found[(first <= self.found.state) & (self.found.state <= last)]
         found = found[np.lexsort((-found.state, found.beta.round(3)))]
         cosines = np.einsum("di,dj->ij", found.alpha, found.alpha)
         beside = np.abs(found.state[:, None] - found.state) <= 1
         outdone = np.triu((cosines > _SAME_POINT) | (beside & (cosines > _SAME_WAY)), 1).any(axis=0)
         ways = found[~outdone]
-        self._check(ways, found, first, last)
         return ways[ways.beta < max(ways.beta[0], 0) + 3] if len(ways) else ways
 
-    def _check(self, ways: Searches, found: Searches, first: int, last: int) -> None:
-        """A failed search may be passed over only if it began far out, or in a known way to fail."""
-        states, nearest = self._first.state, max(ways.beta.min(initial=np.inf), 0)
-        known = (ways.beta - 0.5 < np.einsum("dw,ds->ws", ways.alpha, self._starts).T).any(axis=1)
-        lost = ~self._first.converged & ~known & ~self._fails_at_median[states]
-        lost &= np.linalg.norm(self._starts, axis=0) < nearest + 1
-        unsolved = np.setdiff1d(np.flatnonzero(self._fails_at_median), found.state)
-        for state in np.union1d(states[lost], unsolved):
+    def _lost(self, ways: Searches, last: int, first: int = 0) -> Mask:
+        """The searches that failed, and did not begin in a known way to fail."""
+        states = self._first.state
+        known = (np.einsum("dw,ds->sw", ways.alpha, self._starts) > ways.beta - 0.5).any(axis=1)
+        within = (first <= states) & (states <= last)
+        return within & ~self._first.converged & ~known & ~self._fails_at_median[states]
+
+    def unexplained(self) -> Array:
+        """Failures up to the goal from which no search converged, each in another direction."""
+        starts = self._starts[:, self._lost(self.converged(self.goal), self.goal)]
+        nearest_first = starts[:, np.argsort(np.linalg.norm(starts, axis=0))]
+        return _unlike(nearest_first, _MOST_RESTARTS, 0.6)
+
+    def ways_to_fail(self, last: int, first: int = 0) -> Searches:
+        """As `converged`, but a lost search is an error unless it began far out."""
+        ways = self.converged(last, first)
+        near = np.linalg.norm(self._starts, axis=0) < max(ways.beta.min(initial=np.inf), 0) + 1
+        unsolved = np.setdiff1d(np.flatnonzero(self._fails_at_median), self.found.state)
+        for state in np.union1d(self._first.state[self._lost(ways, last, first) & near], unsolved):
             if first <= state <= last:
                 raise NoDesignPointError(
                     f"The search for the design point at {self.times[state]:.3g} years did not "
-                    'converge: the limit state jumps or is flat there. Use method = "sampling" or '
-                    '"subset".'
+                    'converge: the limit state jumps or is flat there. Use method = "sampling", or '
+                    '"importance" for a high β.'
                 )
+        return ways
 
     def at_goal(self) -> Searches:
         ways = self.ways_to_fail(self.goal)
         if not len(ways):
             raise NoDesignPointError(
                 "The search for the design point did not converge: no failure is within its reach, "
-                'so β is probably above 8. Use method = "subset" for a bound.'
+                'so β is probably above 8. Use method = "importance" for a bound.'
             )
         return ways
 

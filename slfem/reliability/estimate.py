@@ -10,7 +10,7 @@ from slfem.marks import if_present, internal
 from slfem.reliability.limit_state import LimitState, failure_probability, reliability_index
 from slfem.reliability.tally import Tally
 
-_ENOUGH_FOR_DIRECTION = 50
+_ENOUGH_FOR_DIRECTION = 8
 PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 
 
@@ -127,7 +127,8 @@ def sensitivities(state: LimitState, tally: Tally, spare: Array) -> dict[str, fl
     pull = tally.pull.sum(axis=0)
     if min(tally.hits, tally.solves - tally.hits) < _ENOUGH_FOR_DIRECTION:
         load, resistance = state.respond(spare)
-        margin = resistance - load[: tally.row + 1].max(axis=0)
+        # As a ratio. Far from failure, a difference would show the resistance alone.
+        margin = -load[: tally.row + 1].max(axis=0) / np.where(resistance > 0, resistance, 1.0)
         side = 1 if tally.pf < 0.5 else -1
         nearest = side * margin < np.quantile(side * margin, 0.02)
         pull = side * (spare - spare.mean(axis=1, keepdims=True))[:, nearest].sum(axis=1)

@@ -14,6 +14,7 @@ from slfem.reliability.passage import time_at
 from slfem.reliability.series import series_probability
 
 _STEP = 0.15
+_AT_ONCE = 1e-3
 _FLATTEST = 0.15
 """A factor 1 + ψκ below this means that the parabola no longer describes the surface."""
 
@@ -55,6 +56,11 @@ def approximate(
     ways, approximation = points.at_goal(), _Approximation(points, second_order)
     betas, times, goal = approximation.betas(ways), points.times, points.goal
     pf, solves = series_probability(betas, ways.alpha), points.solves
+    if pf >= 1:
+        raise NoDesignPointError(
+            "The planes at the design points leave nothing that is safe, so they give no β. Use "
+            'method = "sampling".'
+        )
     passage = np.array([approximation.pf(last) for last in range(len(times))])
     passage[:goal] = np.minimum(passage[:goal], pf)
     passage = np.where(np.isnan(passage), np.nan, np.fmax.accumulate(passage))
@@ -106,9 +112,11 @@ def _time_when(times: Array, pf: Array, probability: float) -> float | None:
     exceeded = np.flatnonzero(pf > probability)
     after = int(exceeded[0]) if len(exceeded) else len(pf)
     if after and np.isnan(pf[after - 1]):
+        if after < len(pf) and times[after] < _AT_ONCE:
+            return 0.0
         raise NoDesignPointError(
             f"The search for the design point at {times[after - 1]:.3g} years did not converge, so "
-            'the service life is not known. Use method = "sampling" or "subset".'
+            'the service life is not known. Use method = "sampling" or "importance".'
         )
     if after in (0, len(pf)):
         return 0.0 if after == 0 else None

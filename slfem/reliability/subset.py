@@ -132,7 +132,7 @@ def subset_sample(
     row, usual, size = state.row_of(at), state.usual_resistance(), len(state.names)
     pilot = _Population(state, row, usual, normal_points(size, _PILOT, seed, _PILOT_STREAM))
     levels = _plan(pilot, np.random.default_rng([seed, _PILOT_STREAM]))
-    if not levels and pilot.margins.min() <= 0:
+    if not levels:
         return sample(state, at, count, seed, task)
     cost = 1 + len(levels) * (_CHAIN - 1) / _CHAIN
     each = max(((count - 1) / cost - _PILOT) / REPLICATES, _FEWEST)

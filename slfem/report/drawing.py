@@ -30,6 +30,8 @@ MODELS = {
     "carbonation": ("carbonation", GOOD),
     "initiation": ("chloride and carbonation", INK),
 }
+DASHES: dict[str, Any] = {"simplified": (0, (4, 2))}
+"""So that the finite elements show through where the two agree."""
 WIDTH = 7.2
 
 _STYLE: Any = {

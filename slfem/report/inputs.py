@@ -36,9 +36,9 @@ def case_appendix(case: Case, *more: str) -> list[Section]:
         (key, _value(value), unit, case.defaults.get(key, "")) for key, value, unit in entries(case)
     ]
     if case.repair and case.repair.thickness is None:
-        rows.append(("repair.thickness", "", "mm", case.defaults["repair.thickness"]))
+        rows.append(("repair.thickness", case.defaults["repair.thickness"], "mm", "default"))
     if "residual.file" in case.defaults:
-        rows.append(("residual.file", "", "", case.defaults["residual.file"]))
+        rows.append(("residual.file", case.defaults["residual.file"], "", ""))
     for number, each in enumerate(case.inspection, 1):
         name = f"inspection[{number}]"
         stated = "; ".join(f"{key} {_value(value)}" for key, value in each)

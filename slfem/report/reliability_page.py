@@ -70,12 +70,13 @@ def reliability_part(case: Case, found: dict[str, Reliability]) -> Section:
         ),
         "Median time to critical": median,
     }
+    heads = MODEL_HEADS | ({"fe": "Without inspections"} if "updated" in found else {})
     rows = [(name, *map(line, found.values())) for name, line in lines.items()]
     return Section(
         f"Reliability at {wording.years(criteria.service_life)}, {method_text(leading)}",
         [
             Table(
-                ("", *(MODEL_HEADS[model] for model in found)),
+                ("", *(heads[model] for model in found)),
                 [row for row in rows if any(row[1:])],
                 (1, 2, 3),
             ),
@@ -91,7 +92,7 @@ def method_parts(case: Case, found: Reliability, model: str) -> Iterator[Section
         rows = [("β", "", *(f"{point.beta:.2f}" for point in points))]
         for key in points[0].values:
             cells = (
-                f"{p.values[key]:.3g} ({100 * p.importance_factors[key]:3.0f} %)" for p in points
+                f"{p.values[key]:.4g} ({100 * p.importance_factors[key]:.0f} %)" for p in points
             )
             rows.append((variable_name(key), units[key], *cells))
         times = (f"At {wording.years(p.time)}" if p.time else "At the start" for p in points)

@@ -11,9 +11,10 @@ from slfem.physics.variables import Variables
 from slfem.report import drawing
 from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, REPAIR, SIMPLIFIED
 from slfem.report.inputs import case_appendix
-from slfem.report.page import Chart, Page, Section, Table, number
+from slfem.report.page import Chart, Page, Section, Table
 from slfem.report.reliability_page import drivers
 from slfem.report.run_figures import critical_line
+from slfem.studies import wording
 from slfem.studies.sizing.removal import Depths, RemovalResult
 
 if TYPE_CHECKING:
@@ -28,10 +29,7 @@ def removal_page(result: RemovalResult) -> Page:
         "At the means": result.means,
         "At the target β": result.reliability,
     }
-    rows = [
-        (name, number(found.depth, ".1f"), _ranges(found), found.note)
-        for name, found in answers.items()
-    ]
+    rows = [(name, _least(found), _ranges(found), found.note) for name, found in answers.items()]
     notes = [f"Searched from {curve.depths[0]:g} to {curve.depths[-1]:g} mm."]
     if advice.peak_at_steel is not None:
         notes.append(
@@ -70,6 +68,10 @@ def removal_page(result: RemovalResult) -> Page:
             ]
         },
     )
+
+
+def _least(found: Depths) -> str:
+    return "–" if found.depth is None else wording.millimetres(found.depth).removesuffix(" mm")
 
 
 def _ranges(found: Depths) -> str:

@@ -12,7 +12,18 @@ from slfem.case.schema import Case
 from slfem.physics.member import Member
 from slfem.reliability.estimate import Reliability
 from slfem.report import drawing
-from slfem.report.drawing import CONCRETE, FE, GREY, INK, LAYERS, LIMIT, MODELS, REPAIR, SIMPLIFIED
+from slfem.report.drawing import (
+    CONCRETE,
+    DASHES,
+    FE,
+    GREY,
+    INK,
+    LAYERS,
+    LIMIT,
+    MODELS,
+    REPAIR,
+    SIMPLIFIED,
+)
 from slfem.report.inputs import variable_name
 from slfem.studies import wording
 from slfem.studies.at_means import History
@@ -108,7 +119,13 @@ def at_steel(figure: Figure, case: Case, pictures: Pictures, section: History | 
         for history, (name, colour) in zip(histories, MODELS.values(), strict=False):
             axes.plot(history.times, history.contents, color=colour, label=name)
         if simple := pictures.simplified:
-            axes.plot(simple.times, simple.contents, color=SIMPLIFIED, label="simplified approach")
+            axes.plot(
+                simple.times,
+                simple.contents,
+                ls=DASHES["simplified"],
+                color=SIMPLIFIED,
+                label="simplified approach",
+            )
         critical_line(axes, case)
     figure.axes[0].set(ylim=(0, None), ylabel=f"Chloride at the steel ({case.chloride_unit})")
     drawing.legend_below(figure)
@@ -119,9 +136,15 @@ def beta_over_time(figure: Figure, case: Case, found: dict[str, Reliability]) ->
     for axes in _two_time_axes(figure, case, first):
         for model, reliability in found.items():
             (name, colour), curve = MODELS[model], reliability.curve
-            axes.plot(curve.times, np.array(curve.beta, float), color=colour, label=name)
+            axes.plot(
+                curve.times,
+                np.array(curve.beta, float),
+                ls=DASHES.get(model, "-"),
+                color=colour,
+                label=name,
+            )
             if model == "fe":
-                axes.plot(curve.times, np.array(curve.beta_point_in_time, float), "--",
+                axes.plot(curve.times, np.array(curve.beta_point_in_time, float), ":",
                           color=colour, linewidth=1, label=f"{name}, point in time")  # fmt: skip
         axes.axhline(case.criteria.target_beta, color=LIMIT, linewidth=1, label="target")
     figure.axes[0].set_ylabel("Reliability index β")
@@ -133,7 +156,9 @@ def time_to_critical(figure: Figure, case: Case, found: dict[str, Reliability]) 
     for model, reliability in found.items():
         name, colour = MODELS[model]
         shares = 100 * np.array(reliability.curve.pf)
-        axes.plot(reliability.curve.times, shares, color=colour, label=name)
+        axes.plot(
+            reliability.curve.times, shares, ls=DASHES.get(model, "-"), color=colour, label=name
+        )
     service_life_line(axes, case)
     axes.set(xlim=(0, case.analysis.horizon), ylim=(0, None), xlabel="Time (years)")
     axes.set_ylabel("Critical by then (%)")
@@ -172,7 +197,7 @@ def service_life_line(axes: Axes, case: Case) -> None:
 
 def _two_time_axes(figure: Figure, case: Case, first: float) -> list[Axes]:
     """The early peak shows only on a logarithmic axis, and the late rise best on a linear one."""
-    linear, logarithmic = figure.subplots(1, 2, sharey=True)
+    linear, logarithmic = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.06})
     linear.set(xlim=(0, case.analysis.horizon), xlabel="Time (years)")
     drawing.plain_log(logarithmic)
     logarithmic.set(xlim=(first, case.analysis.horizon), xlabel="Time (years, logarithmic)")

@@ -13,6 +13,7 @@ from slfem.report.reliability_page import MODEL_HEADS, curve_columns, method_par
 from slfem.report.section_page import section_part
 from slfem.report.structure_assumptions import structure_assumptions
 from slfem.report.structure_page import passes_too, structure_parts, structure_sheets
+from slfem.report.timeline_page import timeline_part
 from slfem.report.updating_page import inspections_part, remaining_life_part
 from slfem.studies import wording
 from slfem.studies.probabilistic import MODEL_NAMES
@@ -43,6 +44,7 @@ def _chloride_page(result: RunResult) -> Page:
     judged_by = next(iter(found), None)
     if result.updated:
         found = {"updated": result.updated, **found}
+    before = _before(result)
     drawing = Section(
         "The layers" if result.section else "The section",
         [
@@ -54,7 +56,7 @@ def _chloride_page(result: RunResult) -> Page:
             ),
             Chart(
                 "profiles",
-                "Chloride over the depth, by finite elements at the mean values.",
+                f"Chloride over the depth in one dimension, at the mean values{before}.",
                 lambda figure: figures.profiles(figure, case, pictures),
             ),
         ],
@@ -65,11 +67,12 @@ def _chloride_page(result: RunResult) -> Page:
         *([inspections_part(case, result.updated)] if result.updated else []),
         *([remaining_life_part(case, result.remaining_life)] if result.remaining_life else []),
         *structure_parts(result),
+        *([timeline_part(case)] if case.stage else []),
         _at_means(result),
         *([section_part(case, result.section)] if result.section else []),
         drawing,
         *([_over_time(result, found)] if found else []),
-        *([_differences(result)] if result.differences else []),
+        *_differences(result),
         _checks(result),
     ]
     means = result.deterministic
@@ -89,6 +92,10 @@ def _chloride_page(result: RunResult) -> Page:
         sheets={"curves": lambda: _curves(result, found), "profiles": lambda: _profiles(result)}
         | structure_sheets(result),
     )
+
+
+def _before(result: RunResult) -> str:
+    return ", without the inspections" * bool(result.updated)
 
 
 def _at_means(result: RunResult) -> Section:
@@ -115,7 +122,9 @@ def _at_means(result: RunResult) -> Section:
         lambda figure: figures.at_steel(figure, case, pictures, history),
     )
     table = Table(("", *(MODEL_HEADS[name] for name, _ in columns)), rows, (1, 2, 3))
-    return Section(f"At the mean values (chloride in {case.chloride_unit})", [table, chart])
+    return Section(
+        f"At the mean values{_before(result)} (chloride in {case.chloride_unit})", [table, chart]
+    )
 
 
 def _content(content: float) -> str:
@@ -149,8 +158,10 @@ def _over_time(result: RunResult, found: dict[str, Reliability]) -> Section:
     )
 
 
-def _differences(result: RunResult) -> Section:
+def _differences(result: RunResult) -> Iterator[Section]:
     differences = result.differences
+    if not any(abs(effect) >= 5e-5 for each in differences for effect in each.effects.values()):
+        return
     in_pf = differences[0].quantity == "pf"
     scale, digits = (100, 2) if in_pf else (1, 4)
 
@@ -166,8 +177,9 @@ def _differences(result: RunResult) -> Section:
         ("Finite elements", *cells(each.fe for each in differences)),
     ]
     heads = ("", *(f"at {wording.years(each.time)}" for each in differences))
-    what = "p_f in %, from the first samples" if in_pf else "chloride at the steel, at the means"
-    return Section(f"Why the two differ ({what})", [Table(heads, rows, (1, 2, 3))])
+    what = "p_f in %" if in_pf else "chloride at the steel, at the means"
+    rough = "This is from a small plain sample, so its totals differ a little from those above."
+    yield Section(f"Why the two differ ({what})", [Table(heads, rows, (1, 2, 3)), *[rough] * in_pf])
 
 
 def _checks(result: RunResult) -> Section:
@@ -189,9 +201,13 @@ def _checks(result: RunResult) -> Section:
         if mesh:
             note = f"{mesh.elements} elements and {mesh.steps} steps."
             rows.append((f"Refining, {name}", "", f"{mesh.error:.1e}", "", note))
-    heads = ("Check", "Exact here", "Largest difference", "Where exact", "Covers")
+    heads = ("Check", "Exact here", "Largest difference", "On the nearest case", "Covers")
     title = f"Checks (chloride at the steel in {result.case.chloride_unit})"
-    return Section(title, [Table(heads, rows, (2, 3))])
+    key = (
+        "A check that is exact for this case must agree. Any other is run again on the nearest case "
+        "for which it is exact, and must agree there."
+    )
+    return Section(title, [Table(heads, rows, (2, 3)), key])
 
 
 def _curves(result: RunResult, found: dict[str, Reliability]) -> Rows:

@@ -29,7 +29,7 @@ def section_part(case: Case, found: SectionResult) -> Section:
         if v is not None
     )
     rows = [
-        ("Time to critical over that in 1D", number(found.ratio_to_1d, ".3f")),
+        ("Time to critical, as a share of that in 1D", number(found.ratio_to_1d, ".3f", "none")),
         ("Hot spot", f"{place} mm, in the {spot.material}, at {wording.years(spot.time)}"),
         ("Unknowns", f"{found.unknowns:,}"),
         ("Change on a coarser solve", f"{found.error:.1e} {case.chloride_unit}"),
@@ -44,15 +44,17 @@ def section_part(case: Case, found: SectionResult) -> Section:
                 "  its error in the peak",
                 f"mean {error.mean:+.1e}, rms {error.rms:.1e}, largest {error.largest:.1e}",
             ),
-            ("  and so in β, with the mesh's", f"± {error.beta:.3f}"),
+            ("  what that and the mesh may do to β", f"± {error.beta:.3f}"),
         ]
     plane = "" if spot.z is None else f", in the plane z = {spot.z:.0f} mm"
     chart = Chart(
         "contours",
         f"Chloride at the mean values{plane}. The dashed line is the critical content, and the "
-        "cross the hot spot.",
+        "cross the hot spot. White is a bar, or the repair before any chloride is in it."
+        + " The convection zone is left out."
+        * bool(case.exposure.convection_depth.mean),
         lambda figure: _contours(figure, case, found),
-        5.4,
+        4.6,
     )
     return Section(
         f"The section: {case.section.shape}", [Table(("Quantity", "Value"), rows), chart]

@@ -43,6 +43,9 @@ class Column:
         except LookupError:
             return None
 
+    def is_past_horizon(self, row: dict[str, Any]) -> bool:
+        return self.quantity in (LIFE, TIME) and _has(row, self) and self.get(row) is None
+
     def has_numbers(self, result: SweepResult) -> bool:
         return any(self.get(row) is not None for row in result.rows)
 

@@ -49,7 +49,11 @@ class _Quantity:
         return {column: table[:, at].reshape(shape) for at, column in enumerate(self.columns)}
 
     def _numbers(self) -> Any:
-        return ([column.get(row) for column in self.columns] for row in self.result.rows)
+        horizon = _common_horizon(self.result)
+        return (
+            [horizon if column.is_past_horizon(row) else column.get(row) for column in self.columns]
+            for row in self.result.rows
+        )
 
     def key_label(self, key: str) -> str:
         units = {name: unit for name, _, unit in entries(self.result.case)}
@@ -78,8 +82,15 @@ def sweep_charts(result: SweepResult, columns: list[Column]) -> list[Chart]:
         if own:
             quantity = _Quantity(result, own, _label(result, name), _target(result, name), axes)
             text = f"{quantity.label}, {caption}. Rows without a number are left out."
+            if name in (LIFE, TIME) and (horizon := _common_horizon(result)):
+                text += f" What lasts past the horizon is drawn at its {horizon:g} years."
             charts.append(Chart(_STEMS[name], text, partial(draw, quantity), height))
     return charts
+
+
+def _common_horizon(result: SweepResult) -> float | None:
+    moves = {"analysis", "analysis.horizon", "analysis.times", "criteria", "criteria.service_life"}
+    return None if moves & set(result.keys) else result.case.analysis.horizon
 
 
 def _label(result: SweepResult, name: str) -> str:

@@ -19,7 +19,7 @@ _MOST_ROWS, _MOST_KEYS, _MOST_COLUMNS = 60, 3, 6
 _SUBJECTS = {"run": "Assessment", "removal": "Least removal depth", "design": "Design"}
 _BRIEF = {"finite elements": "FE", "simplified approach": "simplified"}
 _MISSING = {
-    "run": "A dash means not within the horizon.",
+    "run": "Lives and times are looked for up to analysis.horizon.",
     "removal": "A dash means that no depth passes, or that the method does not apply.",
     "design": "A dash means that the method has no answer. β is what its value really reaches.",
 }
@@ -88,6 +88,8 @@ def _result(row: dict[str, Any], column: Column) -> str:
     if column.quantity == BETA:
         interval = Column(f"{column.path}_interval").get(row) or (None, None)
         return wording.beta(value, interval).removeprefix("= ") if any(interval) else number(value)
+    if value is None and column.is_past_horizon(row):
+        return "past horizon"
     return number(value, ".1f" if value and value >= 1 and column.quantity != PEAK else ".3g")
 
 

@@ -53,6 +53,7 @@ def remaining_life_part(case: Case, found: RemainingLife) -> Section:
     title = f"Remaining life by partial factors, from the profile at {wording.years(found.age)}"
     if found.diffusion_coefficient is None:
         return Section(title, [found.note])
+    apart = " This is a separate method, with its own margins. The verdict does not use it."
     rows = [
         ("Coefficient at 28 days and 20 °C", f"{found.diffusion_coefficient:.3g} m²/s"),
         ("Ageing exponent", f"{found.ageing_exponent:.3g}"),
@@ -65,7 +66,7 @@ def remaining_life_part(case: Case, found: RemainingLife) -> Section:
             )
         ),
     ]
-    return Section(title, [Table(("Quantity", "Value"), rows, (1,)), found.note])
+    return Section(title, [Table(("Quantity", "Value"), rows, (1,)), found.note + apart])
 
 
 def _bands(figure: Figure, case: Case, found: Updated) -> None:

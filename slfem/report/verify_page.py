@@ -17,15 +17,21 @@ def verify_page(result: VerifyResult) -> Page:
         (each.name, f"{each.printed:.4g}", f"{each.computed:.4g}", each.reason)
         for each in result.disagreements
     ]
+    verdict = (
+        f"{failed} of {len(checks)} checks fail." if failed else f"All {len(checks)} checks pass."
+    )
+    verdict += " Those that need DOLFINx were not run." * bool(result.warnings)
+    verdict += f" {len(disagreements)} printed values are not reproduced, and are listed apart."
     return Page(
         title="Verification of this installation",
         subject="Closed forms, other solvers and published values",
-        verdict=f"{failed} of {len(checks)} checks fail."
-        if failed
-        else f"All {len(checks)} checks pass.",
+        verdict=verdict,
         passes=result.passed,
         sections=[
-            Section("Checks", [_table(others), f"Design tables: {passing} --out lists them."]),
+            Section(
+                "Checks",
+                [_table(others), f"Design tables: {passing} The written report lists them."],
+            ),
             Section(
                 "Printed values that are not reproduced",
                 [Table(("Entry", "Printed", "Computed", "Likely reason"), disagreements, (1, 2))],

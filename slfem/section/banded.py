@@ -91,13 +91,13 @@ class Banded:
         """Solves M·total(c) + Σ Δτ K c = load, and gives M·total(c)."""
         flow = np.einsum("m,mbn->bn", advance, self._stiffnesses)
         if not self._member.isotherms:
-            self._free = self._solve(flow + self._mass, load.copy(), advance[0], *faces)
+            self._free = self._solve(flow + self._mass, load.copy(), advance, *faces)
             return _product(self._mass, self._free)
         totals, slopes = self._totals()
         for _ in range(_MOST_ITERATIONS):
             system = flow + (self._masses * slopes[:, None]).sum(axis=0)
             right = load - sum(map(_product, self._masses, totals - slopes * self._free))
-            free = self._solve(system, right, advance[0], *faces)
+            free = self._solve(system, right, advance, *faces)
             linear, self._free = totals + slopes * (free - self._free), free
             totals, slopes = self._totals()
             if np.abs(totals - linear).max() <= _SETTLED * max(totals.max(), 1e-6):
@@ -105,10 +105,10 @@ class Banded:
         raise ComputationError("Its solve with binding did not converge.")
 
     def _solve(
-        self, system: Array, right: Array, advance: float, barrier: float, front: float, back: float
+        self, system: Array, right: Array, advance: Array, barrier: float, front: float, back: float
     ) -> Array:
         if 0 < barrier < np.inf:
-            leak = advance * self._member.binders[0] / barrier
+            leak = (advance * self._member.binders)[self._material[0]] / barrier
             system[2, 0], right[0] = system[2, 0] + leak, right[0] + leak * front
         elif barrier == 0:
             system[2, 0], system[1, 1], system[0, 2], right[0] = 1, 0, 0, front

@@ -8,10 +8,11 @@ from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case import presets
 from slfem.case.distributions import from_standard_normal
 from slfem.case.research import beyond_formulas, beyond_thesis, why_not_simplified
-from slfem.case.schema import Case, basis_of, entries
+from slfem.case.schema import Case, basis_of, entries, start_age
 from slfem.case.without_chloride import has_chloride
 from slfem.physics.building import residual_fit
 from slfem.physics.erfc_fit import LEAST_R_SQUARED
+from slfem.physics.timeline import leg_edges, legs
 from slfem.physics.variables import INITIATION_TABLES, Variables, physical_range, unused_keys
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import wording
@@ -44,23 +45,28 @@ def input_cautions(
 
 def unsampled_cautions(case: Case) -> Iterator[Caution]:
     """For a study at fixed values alone."""
+    keys = _method_keys(case) + [
+        table for table in ("correlation", "carbonation") if getattr(case, table)
+    ]
+    for key in keys:
+        yield Caution("unused_input", f"{key} has no effect on this command. Use slfem run.")
+
+
+def _method_keys(case: Case) -> list[str]:
     keys = [
         f"analysis.{key}"
         for key in ("beta_precision", "sobol_indices")
         if getattr(case.analysis, key)
     ]
-    keys += ["analysis.method"] * (case.analysis.method != "sampling")
-    keys += [table for table in ("correlation", "carbonation") if getattr(case, table)]
-    for key in keys:
-        yield Caution("unused_input", f"{key} has no effect on this command. Use slfem run.")
+    return keys + ["analysis.method"] * (case.analysis.method != "sampling")
 
 
-def thin_layer_caution(thickness: float) -> Iterator[Caution]:
+def thin_layer_caution(thickness: float, whose: str = "") -> Iterator[Caution]:
     if 0 < thickness < PRACTICAL_MINIMUM + _USUAL_ALLOWANCE:
         yield Caution(
             "practical_minimum",
-            f"{thickness:.1f} mm is the computed nominal value. In practice a layer is at least "
-            f"{PRACTICAL_MINIMUM} mm at its thinnest, so {PRACTICAL_MINIMUM + _USUAL_ALLOWANCE} mm "
+            f"{wording.millimetres(thickness)} is the computed nominal value{whose}. In "
+            f"practice a layer is at least {PRACTICAL_MINIMUM} mm at its thinnest, so {PRACTICAL_MINIMUM + _USUAL_ALLOWANCE} mm "
             f"nominal with the usual allowance (Rahimi 2020, 4.4).",
         )
 
@@ -75,6 +81,8 @@ def _unused(case: Case, *, compared: bool) -> Iterator[Caution]:
             continue
         if key in given and key not in case.defaults and not described:
             yield Caution("unused_input", f"{key} has no effect, because {reason}.")
+    for key in _method_keys(case) if not structure_variables(case).names else ():
+        yield Caution("unused_input", f"{key} has no effect, because nothing is random.")
     for preset in ("concrete.cement", "repair.cement", "repair.material"):
         table, key = preset.split(".")
         name = getattr(getattr(case, table), key, None)
@@ -91,12 +99,14 @@ def _unusual(case: Case) -> Iterator[Caution]:
             "Only the differences between the cores are random, so β is far too high. Give the "
             "cover, the materials and the critical content their scatter.",
         )
+    yield from _age(case)
     if cover < _THIN_COVER:
         message = f'concrete.cover is only {cover:g} mm. For inches, write "{cover:g} in".'
         yield Caution("unusual_input", message)
     if not has_chloride(case):
         return
     yield from zone_cautions(case)
+    yield from _within_convection_zone(case)
     factor = basis_of(case).from_binder(1.0)
     if exposure.exposure_class and exposure.surface_chloride and factor:
         low, high = presets.EXPOSURE_CLASSES[exposure.exposure_class].usual_surface
@@ -106,6 +116,37 @@ def _unusual(case: Case) -> Iterator[Caution]:
                 f"exposure.surface_chloride is outside the {low:g} to {high:g} % of binder that "
                 f"Rahimi (2020), Table 2.7, gives for {exposure.exposure_class}.",
             )
+
+
+def _age(case: Case) -> Iterator[Caution]:
+    age = case.concrete.age
+    if age is None or not age.mean or case.analysis.credit_age:
+        return
+    if not start_age(case):
+        yield Caution(
+            "unused_input",
+            "concrete.age has no effect without [residual] or [repair]: the member is taken as new, "
+            "and the service life counts from its first exposure.",
+        )
+    elif case.stage and not case.repair:
+        yield Caution(
+            "unusual_input",
+            f"The concrete gets no credit for its {wording.years(age.mean)}: it ages anew from t = 0, "
+            "which counts heavily against waiting for a stage. Compare analysis.credit_age = true.",
+        )
+
+
+def _within_convection_zone(case: Case) -> Iterator[Caution]:
+    member = Variables(case).mean_member()
+    over_time = (leg.member for leg in legs(member, leg_edges(member, case.analysis.horizon)))
+    hidden = (layer for now in over_time for layer in now.layers[: now.outermost[0]])
+    for name in dict.fromkeys(layer.name for layer in hidden if layer.thickness[0] > 0):
+        yield Caution(
+            "unusual_input",
+            f"At the mean values {name} lies within the convection zone, so its material holds "
+            "nothing back. If it keeps the water out, set exposure.convection_depth = 0, or state it "
+            "as the coating_resistance of a [[stage]].",
+        )
 
 
 def _clamped(variables: Variables) -> Iterator[Caution]:
@@ -180,6 +221,6 @@ def _broken_limits(case: Case) -> Iterator[str]:
     left = member.residual.content(removal + np.linspace(0, member.residual.reach, 200)).max()
     if not case.exposure.sealed and SimplifiedApproach(member).residual_at_steel < trace < left / 5:
         yield (
-            "Residual chloride is left but does not yet reach the steel, so the simplified "
+            "Residual chloride is left, but none at the mean position of the steel, so the simplified "
             "approach ignores it altogether (Rahimi 2020, 4.2.4.6)."
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from slfem.arrays import Array
 from slfem.case.schema import Case
+from slfem.errors import InputError
 from slfem.marks import if_present
 from slfem.reliability.design_points import NoDesignPointError
 from slfem.reliability.estimate import Reliability
@@ -66,3 +67,13 @@ def widened(found: Reliability, error: float) -> Reliability:
     low, high = found.beta_interval
     interval = (None if low is None else low - error, None if high is None else high + error)
     return replace(found, beta_interval=interval)
+
+
+def refuse_in_search(case: Case) -> None:
+    if (method := case.analysis.method) in ("form", "sorm"):
+        raise InputError(
+            f'analysis.method = "{method}" is for slfem run alone: it can be off by 0.2 in β, and a '
+            'search would not show that. Use "sampling", or "importance" for a high target.'
+        )
+    if case.analysis.sobol_indices:
+        raise InputError("analysis.sobol_indices is for slfem run alone. Leave it out.")

@@ -19,7 +19,7 @@ _RESOLVED = 512
 _FEW_FAILURES = 30
 _NOTABLE_BETA = 0.02
 _NOTABLE_GAP = 0.1
-_RARE = 0.01
+_RARE = 0.002
 
 
 def sampling_cautions(case: Case, model: str, found: Reliability) -> Iterator[Caution]:
@@ -28,6 +28,12 @@ def sampling_cautions(case: Case, model: str, found: Reliability) -> Iterator[Ca
         yield from approximation_caution(case, model, found)
         return
     low, high = found.beta_interval
+    if (case.analysis.method, found.method) == ("subset", "importance"):
+        yield Caution(
+            "differs_from_sampling",
+            f"By {name}, subset simulation missed a way to fail. The result is that of importance "
+            "sampling instead.",
+        )
     yield from _few_failures(case, name, found)
     precision, reached = case.analysis.beta_precision, half_interval(found.beta_interval)
     if precision and reached > precision:
@@ -41,20 +47,20 @@ def sampling_cautions(case: Case, model: str, found: Reliability) -> Iterator[Ca
         yield Caution(
             "too_close_to_call",
             f"By {name}, the target β = {target:g} lies within the confidence interval. "
-            f"Raise {'section.solves' if case.section else 'analysis.samples'} to settle it.",
+            + ("Raise section.solves." if case.section else _remedy(case, found.pf)),
         )
 
 
 def _remedy(case: Case, pf: float) -> str:
     if case.analysis.method == "sampling" and pf < _RARE and not case.inspection:
-        return 'For so small a p_f, set analysis.method = "importance", or else "subset".'
+        return 'For so small a p_f, set analysis.method = "importance".'
     return "Raise analysis.samples."
 
 
 def _few_failures(case: Case, name: str, found: Reliability) -> Iterator[Caution]:
     count, target = found.evaluations, case.criteria.target_beta
     failures, allowed = round(found.pf * count), failure_probability(target)
-    if found.method in ("importance", "subset") and found.pf < _RARE:
+    if found.method in ("importance", "subset") and found.pf < 0.1:
         if found.beta is None:
             yield Caution("few_failures", f"By {name}, no sample fails, so β is only bounded.")
     elif min(failures, count - failures) < _FEW_FAILURES:

@@ -1,5 +1,12 @@
 """How numbers are put into sentences."""
 
+import math
+
+
+def millimetres(least: float) -> str:
+    """Rounded up, so that the length as it is shown is enough too."""
+    return f"{math.ceil(10 * least - 1e-6) / 10:.1f} mm"
+
 
 def years(time: float) -> str:
     if time < 0.1:
@@ -20,11 +27,13 @@ def beta(value: float | None, interval: tuple[float | None, float | None]) -> st
     low, high = interval
     if value is not None:
         return f"= {value:.2f}"
+    if low is None and high is None:
+        return "unknown"
     return f"> {low:.2f}" if low is not None else f"< {high:.2f}"
 
 
 def percent(probability: float) -> str:
     if 0 < probability < 1e-5:
-        return f"{probability:.1e}"
+        return f"{100 * probability:.1e} %"
     share = 100 * probability
-    return f"{share:.1f} %" if share >= 1 or share == 0 else f"{share:.2g} %"
+    return f"{share:.1f} %" if share >= 1 else f"{share:.2g} %"

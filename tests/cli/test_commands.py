@@ -101,3 +101,9 @@ def test_help_imports_no_numerical_library():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "typer" in done.stderr
     assert not any(name in done.stderr for name in ("numpy", "scipy", "numba", "matplotlib"))
+
+
+def test_init_copies_the_examples_once(tmp_path):
+    assert call("init", "--examples", tmp_path).status == 0
+    assert (tmp_path / "cases" / "quay-wall.toml").read_bytes() == QUAY_WALL.read_bytes()
+    assert call("init", "--examples", tmp_path).status == 2

@@ -262,3 +262,20 @@ def test_the_coarse_mesh_of_the_samples_gives_the_contents_of_a_fine_one(keys):
         np.quantile(np.abs(np.minimum(coarse, 1.2) - np.minimum(fine, 1.2)).max(axis=0), 0.9)
         < 0.002
     )
+
+
+@pytest.mark.parametrize("check", ["kernel", pytest.param("dolfinx", marks=pytest.mark.dolfinx)])
+def test_a_coating_is_as_tight_as_the_material_that_it_lies_on(check):
+    """A dense repair is cut away first. What is left has another binder content than the concrete."""
+    keys = STEADY | {
+        "concrete.binder_content": 300,
+        "repair": material(1e-13, removal_depth=10),
+        "layer": [material(2e-12, thickness=30, existing=True, binder_content=480)],
+        "stage": [{"start": 0, "removal_depth": 15, "thickness": 0, "coating_resistance": 20}],
+    }
+    layers = [(0, RATE * 0.4, 1.6, 20), (15, RATE * 0.4, 1.6, 0)]
+    expected = [through_layers(layers, 20, time) for time in TIMES]
+    if check == "kernel":
+        assert at_steel(keys) == pytest.approx(expected, abs=CLOSE)
+    else:
+        assert dolfinx_check(mean_member(plain(keys)), TIMES).max_difference < CLOSE

@@ -138,7 +138,8 @@ def test_both_rare_event_samplers_agree_with_importance_sampling_in_openturns(pr
     outside.run()
     expected = norm.isf(outside.getResult().getProbabilityEstimate())
     for method, samples in (("importance", 2**15), ("subset", 10**5)):
-        tally, _ = simulate(problem.state, 1, Settings(method, samples, 0))
+        tally, used, _ = simulate(problem.state, 1, Settings(method, samples, 0))
+        assert used == method
         assert tally.solves <= 10**5
         assert norm.isf(tally.pf) == pytest.approx(expected, abs=0.05), method
 
@@ -204,7 +205,7 @@ def test_a_high_target_is_timed_although_failure_is_common_at_the_service_life(m
     [lambda z: np.where(z[0] > 2, -1.0, 1.0), lambda z: 2 + np.tanh(z[0])],
     ids=["jump", "safe"],
 )
-@pytest.mark.parametrize("method", ["form", "sorm", "importance"])
+@pytest.mark.parametrize("method", ["form", "sorm"])
 def test_a_search_that_does_not_converge_is_an_error(g, method):
     with pytest.raises(ComputationError, match="did not converge"):
         reliability(state_of(g, 2), 1, 1.5, Settings(method, 1024, 0), ONCE, first_draws(2, 64, 0))
@@ -216,8 +217,16 @@ def test_a_smooth_way_to_fail_does_not_hide_a_nearer_jump():
         approximate(state, 1, 0, ONCE, second_order=False)
 
 
-def test_subset_simulation_gives_only_a_bound_where_nothing_can_fail():
-    tally, _ = simulate(state_of(lambda z: 2 + np.tanh(z[0]), 2), 1, Settings("subset", 1024, 0))
+@pytest.mark.parametrize("method", ["importance", "subset"])
+def test_a_jump_that_no_slope_leads_to_is_sampled_all_the_same(method):
+    state = state_of(lambda z: np.where(z[0] > 4.2, -1.0, 6.5 - z[1] + z[0] / 2), 8)
+    tally, used, _ = simulate(state, 1, Settings(method, 2**15, 0))
+    assert (norm.isf(tally.pf), used) == (pytest.approx(4.2, abs=0.03), "importance")
+
+
+@pytest.mark.parametrize("method", ["importance", "subset"])
+def test_there_is_only_a_bound_where_nothing_can_fail(method):
+    tally = simulate(state_of(lambda z: 2 + np.tanh(z[0]), 2), 1, Settings(method, 1024, 0)).tally
     assert tally.pf == 0
     assert 0 < tally.interval()[1] < 1e-9
 

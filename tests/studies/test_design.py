@@ -233,3 +233,7 @@ def test_partial_factors_give_no_number_where_their_formula_breaks(overrides, fi
 
 def test_a_value_is_shown_rounded_towards_safety():
     assert (describe(21.11, True), describe(1.9789e-11, False)) == ("21.2 mm", "1.97e-11 m²/s")
+
+
+def test_a_nomogram_says_when_its_reading_misses_the_target():
+    assert "β = 1.4" in messages(slfem.nomogram(published("quay-wall")), "design_unsafe")

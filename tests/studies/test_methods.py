@@ -158,3 +158,40 @@ def test_a_design_reaches_a_high_target_by_importance_sampling():
     )
     with pytest.raises(slfem.InputError, match="slfem run alone"):
         slfem.design(plain(keys | {"analysis.method": "form"}), "cover")
+
+
+def test_form_times_a_passing_peak_by_its_near_side_and_refuses_planes_that_cover_all():
+    def until(life):
+        keys = {"criteria.service_life": life, "analysis.horizon": 50, "analysis.samples": 4096}
+        return run(published("sealed-beyond-rule", keys | {"analysis.method": "form"}))
+
+    early = until(0.5).reliability.fe
+    assert early.beta == pytest.approx(early.beta_by_sampling, abs=0.1)
+    with pytest.raises(slfem.ComputationError, match="nothing that is safe"):
+        until(50)
+
+
+@pytest.mark.parametrize("method", ["form", "importance", "subset"])
+def test_a_simplified_approach_that_cannot_fail_does_not_stop_the_run(method):
+    repair = {
+        "removal_depth": {"mean": 58, "sd": 4},
+        "diffusion_coefficient": 1e-14,
+        "ageing_exponent": 0.5,
+    }
+    keys = {"repair": repair, "residual": {"depths": [40, 60], "chloride": [1.5, 0.9]}}
+    found = run(plain(keys | FEW | {"analysis.method": method})).reliability
+    assert 0.01 < found.fe.pf < 0.5
+    assert found.simplified is None or found.simplified.pf == 0
+
+
+@pytest.mark.parametrize("beta", [3.4, 4.6])
+def test_the_sensitivities_of_plain_sampling_hold_where_few_or_none_fail(beta):
+    keys = with_known_beta(beta) | {
+        "criteria.critical_chloride.sd": 0.05,
+        "analysis.samples": 2**16,
+    }
+    sampled, by_form = (
+        run(plain(keys | {"analysis.method": method})).reliability.fe.sensitivities
+        for method in ("sampling", "form")
+    )
+    assert sampled == pytest.approx(by_form, abs=0.2)

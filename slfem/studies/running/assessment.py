@@ -105,14 +105,15 @@ def assess(case: Case, *, with_dolfinx: bool) -> RunResult:
         carbonation = carbonation_of(case)
         initiation = initiation_of(case, found, carbonation, times)
         unsafe += carbonation_cautions(case, "initiation", initiation)
-    remaining = remaining_life(case)
+    remaining, doubts = remaining_life(case), list(check_cautions(checks, history.critical))
     warnings = (
-        *check_cautions(checks, history.critical),
+        *(each for each in doubts if each.code == "check_failed"),
         *unsafe,
         *(simplified_limits(case) if "simplified" in case.analysis.models else ()),
         *found.warnings,
         *after.warnings,
         *input_cautions(case, uses_factors=remaining is not None, uses_structure=True),
+        *(each for each in doubts if each.code != "check_failed"),
     )
     judged = section._history if section else history
     if simple and "fe" not in case.analysis.models:

@@ -27,7 +27,7 @@ EFFECTS = {
     "cover_scatter": "cover scatter (shallow bars lie in more residual chloride than C_r)",
     "redistribution": "redistribution (the residual chloride keeps moving)",
     "first_passage": "first passage (the chloride at the steel peaks early and falls again)",
-    "section": "the section (bars block the chloride, and edges let in more)",
+    "section": "the section (a bar holds the chloride back in front of it, or an edge lets in more)",
 }
 _NOTABLE_BETA = 0.02
 _NOTABLE_LIFE = 1.05

@@ -6,10 +6,18 @@ from slfem.arrays import Array
 from slfem.case.research import why_not_simplified
 from slfem.case.schema import Case
 from slfem.physics.engine import Engine
-from slfem.studies import probabilistic, reliability_cautions
+from slfem.reliability.design_points import NoDesignPointError
+from slfem.reliability.estimate import Reliability
+from slfem.studies import probabilistic
 from slfem.studies.at_means import Discretisation, History
 from slfem.studies.limit_states import Sampled
 from slfem.studies.probabilistic import Reliabilities
+from slfem.studies.reliability_cautions import (
+    approximation_caution,
+    discretisation_cautions,
+    sampling_cautions,
+    start_caution,
+)
 from slfem.studies.result import Caution
 from slfem.studies.sections import assessment as sections
 from slfem.studies.sections.assessment import SectionResult
@@ -37,19 +45,25 @@ def sample_models(sampled: Sampled, times: Array) -> Findings:
     states = {"fe": sampled.by_engine(sampled.engine_of(refined))} if refined else {}
     if simplified_runs(case):
         states["simplified"] = sampled.simplified(times)
-    found = {
-        model: probabilistic.reliability_of(case, state, model, times, z)
-        for model, state in states.items()
-    }
-    warnings = list(reliability_cautions.sampling_cautions(case, *next(iter(found.items()))))
-    for model, other in list(found.items())[1:]:
-        warnings += reliability_cautions.approximation_caution(case, model, other)
+    found: dict[str, Reliability] = {}
+    warnings: list[Caution] = []
+    for model, state in states.items():
+        try:
+            found[model] = probabilistic.reliability_of(case, state, model, times, z)
+        except NoDesignPointError as error:
+            if not found:
+                raise
+            warnings.append(Caution("simplified_not_applicable", str(error)))
+        else:
+            is_judged = len(found) == 1
+            cautions = sampling_cautions if is_judged else approximation_caution
+            warnings += cautions(case, model, found[model])
     if refined is None:
         return Findings(Reliabilities(**found), warnings=tuple(warnings))
-    warnings += reliability_cautions.start_caution(case, found["fe"])
+    warnings += start_caution(case, found["fe"])
     engine = sampled.engine_of(refined)
     if engine is refined.engine:
-        warnings += reliability_cautions.discretisation_cautions(sampled, refined, z)
+        warnings += discretisation_cautions(sampled, refined, z)
     discretisation = Discretisation(*engine.size, refined.error)
     return Findings(Reliabilities(**found), discretisation, engine, z, None, tuple(warnings))
 
@@ -78,8 +92,8 @@ def with_section(
                 reliability=replace(found.reliability, fe=fe, fe_1d=found.reliability.fe),
                 section_model=model,
                 warnings=(
-                    *reliability_cautions.sampling_cautions(case, "fe", fe),
-                    *reliability_cautions.start_caution(case, fe),
+                    *sampling_cautions(case, "fe", fe),
+                    *start_caution(case, fe),
                 ),
             )
         cautions = tuple(sections.section_cautions(case, solver, section))

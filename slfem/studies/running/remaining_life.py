@@ -47,7 +47,7 @@ def remaining_life(case: Case) -> RemainingLife | None:
     for each in case.inspection:
         depths, contents = profiles.get(each.age, ((), ()))
         profiles[each.age] = depths + each.depths, contents + each.chloride
-    if case.repair or not profiles:
+    if case.repair or case.stage or not profiles:
         return None
     age, zone = max(profiles), case.exposure.convection_depth.mean
     try:

@@ -24,6 +24,7 @@ from slfem.studies.running.findings import Findings
 from slfem.studies.sections.assessment import SectionResult
 
 _NOTABLE_AGEING, _FEWEST_SAMPLES = 0.04, 5
+_FEWEST_FAILURES = 3
 _HARMLESS = 2 / 3
 """Of the critical content. The validity study finds β overstated where more is left anywhere."""
 
@@ -56,6 +57,12 @@ def compare(
     if found.engine:
         in_pf = comparison.differences(sampled, found.engine, found.draws, at, found.section_model)
         explained = {each.time: each for each in in_pf}
+        # So few draws say nothing of a rare failure.
+        if (
+            found.draws is not None
+            and max(d.fe for d in explained.values()) * found.draws.shape[1] < _FEWEST_FAILURES
+        ):
+            explained = at_means
     by_cause: dict[str, list[tuple[float, str]]] = {}
     for time, claim in claims:
         by_cause.setdefault(explained[time].cause, []).append((time, claim))
@@ -64,7 +71,7 @@ def compare(
         for group in by_cause.values()
     ]
     ageing = list(comparison.ageing_caution(at_means[life], case.criteria.critical_chloride.mean))
-    if found.engine and found.draws is not None and not ageing:
+    if explained is not at_means and found.draws is not None and not ageing:
         ageing += _sampled_ageing_caution(explained[life], found.draws.shape[1])
     cautions += ageing
     if found.reliability and not found.reliability.fe:

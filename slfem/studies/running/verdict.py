@@ -1,5 +1,7 @@
 """The answer in a sentence."""
 
+import math
+
 from slfem.case.schema import Case
 from slfem.reliability.estimate import Reliability
 from slfem.studies import wording
@@ -98,13 +100,15 @@ def _at_means(case: Case, subject: str, history: History) -> str:
 def _sampled(case: Case, subject: str, found: Reliability) -> str:
     life, target = wording.years(case.criteria.service_life), case.criteria.target_beta
     index = f"β {wording.beta(found.beta, found.beta_interval)} against a target of {target:g}"
+    if found.beta is not None and found.beta < target <= round(found.beta, 2):
+        index = f"β = {math.floor(1000 * found.beta) / 1000:.3f} against a target of {target:g}"
     if found.meets_target is None:
         return f"{subject} cannot be judged from {found.evaluations:,} samples: {index}."
     if found.service_life is None:
-        until = f"which holds past the horizon of {wording.years(case.analysis.horizon)}"
+        until = f"holds past the horizon of {wording.years(case.analysis.horizon)}"
     elif found.service_life > 0:
-        until = f"which holds for {wording.years(found.service_life)}"
+        until = f"holds for {wording.years(found.service_life)}"
     else:
-        until = "which is missed from the start"
+        until = "is missed from the start"
     lasts = "lasts" if found.meets_target else "does not last"
-    return f"{subject} {lasts} {life} with the required reliability: {index}, {until}."
+    return f"{subject} {lasts} {life} with the required reliability: {index}. The target {until}."

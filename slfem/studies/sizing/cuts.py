@@ -26,6 +26,11 @@ _LEAST_COVER = 1.0
 
 def checked_repair(case: Case) -> Repair:
     repair = case.repair
+    if repair is None and any(stage.is_repair for stage in case.stage):
+        raise InputError(
+            "slfem removal searches [repair], which is missing. For a later stage, use "
+            "slfem sweep --vary 'stage[1].removal_depth=10:60:5'."
+        )
     if repair is None:
         raise InputError(
             "repair is missing, so there is nothing to remove. Add [repair] with a first guess "

@@ -19,6 +19,7 @@ from slfem.studies.carbonation.assessment import (
     required_cover,
 )
 from slfem.studies.cautions import input_cautions, simplified_limits, thin_layer_caution
+from slfem.studies.probabilistic import refuse_in_search
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.running.unsafe_side import territory_cautions
 from slfem.studies.sizing.factor_design import (
@@ -102,8 +103,13 @@ def design(case: Case, find: Find) -> DesignResult:
             answers[method], advised = trials.judged(answer, position), unknown.case_at(position)
             if method != "fe" and "fe" in case.analysis.models:
                 warnings += _unsafe_caution(trials, method, position)
-    lengths = [answer.value for answer in answers.values() if answer.value and unknown.is_length]
-    warnings += thin_layer_caution(min(lengths, default=0))
+    thin = [
+        caution
+        for method, answer in answers.items()
+        if answer.value and unknown.is_length
+        for caution in thin_layer_caution(answer.value, f" by {METHODS[method]}")
+    ]
+    warnings += thin[-1:]
     if answers["simplified"].value is not None or answers["partial_factors"].value is not None:
         warnings += simplified_limits(advised)
         if "fe" not in case.analysis.models:
@@ -119,6 +125,7 @@ def design(case: Case, find: Find) -> DesignResult:
 
 
 def _against_carbonation(case: Case) -> DesignResult:
+    refuse_in_search(case)
     cover, criteria = required_cover(case), case.criteria
     found = None if cover is None else reliability_with(case, cover)
     answer = (
@@ -264,6 +271,15 @@ def _verdict(unknown: Unknown, find: Find, answers: dict[str, Answer]) -> str:
         f"The {_GOALS[find]} for {target}{wording.years(criteria.service_life)} is "
         f"{unknown.describe(answer.value)}, by {METHODS[method]}. {answer.note}"
     ).strip()
+
+
+def check_by_elements(unknown: Unknown, position: float) -> list[Caution]:
+    """Of a value that partial factors have given."""
+    by_sampling = changed(
+        unknown.case, {"analysis.method": "sampling", "analysis.sobol_indices": None}
+    )
+    trials = _Trials(replace(unknown, case=by_sampling))
+    return list(_unsafe_caution(trials, "partial_factors", position))
 
 
 def _unsafe_caution(trials: _Trials, method: str, position: float) -> Iterator[Caution]:

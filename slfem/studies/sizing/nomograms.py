@@ -24,6 +24,7 @@ from slfem.studies.loading import load_case
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.sections.assessment import refuse_section
 from slfem.studies.sizing.calibration import fit_factors
+from slfem.studies.sizing.design import check_by_elements
 from slfem.studies.sizing.design_cases import calibration_cases
 from slfem.studies.sizing.factor_design import (
     NoAnswerError,
@@ -135,10 +136,11 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
             ExponentCurve(exponent, tuple(np.sqrt(factors.clock(mean).tau(life)).tolist()))
         )
     reading = _read(check, factors, own, material.ageing_exponent.mean) if path else None
-    if path:
+    if reading:
+        warnings += _checked(case, two, reading.nominal)
         warnings += [
             *simplified_limits(case),
-            *(() if source.startswith("calibrated") else unsampled_cautions(case)),
+            *unsampled_cautions(case),
             *input_cautions(case, uses_factors=True),
         ]
     return NomogramResult(
@@ -153,6 +155,16 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
         path=reading,
         warnings=tuple(warnings),
     )
+
+
+def _checked(case: Case, two: bool, nominal: float) -> list[Caution]:
+    """The chart holds no more than the factors behind it."""
+    if "fe" not in case.analysis.models or nominal <= 0 or (case.repair and not two):
+        return []
+    try:
+        return check_by_elements(unknown_of(case, "thickness" if two else "cover"), nominal)
+    except InputError as reason:
+        return [Caution("check_not_run", f"Finite elements have not checked the reading. {reason}")]
 
 
 def _factors(case: Case, two: bool) -> tuple[Factors, str, list[Caution]]:

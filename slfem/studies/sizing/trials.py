@@ -12,10 +12,10 @@ from slfem.layered.refinement import refine_single
 from slfem.physics.variables import Variables
 from slfem.reliability.estimate import beta_interval, finite_beta, sensitivities
 from slfem.reliability.limit_state import failure_probability, reliability_index
-from slfem.reliability.methods import simulate_anywhere
+from slfem.reliability.methods import simulate
 from slfem.studies.at_means import simplified_history
 from slfem.studies.limit_states import Sampled, time_grid
-from slfem.studies.probabilistic import settings_of, spare_draws
+from slfem.studies.probabilistic import refuse_in_search, settings_of, spare_draws
 from slfem.studies.sections.assessment import builder_for, section_peak, solver_for, solves_for
 
 _FAILURES_TO_SCAN = 100
@@ -65,7 +65,7 @@ def sampled_trial(case: Case, model: Model, samples: int | None = None) -> Trial
     settings = settings_of(case)
     if samples not in (None, case.analysis.samples):
         settings = replace(settings, samples=samples or 0, precision=None)
-    tally = simulate_anywhere(state, life, settings)
+    tally = simulate(state, life, settings).tally
     half = 0.5 / tally.solves
     least = half if tally.ceiling is None else _LEAST_WEIGHTED
     both = np.clip([tally.pf, tally.interval()[1]], least, 1 - half)
@@ -103,14 +103,8 @@ def refuse_inspections(case: Case) -> None:
 def scan_samples(case: Case) -> int:
     """Enough to see roughly where the target is passed. Refuses a target that cannot be seen."""
     target, samples = case.criteria.target_beta, case.analysis.samples
-    if (method := case.analysis.method) in ("form", "sorm"):
-        raise InputError(
-            f'analysis.method = "{method}" is for slfem run alone: it can be off by 0.2 in β, and a '
-            'search would not show that. Use "sampling", or "importance" for a high target.'
-        )
-    if case.analysis.sobol_indices:
-        raise InputError("analysis.sobol_indices is for slfem run alone. Leave it out.")
-    if method != "sampling" and target > 0:
+    refuse_in_search(case)
+    if case.analysis.method != "sampling" and target > 0:
         return min(samples, _RARE_SCAN)
     rarer = failure_probability(abs(target))
     if samples * rarer < _FEWEST_FAILURES:

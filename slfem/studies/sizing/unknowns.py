@@ -11,6 +11,7 @@ from slfem.case.quantity import Quantity, nearest
 from slfem.case.schema import Case, changed, quantities
 from slfem.choices import Find
 from slfem.errors import InputError
+from slfem.studies import wording
 from slfem.studies.carbonation.assessment import refuse_carbonation
 from slfem.studies.sections.assessment import refuse_section
 from slfem.studies.sizing.trials import refuse_inspections
@@ -47,7 +48,7 @@ class Unknown:
 def describe(value: float, is_length: bool) -> str:
     """Rounded towards safety, so that the value as it is shown passes too."""
     if is_length:
-        return f"{math.ceil(10 * value - 1e-6) / 10:.1f} mm"
+        return wording.millimetres(value)
     digit = 10.0 ** (math.floor(math.log10(value) + 1e-9) - 2)
     return f"{math.floor(value / digit + 1e-6) * digit:.3g} m²/s"
 

@@ -39,7 +39,7 @@ def beam_sentence(case: Case, found: StructureResult, is_random: bool) -> str:
         lowest = int(np.nanargmax(found._hazard.pf[: math.ceil(required)]))
         sentence += (
             f" with the required reliability: annual β {annual_beta(found, lowest + 1)} against a "
-            f"target of {case.beam.target_annual_beta:g}, which "
+            f"target of {case.beam.target_annual_beta:g}. That "
         )
         sentence += "is missed from the first year." if life == 0 else f"holds {until}."
     else:

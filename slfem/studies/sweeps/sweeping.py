@@ -80,7 +80,23 @@ def sweep(
 def _verdict(computed: Computed) -> str:
     count = len(computed.rows)
     text = f"{count - computed.failed:,} of {count:,} row{'s' * (count != 1)} computed"
-    return f"{text}, {computed.reused:,} of them earlier." if computed.reused else f"{text}."
+    text += f", {computed.reused:,} of them earlier." if computed.reused else "."
+    judged = Counter(map(_meets_target, computed.rows))
+    if judged[True] or judged[False]:
+        text += f" The target β is met in {judged[True]:,} and missed in {judged[False]:,}."
+    return text
+
+
+def _meets_target(row: dict[str, Any]) -> bool | None:
+    """By the reliability that the row's verdict follows, and by its beam."""
+    models = row.get("reliability", {})
+    first = [
+        *map(row.get, ("initiation", "updated", "carbonation")),
+        *map(models.get, ("fe", "simplified")),
+    ]
+    parts = [next(filter(None, first), None), row.get("structure")]
+    meets = [part["meets_target"] for part in parts if part]
+    return False if False in meets else None if None in meets or not meets else True
 
 
 def _sought(base: Case, plan: Plan, study: StudyName, computed: Computed) -> Iterator[Caution]:

@@ -1,11 +1,10 @@
 """One comparison with a value from outside the code under test."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-import slfem
 from slfem.case.schema import Case
+from slfem.shipped import shipped
 from slfem.studies.loading import load_case
 
 
@@ -39,7 +38,4 @@ def check(
 
 
 def published_case(name: str, overrides: dict[str, Any] | None = None) -> Case:
-    """A file of cases/, which a wheel carries inside the package."""
-    package = Path(slfem.__file__).parent
-    folder = package / "cases" if (package / "cases").is_dir() else package.parent / "cases"
-    return load_case(folder / f"{name}.toml", overrides)
+    return load_case(shipped("cases") / f"{name}.toml", overrides)
