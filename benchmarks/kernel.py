@@ -1,5 +1,7 @@
 """The finite elements of cases/partial-repair.toml against the formula, DOLFINx and FiPy."""
 
+import cProfile
+import pstats
 from unittest import mock
 
 import numpy as np
@@ -11,11 +13,20 @@ from slfem.layered import stepping
 from slfem.layered.mesh import Extent
 from slfem.layered.plan import Fineness, Plan
 from slfem.physics.member import take
+from slfem.reliability.passage import first_passage
 from slfem.reliability.sampling import first_draws, sample
+from slfem.reliability.sobol import normal_chunks
 from slfem.studies.limit_states import Sampled, case_times
 
 SAMPLES, LOOPED, FIPY = 2**19, 128, 8
 CASE = CASES / "partial-repair.toml"
+PARTS = {
+    "time loop": {"advance"},
+    "meshes and initial profiles": {"gradings", "build_mesh", "assemble"},
+    "drawing": {"normal_chunks", "drawn", "member"},
+    "clocks": {"_taus"},
+    "reading and counting": {"read", "first_passage"},
+}
 
 sampled = Sampled(load_case(CASE))
 times, size = case_times(sampled.case), len(sampled.variables.names)
@@ -77,6 +88,17 @@ def kernel_nanoseconds():
     return 1e9 * seconds / (len(many) * (2 * engine.size[0] + 1) * engine.size[1])
 
 
+def shares():
+    """Of the time for a sample, by the profiler."""
+    state, profile = sampled.by_engine(engine), cProfile.Profile()
+    chunks = normal_chunks(size, SAMPLES, 0, 0)
+    profile.runcall(lambda: [first_passage(*state.respond(z)) for z in chunks])
+    stats = pstats.Stats(profile)
+    for part, names in PARTS.items():
+        seconds = sum(each[3] for (_, _, name), each in stats.stats.items() if name in names)
+        yield f"{part} {seconds / stats.total_tt:.0%}"
+
+
 print("Error against cost, on one core\n  solver   elements  steps     error   µs a sample")
 for level in (1, 2, 4):
     other = Plan(members, times, Extent(), np.float32).engine(Fineness(level, level))
@@ -95,3 +117,4 @@ print(f"slfem on two cores: {1e6 * paired:.2f} µs, {paired / formula:.2f} times
 print(f"Two cores over one: {alone / paired:.2f}")
 print(f"On one core, over DOLFINx: {looped / alone:,.0f}. Over FiPy: {volumes[0] / alone:,.0f}")
 print(f"The time loop: {kernel_nanoseconds():.2f} ns for each node and step")
+print("Where the time goes:", ", ".join(shares()))

@@ -132,8 +132,13 @@ def _combinations(tables: Mapping[str, Any], stated: Mapping[str, Any]) -> Itera
     ruled_out = (
         (
             "section" in stated,
-            [*used, *binder_keys(tables)],
-            "[section], which has two plain materials",
+            [key for key in used if key != "exposure.build_up"],
+            "[section], which has two materials in full contact, and no binding",
+        ),
+        (
+            "section" in stated and "residual" in stated,
+            used,
+            "[section] and [residual]: a face that is left as it was would start clean",
         ),
         ("carbonation" in stated, arrays, "[carbonation], whose front follows one material"),
         (bool(stated.get("inspection")), arrays, "[[inspection]], which needs one fixed surface"),

@@ -10,6 +10,7 @@ from slfem.case.research import beyond_thesis
 from slfem.case.schema import Case, entries
 from slfem.case.without_chloride import has_chloride
 from slfem.physics.building import residual_fit
+from slfem.physics.variables import unused_keys
 from slfem.report.page import Section, Table
 
 _NAMES = {
@@ -32,9 +33,12 @@ def variable_name(key: str) -> str:
 
 
 def case_appendix(case: Case, *more: str) -> list[Section]:
-    rows = [
-        (key, _value(value), unit, case.defaults.get(key, "")) for key, value, unit in entries(case)
-    ]
+    notes = case.defaults | {
+        key: "not used"
+        for key in unused_keys(case)
+        if case.defaults.get(key) and "temperature" in key
+    }
+    rows = [(key, _value(value), unit, notes.get(key, "")) for key, value, unit in entries(case)]
     if case.repair and case.repair.thickness is None:
         rows.append(("repair.thickness", case.defaults["repair.thickness"], "mm", "default"))
     if "residual.file" in case.defaults:

@@ -11,7 +11,7 @@ from slfem.physics.binding import Isotherm
 from slfem.physics.member import Member
 from slfem.physics.residual import Contents
 from slfem.section.line import Line, line_of
-from slfem.section.transient import CARRY, stage_advances
+from slfem.section.transient import CARRY, stage_advances, stage_times
 
 _MOST_ITERATIONS = 1000
 _SETTLED = 1e-7
@@ -65,14 +65,14 @@ class Banded:
     def march(self, member: Member, log_times: Array) -> Array:
         """The content at the steel after each step of a leg."""
         advances, contents = stage_advances(member.clocks, log_times), []
-        stages = np.column_stack([_first_stages(member, log_times, advances), log_times])
+        stages = stage_times(member.clocks[0], log_times, advances)
         front, back = (
             None
             if each is None
-            else np.broadcast_to(member.outside(each, stages.reshape(-1, 1)), (stages.size, 1))
+            else np.broadcast_to(member.outside(each, stages), (len(stages), 1))
             for each in (member.surface, member.back_surface)
         )
-        barriers = np.broadcast_to(member.barrier(stages.reshape(-1, 1)), (stages.size, 1))[:, 0]
+        barriers = np.broadcast_to(member.barrier(stages), (len(stages), 1))[:, 0]
         outside = [
             np.full(stages.size, np.nan)
             if each is None
@@ -140,15 +140,3 @@ def _bands(line: Line, form: str, weights: Array) -> Array:
 
 def _product(bands: Array, vector: Array) -> Array:
     return np.asarray(linalg.blas.dgbmv(len(vector), len(vector), 2, 2, 1.0, bands, vector))
-
-
-def _first_stages(member: Member, log_times: Array, advances: Array) -> Array:
-    """ln t at which the outer material has made the first stage's advance, by bisection."""
-    clock = member.clocks[0]
-    wanted = np.append(0.0, clock.tau_at_log(log_times[:-1])) + advances[:, 0, 0]
-    low = np.append(log_times[0] - 100, log_times[:-1])
-    width = log_times - low
-    for _ in range(20):
-        width = width / 2
-        low = low + width * (clock.tau_at_log(low + width) < wanted)
-    return np.asarray(low + width / 2)

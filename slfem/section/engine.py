@@ -66,13 +66,13 @@ class SectionSolver:
         horizon = float(times[-1])
         steps = _steps(member, times, level.step)
         if self._fixed:
-            self._kept = self._kept or Discretised(self._fixed)
+            self._kept = self._kept or Discretised(self._fixed, member.binders[0])
             return self._kept.solve(member, steps, shown)
         refinement = level.refinement * (self.section.refinement or 1)
         model = parametric_model(
             self.section, member, self._nominal.cover.item(), horizon, refinement
         )
-        discretised = Discretised(model)
+        discretised = Discretised(model, member.binders[0])
         try:
             return discretised.solve(member, steps, shown)
         finally:

@@ -22,7 +22,7 @@ from slfem.physics.steps import Steps
 from slfem.section.fields import Fields
 from slfem.section.mesh import Model, SectionMesh, residual_at
 from slfem.section.runtime import compile_form, on_first_rank
-from slfem.section.transient import Stepper, stage_advances
+from slfem.section.transient import Stepper, stage_advances, stage_times
 
 _CELLS = {2: "triangle", 3: "tetrahedron"}
 # From the order of the nodes in Basix to that in VTK.
@@ -49,9 +49,12 @@ class Solution:
 
 
 class Discretised:
-    """Quadratic elements on a mesh, with the mass and each material's stiffness assembled once."""
+    """Quadratic elements on a mesh, with the mass and each material's stiffness assembled once.
 
-    def __init__(self, model: Model) -> None:
+    `binder` is the binder content of the repair over that of the old concrete.
+    """
+
+    def __init__(self, model: Model, binder: float = 1.0) -> None:
         self._model, self._communicator = model, MPI.COMM_WORLD
         dimension = model.markers.shape[1]
         given = on_first_rank(model.mesh) or _nothing(dimension)
@@ -72,10 +75,11 @@ class Discretised:
                 self.exposed, np.flatnonzero(model.held(self.points[: self._own]))
             )
         self._depths = model.depths(self.points)
-        self.mass = self._assemble("mass", np.ones_like(self._is_repair))
+        self.mass = self._assemble("mass", np.where(self._is_repair, binder, 1.0))
         self._old_mass = self._assemble("mass", ~self._is_repair)
         self.stiffnesses = [
-            self._assemble("stiffness", part) for part in (self._is_repair, ~self._is_repair)
+            self._assemble("stiffness", part)
+            for part in (binder * self._is_repair, ~self._is_repair)
         ]
 
     def _nodes_on(self, facets: Indices) -> Indices:
@@ -108,20 +112,23 @@ class Discretised:
         )
         initial = np.where(touches_old, residual, 0.0)
         held = self.exposed if member.surface is not None else self.exposed[:0]
-        surface = 0.0 if member.surface is None else member.surface.item()
-        initial[held] = surface
+        clocks = (member.clocks[0], member.concrete)
+        advances = stage_advances(clocks, steps.log_times)
+        surface = np.zeros((1, 1))
+        if member.surface is not None:
+            surface = member.outside(
+                member.surface, stage_times(clocks[0], steps.log_times, advances)
+            )
+        initial[held] = surface[0]
         values, load = self._old_mass.createVecs()
         values.array_w[:] = residual
         self._old_mass.mult(values, load)
-        clocks = (member.clocks[0], member.concrete)
         outputs = np.searchsorted(steps.times, shown) if shown is not None else np.empty(0, np.intp)
         fields = np.zeros((len(outputs), self._own))
         rows = []
         stepper = Stepper(self.mass, self.stiffnesses, iterative=self.points.shape[1] == 3)
         try:
-            states = stepper.march(
-                np.array(load.array_r), held, surface, stage_advances(clocks, steps.log_times)
-            )
+            states = stepper.march(np.array(load.array_r), held, surface, advances)
             for row, state in enumerate(chain([initial], states)):
                 rows.append(state[self._steel])
                 fields += np.outer(steps.share_of(row)[outputs], state)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from petsc4py import PETSc
 
-from slfem.arrays import Array, Indices
+from slfem.arrays import Array, Indices, Numbers
 from slfem.errors import ComputationError
 from slfem.physics.ageing import Clock
 
@@ -36,6 +36,17 @@ def stage_advances(clocks: tuple[Clock, ...], log_times: Array) -> Array:
     return np.stack([(increments - second) / CARRY, second], axis=1)
 
 
+def stage_times(outer: Clock, log_times: Array, advances: Array) -> Array:
+    """ln t of each stage in turn, as a column. A first stage is where `outer` has made its advance."""
+    wanted = np.append(0.0, outer.tau_at_log(log_times[:-1])) + advances[:, 0, 0]
+    low = np.append(log_times[0] - 100, log_times[:-1])
+    width = log_times - low
+    for _ in range(20):
+        width = width / 2
+        low = low + width * (outer.tau_at_log(low + width) < wanted)
+    return np.column_stack([low + width / 2, log_times]).reshape(-1, 1)
+
+
 class Stepper:
     """Solves M u' + Σ τ'_m K_m u = 0. All matrices have the same pattern of entries.
 
@@ -50,13 +61,18 @@ class Stepper:
         self._solver.setOperators(self._system)
         self._state, self._right = mass.createVecs()
 
-    def march(self, load: Array, held: Indices, value: float, advances: Array) -> Iterator[Array]:
-        """u after each step, from M u = `load` at the start and with u = `value` at `held`."""
+    def march(self, load: Array, held: Indices, value: Numbers, advances: Array) -> Iterator[Array]:
+        """u after each step, from M u = `load` at the start.
+
+        At `held`, u has the `value`, which may be a column with one for each stage in turn.
+        """
         rows = (held + self._mass.getOwnershipRange()[0]).astype(PETSc.IntType)
         self._state.set(0.0)
-        self._state.array_w[held] = value
-        for first, second in advances:
+        values = np.broadcast_to(value, (2 * len(advances), 1)).reshape(-1, 2)
+        for (first, second), (early, late) in zip(advances, values, strict=True):
+            self._state.array_w[held] = early
             staged = self._stage(first, load, rows)
+            self._state.array_w[held] = late
             load = self._stage(second, load + CARRY * (staged - load), rows)
             yield self._state.array_r.copy()
 

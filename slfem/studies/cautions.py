@@ -66,8 +66,9 @@ def thin_layer_caution(thickness: float, whose: str = "") -> Iterator[Caution]:
         yield Caution(
             "practical_minimum",
             f"{wording.millimetres(thickness)} is the computed nominal value{whose}. In "
-            f"practice a layer is at least {PRACTICAL_MINIMUM} mm at its thinnest, so {PRACTICAL_MINIMUM + _USUAL_ALLOWANCE} mm "
-            f"nominal with the usual allowance (Rahimi 2020, 4.4).",
+            f"practice a layer is at least {PRACTICAL_MINIMUM} mm at its thinnest, so "
+            f"{PRACTICAL_MINIMUM + _USUAL_ALLOWANCE} mm nominal with the usual allowance "
+            "(Rahimi 2020, 4.4).",
         )
 
 
@@ -100,6 +101,12 @@ def _unusual(case: Case) -> Iterator[Caution]:
             "cover, the materials and the critical content their scatter.",
         )
     yield from _age(case)
+    if exposure.build_up and case.residual and not Variables(case).mean_member().fresh:
+        yield Caution(
+            "unusual_input",
+            "exposure.build_up starts from a clean face, so at first it draws residual chloride out. "
+            "That is on the unsafe side for a face that has been exposed all along.",
+        )
     if cover < _THIN_COVER:
         message = f'concrete.cover is only {cover:g} mm. For inches, write "{cover:g} in".'
         yield Caution("unusual_input", message)

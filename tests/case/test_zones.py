@@ -86,6 +86,6 @@ def test_an_unknown_zone_offers_the_nearest():
 
 
 def test_the_manual_lists_every_zone_as_it_is():
-    manual = (ROOT / "docs" / "zones.md").read_text()
+    manual = (ROOT / "docs" / "case-file.md").read_text()
     rows = {name: f"| `{name}` | {zone.mean:.2f} | {zone.sd:.2f} |" for name, zone in ZONES.items()}
     assert [name for name, row in rows.items() if row not in manual] == []

@@ -34,13 +34,21 @@ def highest(case):
         {"repair.removal_depth": 75, "repair.thickness": 70},
         {"exposure.sealed": True, "repair.thickness": 0},
         {"repair.removal_depth": 0, "repair.thickness": 6, "analysis.credit_age": True},
+        {"concrete.binder_content": 280, "repair.binder_content": 560, "repair.ageing_stops": 8},
     ],
-    ids=["partial", "behind the steel", "sealed", "overlay within the convection zone"],
+    ids=["partial", "behind the steel", "sealed", "overlay within the convection zone", "binder"],
 )
 def test_a_slab_without_bars_is_the_one_dimensional_member(overrides):
     from slfem.studies.running.cross_checks import kernel_at_steel
 
     case = published("quay-wall", overrides | {"section": {"shape": "slab", "bar_diameter": 0}})
+    assert highest(case) == pytest.approx(kernel_at_steel(mean_member(case), TIMES), abs=0.001)
+
+
+def test_a_slab_follows_the_seasons_and_the_build_up_of_life_365():
+    from slfem.studies.running.cross_checks import kernel_at_steel
+
+    case = published("life-365-2", {"section": {"shape": "slab", "bar_diameter": 0}})
     assert highest(case) == pytest.approx(kernel_at_steel(mean_member(case), TIMES), abs=0.001)
 
 

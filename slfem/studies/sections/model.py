@@ -117,7 +117,10 @@ class _Basis:
             yield ingress_part(member), [(share - 1) * way for share in _INGRESS_DEPTHS]
         if self._salted or member.surface is None:
             surface = None if member.surface is None else np.zeros(len(member))
-            yield replace(member, surface=surface), [x * self._cover for x in _RESIDUAL_SHIFTS]
+            yield (
+                replace(member, surface=surface, build_up=None),
+                [x * self._cover for x in _RESIDUAL_SHIFTS],
+            )
 
 
 @dataclass(frozen=True)
