@@ -7,7 +7,7 @@ from research.validity.repairs import BASE
 from research.validity.rules import Limits
 from research.validity.tables import effect
 from slfem.physics.variables import Variables
-from slfem.studies.running.unsafe_side import territory_cautions
+from slfem.studies.simplified_cautions import territory_cautions
 from slfem.studies.sweeps.cases import Cases
 
 

@@ -88,6 +88,11 @@ def structure_conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iter
                 f"concrete.cover = {concrete.cover.mean:g} puts bars of {beam.bar_diameter:.3g} mm "
                 f"outside a beam {beam.height.mean:g} mm high. Check the cover and beam.height."
             )
+        if concrete and concrete.thickness and abs(concrete.thickness.mean - beam.height.mean) > 1:
+            yield (
+                f"concrete.thickness = {concrete.thickness.mean:g} is not beam.height = "
+                f"{beam.height.mean:g}. Make them equal, or leave the thickness out."
+            )
         if repair and repair.removal_depth.mean >= beam.height.mean:
             yield (
                 f"repair.removal_depth = {repair.removal_depth.mean:g} cuts through a beam "

@@ -59,7 +59,8 @@ def apply_zone(exposure: dict[str, Any], basis: ChlorideBasis) -> dict[str, str]
     if "convection_depth" not in exposure:
         exposure["convection_depth"] = zone.convection_depth
         sources["exposure.convection_depth"] = f"{name}, {zone.source}"
-    if "surface_chloride" not in exposure:
+    has_points = isinstance(rise := exposure.get("build_up"), dict) and "chloride" in rise
+    if "surface_chloride" not in exposure and not has_points:
         try:
             factor = basis.factor(zone.unit)
         except ValueError as error:

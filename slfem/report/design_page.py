@@ -4,8 +4,9 @@ from slfem.report.carbonation_page import cover_page
 from slfem.report.inputs import case_appendix
 from slfem.report.page import Page, Section, Table, number, records
 from slfem.report.reliability_page import drivers
-from slfem.studies.sizing.design import METHODS, Answer, DesignResult
+from slfem.studies.sizing.design import DesignResult
 from slfem.studies.sizing.factor_steps import Step
+from slfem.studies.sizing.searched_design import METHODS, Answer
 from slfem.studies.sizing.unknowns import describe
 
 

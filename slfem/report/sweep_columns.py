@@ -73,7 +73,15 @@ def _run() -> Iterator[Column]:
     ):
         yield Column(f"{path}.beta", BETA, label, colour)
         yield Column(f"{path}.service_life", LIFE, label, colour)
+        yield Column(f"{path}.meets_target")
     yield Column("structure.service_life", LIFE, "structure", INK)
+    for name in (
+        "service_life_interval.0",
+        "service_life_interval.1",
+        "meets_target",
+        "years_gained",
+    ):
+        yield Column(f"structure.{name}")
     for path, label, colour in (
         ("section", "section", GOOD),
         ("deterministic", *MODELS["fe"]),

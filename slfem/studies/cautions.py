@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slfem.analytic.simplified import SimplifiedApproach
 from slfem.case import presets
 from slfem.case.distributions import from_standard_normal
-from slfem.case.research import beyond_formulas, beyond_thesis, why_not_simplified
 from slfem.case.schema import Case, basis_of, entries, start_age
 from slfem.case.without_chloride import has_chloride
 from slfem.physics.building import residual_fit
@@ -17,7 +15,6 @@ from slfem.physics.variables import INITIATION_TABLES, Variables, physical_range
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import wording
 from slfem.studies.result import Caution
-from slfem.studies.sizing import removal_rule
 from slfem.studies.structure.cautions import unused_structure
 from slfem.studies.structure.propagation import structure_variables
 from slfem.studies.zone_cautions import zone_cautions
@@ -25,8 +22,6 @@ from slfem.studies.zone_cautions import zone_cautions
 _OFTEN = 0.01
 _THIN_COVER = 10
 PRACTICAL_MINIMUM, _USUAL_ALLOWANCE = 20, 10
-_TRACE = 0.02
-"""Of the critical content: less than this counts as no chloride."""
 
 
 def input_cautions(
@@ -101,7 +96,7 @@ def _unusual(case: Case) -> Iterator[Caution]:
             "cover, the materials and the critical content their scatter.",
         )
     yield from _age(case)
-    if exposure.build_up and case.residual and not Variables(case).mean_member().fresh:
+    if case.residual and exposure.build_up and not Variables(case).mean_member().fresh:
         yield Caution(
             "unusual_input",
             "exposure.build_up starts from a clean face, so at first it draws residual chloride out. "
@@ -130,9 +125,10 @@ def _age(case: Case) -> Iterator[Caution]:
     if age is None or not age.mean or case.analysis.credit_age:
         return
     if not start_age(case):
+        history = "[residual] or [repair]" if has_chloride(case) else "[repair]"
         yield Caution(
             "unused_input",
-            "concrete.age has no effect without [residual] or [repair]: the member is taken as new, "
+            f"concrete.age has no effect without {history}: the member is taken as new, "
             "and the service life counts from its first exposure.",
         )
     elif case.stage and not case.repair:
@@ -188,46 +184,3 @@ def _residual(case: Case) -> Iterator[Caution]:
         if outside:
             message = f"The residual chloride {where} was not measured. It {how}."
             yield Caution("profile_extrapolated", message)
-
-
-def simplified_limits(case: Case) -> Iterator[Caution]:
-    """Where the case is outside what the simplified approach was made for."""
-    if reason := why_not_simplified(case):
-        yield Caution("simplified_not_applicable", reason)
-    elif keys := beyond_thesis(case):
-        yield Caution(
-            "simplified_outside_limits",
-            f"The simplified approach is extended here to {', '.join(keys)}, which the thesis has "
-            "not tested.",
-        )
-    if beyond_formulas(case):
-        return
-    for reason in _broken_limits(case):
-        yield Caution("simplified_outside_limits", reason)
-
-
-def _broken_limits(case: Case) -> Iterator[str]:
-    member = Variables(case).mean_member()
-    if SimplifiedApproach(member).has_two_layers and member.interface[0] < member.face[0]:
-        yield "The repair lies within the convection zone, where the two-layer formula does not hold."
-    if case.residual is None:
-        return
-    removal, trace = float(member.removal[0]), _TRACE * float(member.critical[0])
-    rule = removal_rule.rule_depths(case)
-    start = "The removal rule (Rahimi 2020, 4.2.4.2), on which the simplified approach rests,"
-    if rule is None:
-        yield f"{start} is in % of binder and was not checked. Give the binder content and density."
-    elif not rule.allows(removal):
-        if removal < rule.under_most:
-            yield f"{start} is not met: more than {removal_rule.MOST_LEFT} % of binder is left."
-        if not rule.has_clearance:
-            yield (
-                f"{start} is not met: chloride above {removal_rule.CRITICAL_LEVEL} % of binder is "
-                f"left within {removal_rule.CLEARANCE:g} mm of the steel, or behind it."
-            )
-    left = member.residual.content(removal + np.linspace(0, member.residual.reach, 200)).max()
-    if not case.exposure.sealed and SimplifiedApproach(member).residual_at_steel < trace < left / 5:
-        yield (
-            "Residual chloride is left, but none at the mean position of the steel, so the simplified "
-            "approach ignores it altogether (Rahimi 2020, 4.2.4.6)."
-        )

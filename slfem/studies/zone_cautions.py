@@ -23,6 +23,10 @@ def zone_cautions(case: Case) -> Iterator[Caution]:
     depth = float(meant["mean"] if isinstance(meant, dict) else meant)
     if reason:
         yield Caution("unused_input", f"exposure.zone has no effect, because {reason}.")
+    elif _SURFACE in case.defaults.keys() - given and case.exposure.build_up:
+        yield Caution(
+            "unused_input", "exposure.build_up replaces the zone's content and its scatter."
+        )
     elif given == {_SURFACE} and abs(case.exposure.convection_depth.mean - depth) > 1:
         yield Caution(
             "unusual_input",

@@ -220,3 +220,20 @@ def test_a_run_reports_the_beam(tmp_path):
     page = (tmp_path / "report.html").read_text()
     assert "does not carry its loads" in page and "gaussian correlation over 2000 mm" in page
     assert len((tmp_path / "annual-beta.csv").read_text().splitlines()) == 201
+
+
+def test_the_beam_left_as_it_is_keeps_its_age():
+    """Its carbonation has reached the steel, and chloride never does."""
+    keys = {"carbonation": {"depth": 50, "measured_at": 60}, "concrete.age": 60}
+    keys |= {"exposure.surface_chloride": 0.3, "analysis.samples": 1024}
+    repair = {"removal_depth": 90, "diffusion_coefficient": 2.5e-12, "ageing_exponent": 0.48}
+    left, aged = (
+        after_initiation(published("coastal-beam", keys | more)).structure
+        for more in ({"repair": repair}, {"analysis.credit_age": True})
+    )
+    assert left.unrepaired.service_life == pytest.approx(aged.service_life, rel=0.02)
+
+
+def test_a_change_of_the_exposure_is_no_repair():
+    keys = {"stage": [{"start": 1, "surface_chloride": 6}], "analysis.samples": 1024}
+    assert after_initiation(published("coastal-beam", keys)).structure.unrepaired is None

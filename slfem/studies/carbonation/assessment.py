@@ -10,7 +10,7 @@ from slfem.analytic.carbonation import mean_value_beta
 from slfem.arrays import Array
 from slfem.case import kinds
 from slfem.case.carbonation import RATIOS
-from slfem.case.schema import Case, changed, start_age
+from slfem.case.schema import Case, changed
 from slfem.case.without_chloride import has_chloride
 from slfem.errors import InputError
 from slfem.marks import internal
@@ -149,9 +149,6 @@ def carbonation_cautions(case: Case, model: str, judged: Reliability | None) -> 
             "The repair is taken to carbonate as fast as the measured concrete. A more open "
             "material would let the front reach the steel sooner.",
         )
-    if case.concrete.age and not start_age(case) and not has_chloride(case):
-        message = "concrete.age has no effect: with no repair, time counts from the first exposure."
-        yield Caution("unused_input", message)
 
 
 def refuse_carbonation(case: Case, command: str) -> None:

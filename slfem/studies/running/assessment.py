@@ -22,7 +22,7 @@ from slfem.studies.at_means import (
 )
 from slfem.studies.carbonation.assessment import Carbonated, carbonation_cautions, carbonation_of
 from slfem.studies.carbonation.initiation import initiation_of
-from slfem.studies.cautions import input_cautions, simplified_limits
+from slfem.studies.cautions import input_cautions
 from slfem.studies.limit_states import Sampled, case_times
 from slfem.studies.probabilistic import Reliabilities
 from slfem.studies.result import CaseResult
@@ -40,6 +40,7 @@ from slfem.studies.running.updating import (
 )
 from slfem.studies.running.verdict import carbonation_verdict, verdict
 from slfem.studies.sections.assessment import SectionResult
+from slfem.studies.simplified_cautions import simplified_limits
 from slfem.studies.structure.after_initiation import after_initiation
 from slfem.studies.structure.beam_life import StructureResult
 from slfem.studies.structure.propagation import CorrosionResult

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slfem.analytic.simplified import SimplifiedApproach
 from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.layered.refinement import refine_single
-from slfem.physics.member import Member
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import wording
 from slfem.studies.at_means import (
@@ -22,11 +20,10 @@ from slfem.studies.running import comparison
 from slfem.studies.running.comparison import Difference
 from slfem.studies.running.findings import Findings
 from slfem.studies.sections.assessment import SectionResult
+from slfem.studies.simplified_cautions import territory_cautions
 
 _NOTABLE_AGEING, _FEWEST_SAMPLES = 0.04, 5
 _FEWEST_FAILURES = 3
-_HARMLESS = 2 / 3
-"""Of the critical content. The validity study finds β overstated where more is left anywhere."""
 
 
 def compare(
@@ -90,27 +87,6 @@ def _sampled_ageing_caution(in_pf: Difference, samples: int) -> Iterator[Caution
             "unequal_ageing",
             "The two layers have unequal ageing, so the composite-media formula is on the unsafe "
             f"side: for that reason alone it overstates β by {loss:.2f}.",
-        )
-
-
-def territory_cautions(nominal: Member) -> Iterator[Caution]:
-    """For a β that no finite elements check: where docs/validity.md finds it too high."""
-    advice = 'Add "fe" to analysis.models.'
-    depths = nominal.removal[0] + np.linspace(0, nominal.residual.reach, 200)
-    kinks = [depth for depth in nominal.residual.kinks if depth > depths[0]]
-    left = nominal.residual.content(np.append(depths, kinks))
-    if left.max() > _HARMLESS * nominal.critical[0] and np.ptp(left) > 0:
-        yield Caution(
-            "simplified_outside_limits",
-            f"Chloride of up to {left.max():.2g} is left, against a critical content of "
-            f"{nominal.critical[0]:.2g}. In such repairs the simplified approach often overstates "
-            f"β, at times by more than 1. {advice}",
-        )
-    elif nominal.layers and not SimplifiedApproach(nominal).has_two_layers:
-        yield Caution(
-            "simplified_outside_limits",
-            "The steel lies in the repair, and the simplified approach ignores the old concrete "
-            f"behind it. In such repairs it often overstates β, by 0.1 to 0.2. {advice}",
         )
 
 

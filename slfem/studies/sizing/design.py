@@ -1,15 +1,10 @@
 """`slfem design`: the least cover or thickness, or the highest coefficient."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from functools import cache
 
-from slfem.analytic.simplified import SimplifiedApproach
-from slfem.case.research import why_not_simplified
-from slfem.case.schema import Case, Model, changed
+from slfem.case.schema import Case
 from slfem.case.without_chloride import has_chloride
 from slfem.choices import Find
-from slfem.layered.refinement import TOLERANCE
 from slfem.marks import if_present
 from slfem.physics.variables import Variables
 from slfem.studies import wording
@@ -18,10 +13,10 @@ from slfem.studies.carbonation.assessment import (
     reliability_with,
     required_cover,
 )
-from slfem.studies.cautions import input_cautions, simplified_limits, thin_layer_caution
+from slfem.studies.cautions import input_cautions, thin_layer_caution
 from slfem.studies.probabilistic import refuse_in_search
 from slfem.studies.result import CaseResult, Caution
-from slfem.studies.running.unsafe_side import territory_cautions
+from slfem.studies.simplified_cautions import simplified_limits, territory_cautions
 from slfem.studies.sizing.factor_design import (
     NoAnswerError,
     NoLimitError,
@@ -29,43 +24,17 @@ from slfem.studies.sizing.factor_design import (
     factors_for,
     has_two_layers,
     layered_span,
-    residual_too_high,
     solve_by_factors,
 )
-from slfem.studies.sizing.factor_steps import Step, factor_steps
-from slfem.studies.sizing.search import search
-from slfem.studies.sizing.trials import Trial, peak_at_means, sampled_trial, scan_samples
+from slfem.studies.sizing.factor_steps import factor_steps
+from slfem.studies.sizing.searched_design import METHODS, Answer, Trials, by_search, unsafe_caution
 from slfem.studies.sizing.unknowns import Unknown, describe, unknown_of
 
-METHODS = {
-    "partial_factors": "partial factors",
-    "simplified": "the simplified approach",
-    "fe": "finite elements",
-}
-_TOLERANCE = 0.02
-_NOTABLE_BETA = 0.05
 _GOALS = {
     "cover": "least nominal cover",
     "thickness": "least nominal repair thickness",
     "diffusion_coefficient": "highest mean diffusion coefficient",
 }
-
-
-@dataclass(frozen=True)
-class Answer:
-    """The nominal `value` in mm or m²/s, or None with the reason in `note`.
-
-    `beta` is what that value really reaches, by finite elements.
-    """
-
-    value: float | None
-    note: str = ""
-    beta: float | None = None
-    beta_interval: tuple[float | None, float | None] | None = None
-    beta_simplified: float | None = None
-    sensitivities: dict[str, float] | None = None
-    factors: dict[str, float] | None = if_present()
-    steps: tuple[Step, ...] | None = if_present()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +55,7 @@ def design(case: Case, find: Find) -> DesignResult:
     if find == "cover" and not has_chloride(case) and not case.repair:
         return _against_carbonation(case)
     unknown = unknown_of(case, find)
-    trials = _Trials(unknown)
+    trials = Trials(unknown)
     answers: dict[str, Answer] = {}
     warnings: list[Caution] = []
     advised = case
@@ -96,13 +65,13 @@ def design(case: Case, find: Find) -> DesignResult:
                 position, answer = _by_factors(unknown)
                 warnings += factor_cautions(case, has_two_layers(unknown.case_at(position)))
             else:
-                position, answer = _by_search(trials, "fe" if method == "fe" else "simplified")
+                position, answer = by_search(trials, "fe" if method == "fe" else "simplified")
         except NoAnswerError as reason:
             answers[method] = Answer(None, str(reason))
         else:
             answers[method], advised = trials.judged(answer, position), unknown.case_at(position)
             if method != "fe" and "fe" in case.analysis.models:
-                warnings += _unsafe_caution(trials, method, position)
+                warnings += unsafe_caution(trials, method, position)
     thin = [
         caution
         for method, answer in answers.items()
@@ -151,44 +120,6 @@ def _against_carbonation(case: Case) -> DesignResult:
     )
 
 
-class _Trials:
-    def __init__(self, unknown: Unknown) -> None:
-        self.unknown, self.case = unknown, unknown.case
-        random = Variables(unknown.case_at(unknown.grid[1])).names
-        self.scan = scan_samples(self.case) if random else None
-        self.sampled = cache(self._sampled)
-
-    def _sampled(self, model: Model, position: float, samples: int | None = None) -> Trial:
-        return sampled_trial(self.unknown.case_at(position), model, samples)
-
-    def margin(self, model: Model, position: float) -> float:
-        criteria = self.case.criteria
-        if self.scan:
-            return self.sampled(model, position).assured - criteria.target_beta
-        return criteria.critical_chloride.mean - peak_at_means(
-            self.unknown.case_at(position), model
-        )
-
-    def rough(self, model: Model, position: float) -> float:
-        if not self.scan:
-            return self.margin(model, position)
-        return self.sampled(model, position, self.scan).index - self.case.criteria.target_beta
-
-    def judged(self, answer: Answer, position: float) -> Answer:
-        models = self.case.analysis.models if self.scan else ()
-        if "fe" in models:
-            trial = self.sampled("fe", position)
-            answer = replace(
-                answer,
-                beta=trial.beta,
-                beta_interval=trial.beta_interval,
-                sensitivities=trial.sensitivities,
-            )
-        if "simplified" in models and not why_not_simplified(self.case):
-            answer = replace(answer, beta_simplified=self.sampled("simplified", position).beta)
-        return answer
-
-
 def _by_factors(unknown: Unknown) -> tuple[float, Answer]:
     sides, repair = [unknown], unknown.case.repair
     if unknown.key == "concrete.cover" and repair and repair.has_layer:
@@ -210,57 +141,6 @@ def _by_factors(unknown: Unknown) -> tuple[float, Answer]:
     return position, Answer(unknown.value(position), note, factors=asdict(factors), steps=steps)
 
 
-def _by_search(trials: _Trials, model: Model) -> tuple[float, Answer]:
-    unknown, case = trials.unknown, trials.case
-    if model not in case.analysis.models:
-        raise NoAnswerError("It is not among analysis.models.")
-    if model == "simplified" and (reason := why_not_simplified(case)):
-        raise NoAnswerError(reason)
-    found = search(
-        unknown.grid,
-        lambda x: trials.margin(model, x),
-        _TOLERANCE,
-        f"By {METHODS[model]}",
-        rough=lambda x: trials.rough(model, x),
-    )
-    if not found.ranges:
-        raise NoAnswerError(_why_none(trials, model, found.best))
-    # The range towards the safe end is the one to build in. Others are narrow windows.
-    position, end = found.ranges[-1]
-    notes = [] if trials.scan else ["At the mean values, as nothing is random."]
-    shown = [" to ".join(unknown.describe(unknown.value(x)) for x in each) for each in found.ranges]
-    if end < unknown.grid[-1]:
-        notes.append(f"Only {shown[-1]} passes: beyond that it fails again.")
-    if len(shown) > 1:
-        notes.append(f"Apart from this, {' and '.join(shown[:-1])} passes.")
-    if position == 0 and unknown.is_length:
-        notes.append("No layer is needed.")
-    elif position == unknown.grid[0]:
-        notes.insert(
-            0,
-            f"Even {unknown.describe(unknown.value(position))} passes: no limit on that side.",
-        )
-        raise NoAnswerError(" ".join(notes))
-    return position, Answer(unknown.value(position), " ".join(notes))
-
-
-def _why_none(trials: _Trials, model: Model, best: float) -> str:
-    unknown = trials.unknown
-    member = Variables(unknown.case_at(best)).mean_member()
-    residual, critical = SimplifiedApproach(member).residual_at_steel, member.critical.item()
-    if residual >= critical:
-        return residual_too_high(residual, critical)
-    ends = sorted(map(unknown.value, (unknown.grid[0], unknown.grid[-1])))
-    reason = f"Nothing from {' to '.join(map(unknown.describe, ends))} passes."
-    if trials.scan:
-        trial = trials.sampled(model, best)
-        reason += f" The best is β {wording.beta(trial.beta, trial.beta_interval)}."
-    sealed = changed(unknown.case_at(best), {"exposure.sealed": True})
-    if unknown.case.residual and _Trials(replace(unknown, case=sealed)).rough("fe", best) < 0:
-        reason += " The residual chloride decides: see slfem removal."
-    return reason
-
-
 def _verdict(unknown: Unknown, find: Find, answers: dict[str, Answer]) -> str:
     method = "fe" if "fe" in unknown.case.analysis.models else "simplified"
     answer, criteria = answers[method], unknown.case.criteria
@@ -271,32 +151,3 @@ def _verdict(unknown: Unknown, find: Find, answers: dict[str, Answer]) -> str:
         f"The {_GOALS[find]} for {target}{wording.years(criteria.service_life)} is "
         f"{unknown.describe(answer.value)}, by {METHODS[method]}. {answer.note}"
     ).strip()
-
-
-def check_by_elements(unknown: Unknown, position: float) -> list[Caution]:
-    """Of a value that partial factors have given."""
-    by_sampling = changed(
-        unknown.case, {"analysis.method": "sampling", "analysis.sobol_indices": None}
-    )
-    trials = _Trials(replace(unknown, case=by_sampling))
-    return list(_unsafe_caution(trials, "partial_factors", position))
-
-
-def _unsafe_caution(trials: _Trials, method: str, position: float) -> Iterator[Caution]:
-    unknown, criteria = trials.unknown, trials.case.criteria
-    if trials.scan:
-        trial = trials.sampled("fe", position)
-        highest, slack = trial.beta_interval[1], _NOTABLE_BETA * (method == "partial_factors")
-        unsafe = highest is not None and highest < criteria.target_beta - slack
-        index = wording.beta(trial.beta, trial.beta_interval)
-        reached = f"β {index}, against a target of {criteria.target_beta:g}"
-    else:
-        peak, critical = peak_at_means(unknown.case_at(position)), criteria.critical_chloride.mean
-        unsafe = peak > (1 + TOLERANCE) * critical
-        reached = f"{peak:.3g} at the steel, against a critical {critical:g}"
-    if unsafe:
-        yield Caution(
-            "design_unsafe",
-            f"By {METHODS[method]}, {unknown.describe(unknown.value(position))} would do. By finite "
-            f"elements that reaches {reached}.",
-        )

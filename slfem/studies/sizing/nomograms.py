@@ -19,12 +19,12 @@ from slfem.physics.ageing import Clock
 from slfem.physics.variables import Variables, mean_temperature_factor
 from slfem.studies import wording
 from slfem.studies.carbonation.assessment import refuse_carbonation
-from slfem.studies.cautions import input_cautions, simplified_limits, unsampled_cautions
+from slfem.studies.cautions import input_cautions, unsampled_cautions
 from slfem.studies.loading import load_case
 from slfem.studies.result import CaseResult, Caution
 from slfem.studies.sections.assessment import refuse_section
+from slfem.studies.simplified_cautions import simplified_limits
 from slfem.studies.sizing.calibration import fit_factors
-from slfem.studies.sizing.design import check_by_elements
 from slfem.studies.sizing.design_cases import calibration_cases
 from slfem.studies.sizing.factor_design import (
     NoAnswerError,
@@ -34,6 +34,7 @@ from slfem.studies.sizing.factor_design import (
     require_ageing,
     residual_too_high,
 )
+from slfem.studies.sizing.searched_design import check_by_elements
 from slfem.studies.sizing.trials import refuse_inspections
 from slfem.studies.sizing.unknowns import unknown_of
 

@@ -1,11 +1,15 @@
 """What [corrosion] and [beam] add to a run."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from slfem.analytic.beam import compression_zone, yielding_zone
+from slfem.case.correlation import Correlation
+from slfem.case.materials import Repair, Stage
+from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, changed
 from slfem.errors import InputError
 from slfem.reliability.sampling import first_draws
@@ -46,7 +50,7 @@ def after_initiation(case: Case) -> AfterInitiation:
         return AfterInitiation(loss, None, f" {sentence}", tuple(warnings))
     found = beam_life(beams, "Sampling the beam")
     warnings += [*beam_cautions(beams), *cut_cautions(case), *life_cautions(case, found)]
-    if (case.repair or case.stage) and case.exposure.surface_chloride:
+    if _is_treated(case) and case.exposure.surface_chloride:
         unrepaired = Beams(Corroding(_left_as_it_is(case)), beams.beam)
         found = with_gain(found, beam_life(unrepaired, "Sampling the beam without its repair"))
     warnings += _gain_cautions(case, found)
@@ -54,13 +58,37 @@ def after_initiation(case: Case) -> AfterInitiation:
     return AfterInitiation(loss, found, f" {sentence}", tuple(warnings))
 
 
+def _is_treated(case: Case) -> bool:
+    acts = (stage.is_repair or stage.sealed or stage.coating_resistance for stage in case.stage)
+    return bool(case.repair) or any(acts) or any(not layer.existing for layer in case.layer)
+
+
 def _left_as_it_is(case: Case) -> Case:
-    """A seal is part of the repair, wherever the case says what the bare face would meet."""
-    existing = tuple(layer for layer in case.layer if layer.existing)
-    bare = case.model_copy(update={"repair": None, "stage": (), "layer": existing})
+    """With the same age and exposure. A seal is part of the repair, if the bare face is described."""
+    # A repair of nothing keeps t = 0 at the member's age.
+    nothing = Repair.model_construct(removal_depth=Quantity(0.0), thickness=Quantity(0.0))
+    kept, new = ("start", "surface_chloride"), sum(not layer.existing for layer in case.layer)
+    update = {
+        "repair": case.repair and nothing,
+        "layer": case.layer[new:],
+        "correlation": tuple(_renumbered(each, new) for each in case.correlation),
+        "stage": tuple(
+            Stage.model_construct(**{k: getattr(s, k) for k in kept}) for s in case.stage
+        ),
+    }
+    bare = case.model_copy(update=update)
     if case.repair and case.exposure.surface_chloride:
         return changed(bare, {"exposure.sealed": False})
     return bare
+
+
+def _renumbered(pair: Correlation, dropped: int) -> Correlation:
+    """Without the outer layers, the others move up. A pair that names a dropped one matches nothing."""
+    between = (
+        re.sub(r"^layer\[(\d+)", lambda found: f"layer[{int(found[1]) - dropped}", key)
+        for key in pair.between
+    )
+    return pair.model_copy(update={"between": tuple(between)})
 
 
 def _other_options(case: Case) -> Iterator[Caution]:
@@ -122,7 +150,7 @@ def _past_corrosion(case: Case) -> Iterator[Caution]:
 
 
 def _gain_cautions(case: Case, found: StructureResult) -> Iterator[Caution]:
-    if case.repair and found.unrepaired is None:
+    if _is_treated(case) and found.unrepaired is None:
         yield Caution(
             "gain_unknown",
             "The years that the repair gains need exposure.surface_chloride, for the unsealed beam.",
@@ -134,9 +162,9 @@ def _gain_cautions(case: Case, found: StructureResult) -> Iterator[Caution]:
                 "gain_unknown",
                 "The years that the repair gains need the end of both lives. Raise analysis.horizon.",
             )
-        if case.residual is None:
+        if case.residual is None and case.repair:
             yield Caution(
                 "unusual_input",
                 "Without [residual], the beam left as it is holds only concrete.initial_chloride, "
-                "like a new one. Give the measured profile to see what the repair gains.",
+                "as if no salt had come in. Give the measured profile to see what the repair gains.",
             )

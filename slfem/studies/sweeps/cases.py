@@ -3,13 +3,13 @@
 import copy
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from slfem.case.document import MAX_CASE_BYTES, assign, read_document
+from slfem.case.quantity import Quantity
 from slfem.case.schema import Case, quantities
 from slfem.case.text import read_bytes
 from slfem.errors import InputError
@@ -18,7 +18,7 @@ from slfem.studies.sweeps.plan import Plan
 
 Source = str | PathLike[str] | Mapping[str, Any]
 
-_PARTS = ("mean", "sd", "cov", "min", "max", "dist")
+_PARTS = ("mean", "sd", "cov", "min", "max", "dist", "correlation", "correlation_length")
 _UNKNOWN_KEY = re.compile("is not a known key|has the unknown key|cannot be set|is not a table")
 _ROWS_TO_MEND = 100
 """A fault of the case itself that outlasts so many rows is taken to spoil them all."""
@@ -68,37 +68,49 @@ class Cases:
             whole, _, part = key.rpartition(".")
             if (rival := {"mean": whole, "sd": f"{whole}.cov"}.get(part)) in values:
                 raise InputError(f"{key} and {rival} set the same thing. Keep one.")
+        parts = [item for item in given.items() if _whole(item[0]) != item[0]]
         wholes = {key: value for key, value in given.items() if _whole(key) == key}
-        changes = []
-        for key in dict.fromkeys(map(_whole, given)):
-            random = None if isinstance(given.get(key), dict) else self._random(key, wholes, given)
-            if random:
-                changes.append((key, random | ({"mean": given[key]} if key in given else {})))
-            elif key in given:
-                changes.append((key, given[key]))
-        return self._load([*changes, *(item for item in given.items() if item[0] not in wholes)])
+        # Stated distributions first, because a preset may depend on them.
+        keys = sorted(
+            dict.fromkeys(map(_whole, given)), key=lambda key: _at(self._document, key) is None
+        )
+        for key in (key for key in keys if not isinstance(given.get(key), dict)):
+            others = [item for item in (*wholes.items(), *parts) if _whole(item[0]) != key]
+            if random := self._random(key, others, given):
+                wholes[key] = random | ({"mean": given[key]} if key in given else {})
+        return self._load([*wholes.items(), *parts])
 
     def _random(
-        self, key: str, wholes: dict[str, Any], given: dict[str, Any]
+        self, key: str, others: list[tuple[str, Any]], given: dict[str, Any]
     ) -> dict[str, Any] | None:
-        """The distribution at a key, in a form whose mean can be set."""
+        """The distribution at a key, in a form whose mean can be set. `others` are the row's."""
         stated = _at(self._document, key)
         if isinstance(stated, dict):
             has_bounds = f"{key}.min" in given or f"{key}.max" in given
             if stated.get("dist") != "uniform" or "min" not in stated or has_bounds:
                 return stated if stated.keys() & _PARTS else None
+            field = {name: stated[name] for name in stated if name.startswith("correlation")}
         elif stated is not None:
             return None
-        # A preset may supply it, and the row may choose the preset.
-        with suppress(InputError, KeyError):
-            others = [item for item in wholes.items() if item[0] != key]
-            found = quantities(self._load(others))[key]
-            if found.dist == "uniform" and (key in given or given.keys() & _scatter(key)):
-                return {"dist": "uniform", "mean": found.mean, "sd": found.sd}
-            if isinstance(written := found.stated(), dict):
-                return written
-            return None if key in given else {"mean": written}
-        return None
+        else:
+            field = {}
+        found = self._preset(key, others)
+        if found is None:
+            return None
+        if found.dist == "uniform" and (key in given or given.keys() & _scatter(key)):
+            return {"dist": "uniform", "mean": found.mean, "sd": found.sd, **field}
+        if isinstance(written := found.stated(), dict):
+            return written
+        return None if key in given else {"mean": written}
+
+    def _preset(self, key: str, others: list[tuple[str, Any]]) -> Quantity | None:
+        """The key without the row's own value. A preset may supply it, and the row choose that."""
+        try:
+            return quantities(self._load([*others, ("correlation", [])])).get(key)
+        except (
+            InputError
+        ):  # The key has no preset, or the row has a fault that loading it will show.
+            return None
 
     def _load(self, changes: list[tuple[str, Any]]) -> Case:
         overrides = dict(self._overrides)

@@ -95,7 +95,7 @@ def _meets_target(row: dict[str, Any]) -> bool | None:
         *map(models.get, ("fe", "simplified")),
     ]
     parts = [next(filter(None, first), None), row.get("structure")]
-    meets = [part["meets_target"] for part in parts if part]
+    meets = [part.get("meets_target") for part in parts if part]
     return False if False in meets else None if None in meets or not meets else True
 
 

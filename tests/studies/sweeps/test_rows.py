@@ -185,3 +185,33 @@ def test_a_workbook_completes_a_case_and_its_names_stay_text(tmp_path):
     assert (called.status, good["name"]) == (0, "'+2 m")
     assert float(good["deterministic.peak_at_steel"]) == pytest.approx(erfc_content(50.8), abs=1e-4)
     assert "deep" in bad["error"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_every_part_of_a_distribution_is_kept_in_any_order(order):
+    surface = "exposure.surface_chloride"
+    values = {f"{surface}.correlation_length": 700, f"{surface}.cov": 0.1, surface: 2.0}
+    case = Cases(CASES / "coastal-beam.toml", {}).load(dict(list(values.items())[::order]))
+    found = case.exposure.surface_chloride
+    assert (found.mean, found.cov, found.correlation_length) == (2.0, 0.1, 700)
+
+
+def test_a_preset_keeps_its_scatter_whatever_else_the_row_gives():
+    concrete = {"diffusion_coefficient": 5e-12, "cement": "CEM III/A"}
+    pair = {"between": ["concrete.cover", "concrete.ageing_exponent"], "coefficient": 0.3}
+    row = {
+        "concrete.ageing_exponent": 0.45,
+        "exposure.temperature_coefficient": 4000,
+        "exposure.temperature.sd": 5,
+        **{"concrete.cover.dist": "uniform", "concrete.cover.min": 50, "concrete.cover.max": 70},
+    }
+    source = PLAIN | {"concrete": concrete, "correlation": [pair]}
+    case = Cases(source, {"exposure.temperature": 10}).load(row)
+    exponent, coefficient = case.concrete.ageing_exponent, case.exposure.temperature_coefficient
+    assert (exponent.mean, exponent.sd, coefficient.mean, coefficient.sd) == (0.45, 0.18, 4000, 700)
+
+
+def test_a_design_against_carbonation_can_be_swept():
+    source, vary = CASES / "facade-carbonation.toml", {"carbonation.depth": [8, 10]}
+    found = slfem.sweep(source, {"analysis.samples": 1024}, vary=vary, study="design", find="cover")
+    assert found.rows[0]["carbonation"]["value"] < found.rows[1]["carbonation"]["value"]
