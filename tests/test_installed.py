@@ -24,16 +24,19 @@ def test_the_wheel_holds_all_that_the_commands_need(tmp_path):
         command = [sys.executable, "-c", code, *arguments]
         return subprocess.run(
             command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
-        ).stdout
+        )
 
     where = python(
         "import slfem; from slfem.studies.verification.check import published_case; "
         "published_case('quay-wall'); print(slfem.__file__)"
     )
-    assert where.startswith(str(tmp_path))
+    assert where.stdout.startswith(str(tmp_path))
     python(WITHOUT_DOLFINX, "init")
     python(WITHOUT_DOLFINX, "init", "--examples")
     assert (tmp_path / "meshes" / "repaired-corner.geo").is_file()
-    result = json.loads(python(WITHOUT_DOLFINX, "run", "case.toml", "--json", "--out", "out"))
+    first = python(WITHOUT_DOLFINX, "run", "case.toml", "--json", "--out", "out")
+    again = python(WITHOUT_DOLFINX, "run", "case.toml", "--json")
+    assert ("Compiling" in first.stderr, "Compiling" in again.stderr) == (True, False)
+    result = json.loads(first.stdout)
     assert result["cross_checks"][-1]["max_difference"] is None
     assert "check_not_run" in [warning["code"] for warning in result["warnings"]]
