@@ -15,6 +15,8 @@ from slfem.section.transient import CARRY, stage_advances, stage_times
 
 _MOST_ITERATIONS = 1000
 _SETTLED = 1e-7
+_HELD = 1e40
+"""A leak so strong that it holds a face at the content outside."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,8 @@ class Banded:
         line.move(np.append(0.0, np.cumsum(widths)))
         parts = [binders * (material == number) for number in range(len(member.clocks))]
         self._masses = np.array([_bands(line, "mass", part * self._stores) for part in parts])
-        self._mass = self._masses.sum(axis=0)
-        self._stiffnesses = np.array([_bands(line, "stiffness", part) for part in parts])
+        self._mass = np.asfortranarray(self._masses.sum(axis=0))
+        self._stiffnesses = np.array([_bands(line, "stiffness", part).T.ravel() for part in parts])
         x = np.interp(line.points, np.arange(len(vertices)), vertices)
         density = member.initial(x, before) * (binders * self._stores)[line.points.astype(int)]
         self._load = line.load(density)[np.argsort(line.nodes)]
@@ -89,7 +91,7 @@ class Banded:
 
     def _stage(self, advance: Array, load: Array, faces: Array) -> Array:
         """Solves M·total(c) + Σ Δτ K c = load, and gives M·total(c)."""
-        flow = np.einsum("m,mbn->bn", advance, self._stiffnesses)
+        flow = (advance @ self._stiffnesses).reshape(-1, 5).T
         if not self._member.isotherms:
             self._free = self._solve(flow + self._mass, load.copy(), advance, *faces)
             return _product(self._mass, self._free)
@@ -107,14 +109,19 @@ class Banded:
     def _solve(
         self, system: Array, right: Array, advance: Array, barrier: float, front: float, back: float
     ) -> Array:
-        if 0 < barrier < np.inf:
-            leak = (advance * self._member.binders)[self._material[0]] / barrier
+        if barrier < np.inf:
+            binder = self._member.binders[self._material[0]]
+            leak = advance[self._material[0]] * binder / barrier if barrier else _HELD
             system[2, 0], right[0] = system[2, 0] + leak, right[0] + leak * front
-        elif barrier == 0:
-            system[2, 0], system[1, 1], system[0, 2], right[0] = 1, 0, 0, front
         if not np.isnan(back):
-            system[2, -1], system[3, -2], system[4, -3], right[-1] = 1, 0, 0, back
-        return np.asarray(linalg.solve_banded((2, 2), system, right, check_finite=False))
+            system[2, -1], right[-1] = system[2, -1] + _HELD, right[-1] + _HELD * back
+        if self._member.isotherms:
+            return np.asarray(linalg.solve_banded((2, 2), system, right, check_finite=False))
+        # Without binding the system is symmetric, which halves the work.
+        _, solved, fault = linalg.lapack.dpbsv(system[2:], right, lower=True)
+        if fault:
+            raise ComputationError("Its matrix is not positive definite.")
+        return np.asarray(solved)
 
     def _totals(self) -> Array:
         """The totals and their slopes, each with a row for each material."""
