@@ -20,6 +20,7 @@ from slfem.physics.member import Member
 
 CHLORIDE_TABLES = ("concrete", "repair", "residual", "exposure", "criteria", "layer", "stage")
 INITIATION_TABLES = (*CHLORIDE_TABLES, "carbonation")
+SEALED = "the face is sealed"
 
 # Where a draw stops being physical. Every other value must not be negative.
 _LIMITS = {
@@ -97,8 +98,8 @@ def unused_keys(case: Case) -> dict[str, str]:
     unused = {}
     looks_back = bool(earlier_inspections(case))
     if not is_ever_exposed(case.exposure, case.stage) and not looks_back:
-        unused["exposure.surface_chloride"] = "the face is sealed"
-        unused["exposure.convection_depth"] = "the face is sealed"
+        unused["exposure.surface_chloride"] = SEALED
+        unused["exposure.convection_depth"] = SEALED
     sealed = case.exposure.sealed
     for number, stage in enumerate(case.stage, 1):
         sealed = stage.is_sealed(sealed)

@@ -11,7 +11,13 @@ from slfem.case.without_chloride import has_chloride
 from slfem.physics.building import residual_fit
 from slfem.physics.erfc_fit import LEAST_R_SQUARED
 from slfem.physics.timeline import leg_edges, legs
-from slfem.physics.variables import INITIATION_TABLES, Variables, physical_range, unused_keys
+from slfem.physics.variables import (
+    INITIATION_TABLES,
+    SEALED,
+    Variables,
+    physical_range,
+    unused_keys,
+)
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies import wording
 from slfem.studies.result import Caution
@@ -73,7 +79,7 @@ def _unused(case: Case, *, compared: bool) -> Iterator[Caution]:
         # The age describes the member either way, and Δx also places the fitted profile.
         described = key == "concrete.age" or (key.endswith("_depth") and residual_fit(case))
         # The beam left as it is has no seal.
-        if compared and reason == "the face is sealed":
+        if compared and reason == SEALED:
             continue
         if key in given and key not in case.defaults and not described:
             yield Caution("unused_input", f"{key} has no effect, because {reason}.")

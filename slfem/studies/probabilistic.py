@@ -6,13 +6,13 @@ from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.errors import InputError
 from slfem.marks import if_present
+from slfem.physics.variables import Variables
 from slfem.reliability.design_points import NoDesignPointError
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.methods import Settings, reliability
 from slfem.reliability.sampling import first_draws
 from slfem.reliability.variance import sobol_indices
-from slfem.studies.limit_states import Sampled
 
 _REPORTED = ("fe", "fe_1d", "simplified")
 MODEL_NAMES = {
@@ -38,10 +38,10 @@ class Reliabilities:
         return {name: found for name in _REPORTED if (found := getattr(self, name))}
 
 
-def spare_draws(sampled: Sampled) -> Array:
+def spare_draws(variables: Variables) -> Array:
     """The first of the run's own samples, for what needs them in memory."""
-    analysis = sampled.case.analysis
-    return first_draws(len(sampled.variables.names), min(analysis.samples, _SPARE), analysis.seed)
+    analysis = variables.case.analysis
+    return first_draws(len(variables.names), min(analysis.samples, _SPARE), analysis.seed)
 
 
 def settings_of(case: Case, task: str | None = None) -> Settings:

@@ -14,11 +14,10 @@ from slfem.case.schema import Case, changed
 from slfem.case.without_chloride import has_chloride
 from slfem.errors import InputError
 from slfem.marks import internal
-from slfem.reliability.estimate import Reliability, ReliabilityCurve
-from slfem.reliability.sampling import first_draws
+from slfem.reliability.estimate import Reliability, curve_of
 from slfem.studies.carbonation.front import CarbonationVariables, Front, carbonation_state, front_of
 from slfem.studies.limit_states import case_times, time_grid
-from slfem.studies.probabilistic import reliability_of
+from slfem.studies.probabilistic import reliability_of, spare_draws
 from slfem.studies.reliability_cautions import sampling_cautions
 from slfem.studies.result import Caution
 from slfem.studies.running.pictures import BAND
@@ -26,7 +25,6 @@ from slfem.studies.sizing.search import search
 
 _FINE = 1.1
 """The ratio of times, between which a crossing is interpolated to 0.1 %."""
-_SPARE = 8192
 _STRIDE, _TOLERANCE = 1.25, 0.005
 _CERTAIN = 40.0
 """Stands for an infinite β in the search."""
@@ -69,7 +67,7 @@ def carbonation_of(case: Case) -> Carbonated:
     depths = front.depth(times).T
     if variables.names:
         found = _judged(case, np.union1d(times, time_grid(times[-1], ratio=_FINE)), times)
-        drawn = front_of(case, variables.drawn(_spare(variables))).depth(times)
+        drawn = front_of(case, variables.drawn(spare_draws(variables))).depth(times)
         depths = np.vstack([depths, np.percentile(drawn, BAND, axis=1)])
     else:
         found = _certain(case, front, at_means.time_to_steel, times)
@@ -161,15 +159,10 @@ def refuse_carbonation(case: Case, command: str) -> None:
         raise InputError(f"carbonation does not go with {command}, which is for chloride. {fix}")
 
 
-def _spare(variables: CarbonationVariables) -> Array:
-    analysis = variables.case.analysis
-    return first_draws(len(variables.names), min(analysis.samples, _SPARE), analysis.seed)
-
-
 def _judged(case: Case, times: Array, shown: Array) -> Reliability:
     variables = CarbonationVariables(case)
     state = carbonation_state(variables, times)
-    return reliability_of(case, state, "carbonation", shown, _spare(variables))
+    return reliability_of(case, state, "carbonation", shown, spare_draws(variables))
 
 
 def _assured(found: Reliability) -> float:
@@ -182,8 +175,7 @@ def _certain(case: Case, front: Front, time: float | None, times: Array) -> Reli
     """One outcome, in the shape of a reliability."""
     reached = front.time_to_steel.item()
     pf, pf_at_start = float(reached < case.criteria.service_life), float(reached == 0)
-    curve = tuple(((times > reached) | (reached == 0)).astype(float).tolist())
-    no_beta = (None,) * len(times)
+    failed = ((times > reached) | (reached == 0)).astype(float)
     return Reliability(
         beta=None,
         pf=pf,
@@ -197,5 +189,5 @@ def _certain(case: Case, front: Front, time: float | None, times: Array) -> Reli
         pf_at_start=pf_at_start,
         pf_later=pf - pf_at_start,
         time_to_critical_percentiles={},
-        curve=ReliabilityCurve(tuple(times.tolist()), curve, no_beta, curve, no_beta),
+        curve=curve_of(times, failed, failed),
     )

@@ -38,7 +38,7 @@ def initiation_of(
     else:
         chloride = sampled.simplified(times)
     state = either(chloride, carbonation_state(sampled.variables, chloride.times))
-    together = reliability_of(case, state, "initiation", times, spare_draws(sampled))
+    together = reliability_of(case, state, "initiation", times, spare_draws(sampled.variables))
     models = list(found.reliability.by_model().values()) if found.reliability else []
     return _no_better(together, *models[:1], carbonation)
 

@@ -40,7 +40,7 @@ def simplified_runs(case: Case) -> bool:
 
 
 def sample_models(sampled: Sampled, times: Array) -> Findings:
-    case, z = sampled.case, probabilistic.spare_draws(sampled)
+    case, z = sampled.case, probabilistic.spare_draws(sampled.variables)
     refined = sampled.refined(times) if "fe" in case.analysis.models else None
     states = {"fe": sampled.by_engine(sampled.engine_of(refined))} if refined else {}
     if simplified_runs(case):

@@ -75,7 +75,7 @@ def sampled_trial(case: Case, model: Model, samples: int | None = None) -> Trial
         beta_interval(tally),
         index,
         (index + lowest) / 2,
-        lambda: sensitivities(state, tally, spare_draws(sampled)),
+        lambda: sensitivities(state, tally, spare_draws(sampled.variables)),
     )
 
 
