@@ -146,7 +146,7 @@ PLAIN_KEYS = {
     "migration_coefficient mix",
     "concrete": "cover bar_diameter age initial_chloride density",
     "repair": "removal_depth thickness material clearance",
-    "residual": "shape depths chloride cores sd",
+    "residual": "shape depths chloride widths detection_limits cores sd",
     "exposure": "surface_chloride convection_depth temperature temperature_coefficient back_face "
     "zone class",
     "criteria": "critical_chloride service_life target_beta",

@@ -1,15 +1,19 @@
 """The measured points of a case, core by core."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
 from slfem.case.schema import Case, Inspection, Residual
-from slfem.sheets.cores import Core
+from slfem.messages import say
+from slfem.sheets.cores import Core, unless_all_zero
 
-_Point = tuple[float, float, float]
-"""Depth, content and standard deviation."""
+POINT_KEYS = ("depths", "chloride", "widths", "detection_limits", "cores", "sd")
+"""The keys of [residual] and [[inspection]] that have an entry for each point."""
+_Point = tuple[float, float, float, float, float]
+"""Depth, content, standard deviation, width and detection limit."""
 
 
 @lru_cache(maxsize=64)
@@ -18,8 +22,9 @@ def cores_of(table: Residual | Inspection) -> tuple[Core, ...]:
 
     Points without names are one core, unless a depth is repeated. The cores are then numbered.
     """
-    sd = table.sd or [0.0] * len(table.depths)
-    points = list(zip(table.depths, table.chloride, sd, strict=True))
+    zeros = [0.0] * len(table.depths)
+    optional = table.sd or zeros, table.widths or zeros, table.detection_limits or zeros
+    points: list[_Point] = list(zip(table.depths, table.chloride, *optional, strict=True))
     groups: dict[str, list[_Point]] = defaultdict(list)
     if table.cores:
         for name, point in zip(table.cores, points, strict=True):
@@ -35,11 +40,30 @@ def inspected_cores(case: Case) -> dict[float, tuple[Core, ...]]:
     return {age: _joined([each for each in case.inspection if each.age == age]) for age in ages}
 
 
+def has_zone(case: Case) -> bool:
+    """Whether the cores of [residual] are a sample of a zone's places, and not the member itself.
+
+    A stated factor pools them into one curve. Only the zone's model can read a core through an
+    overlay, so it serves a single one too.
+    """
+    residual = case.residual
+    if residual is None or residual.factor is not None:
+        return False
+    is_overlaid = any(layer.existing and layer.age for layer in case.layer)
+    return len(cores_of(residual)) > 1 or (is_overlaid and bool(residual.per_core))
+
+
+def is_inspected_zone(case: Case) -> bool:
+    """Whether the inspections are of a zone, since there are several cores of some age."""
+    by_age = inspected_cores(case).values()
+    return bool(by_age) and (has_zone(case) or any(len(cores) > 1 for cores in by_age))
+
+
 def _joined(tables: list[Inspection]) -> tuple[Core, ...]:
     if len(tables) == 1:
         return cores_of(tables[0])
     return tuple(
-        Core(f"{number}/{core.name}", None, core.depths, core.contents, core.sd)
+        replace(core, name=f"{number}/{core.name}")
         for number, table in enumerate(tables, 1)
         for core in cores_of(table)
     )
@@ -53,14 +77,32 @@ def points_of(cores: Sequence[Core]) -> dict[str, list[float] | list[str]]:
     }
     if len(cores) > 1:
         keys["cores"] = [core.name for core in cores for _ in core.depths]
-    if any(core.sd for core in cores):
-        keys["sd"] = [sd for core in cores for sd in core.sd or [0.0] * len(core.depths)]
+    for key, field in (("widths", "widths"), ("detection_limits", "limits"), ("sd", "sd")):
+        if any(getattr(core, field) for core in cores):
+            keys[key] = [
+                value
+                for core in cores
+                for value in getattr(core, field) or [0.0] * len(core.depths)
+            ]
     return keys
 
 
+def point_conflicts(name: str, table: Residual | Inspection) -> Iterator[str]:
+    """The lists of the table `name` that do not fit its depths."""
+    for key in ("widths", "detection_limits"):
+        if (entries := getattr(table, key)) is not None and len(entries) != len(table.depths):
+            counts = {"entries": len(entries), "depths": len(table.depths)}
+            yield say("case.point_count", key=f"{name}.{key}", **counts)
+    for depth, width in zip(table.depths, table.widths or (), strict=False):
+        if width > 2 * depth + 1e-6:
+            yield say("case.width_past_surface", table=name, depth=depth, width=width)
+            break
+
+
 def _core(name: str, points: Iterable[_Point]) -> Core:
-    depths, contents, sd = zip(*sorted(points), strict=True)
-    return Core(name, None, depths, contents, sd if any(sd) else None)
+    depths, contents, *optional = zip(*sorted(points), strict=True)
+    sd, widths, limits = map(unless_all_zero, optional)
+    return Core(name, None, depths, contents, sd, None, widths, limits)
 
 
 def _unnamed(points: list[_Point]) -> list[list[_Point]]:

@@ -1,19 +1,20 @@
-"""`cover = { file = ... }`, replaced by the distribution of a cover meter's readings."""
+"""`cover = { file = ... }`, replaced by the cover meter's readings in that file."""
 
-import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from statistics import NormalDist, fmean, stdev
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from slfem.case.problems import faulty
 from slfem.case.quantity import nearest
-from slfem.case.sheet_warnings import as_sources
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
+from slfem.reliability.distributions import from_standard_normal
+from slfem.reliability.limit_state import reliability_index
+from slfem.reliability.quantity import Quantity
 from slfem.sheets.cells import choices
 from slfem.sheets.cover import read_covers
 from slfem.sheets.options import pop_options
@@ -24,49 +25,36 @@ _READING_KEYS = (
 )  # fmt: skip
 _FIELD_KEYS = ("correlation", "correlation_length")
 """Readings without positions cannot give these, so they may stand beside the file."""
-_DISTRIBUTION_KEYS = ("dist", "mean", "sd", "cov", "min", "max")
+_DISTRIBUTION_KEYS = ("dist", "mean", "sd", "cov", "min", "max", "readings")
 
 _FEW_READINGS = 10
-_TAIL = 0.05
-_Z = NormalDist().inv_cdf(1 - _TAIL)
-_GAP_ERROR = math.sqrt(_TAIL * (1 - _TAIL) / NormalDist().pdf(_Z) ** 2 - (1 + _Z**2 / 2))
-"""The standard error of the gap between the two fractiles of normal readings, in sd/√n.
-
-The large-sample variance of the readings' own fractile, less that of the efficient mean - z·sd.
-"""
-_LEAST_GAP = 2.0
-"""In mm. Readings in whole millimetres can make a smaller gap by their rounding."""
+_THIN_SHARE, _BY_CHANCE = 0.05, 0.01
 
 
-def cover_from(readings: Sequence[float]) -> dict[str, Any] | float:
-    """The cover as a case file states it: normal, with the readings' mean and sample sd, in mm.
-
-    Readings that are all equal give a plain number. Fewer than two are an InputError.
-    """
+def cover_from(readings: Sequence[float]) -> dict[str, Any]:
+    """The cover as a case file states it. Fewer than two readings are an InputError."""
     if len(readings) < 2:
         raise InputError(say("cover.too_few", count=len(readings)))
-    if min(readings) == max(readings):
-        return float(readings[0])
-    return {"dist": "normal", "mean": fmean(readings), "sd": stdev(map(float, readings))}
+    return {"readings": sorted(readings)}
 
 
-def cover_warnings(readings: Sequence[float]) -> Iterator[ResultWarning]:
-    """Warn of few readings, and of low ones that the normal of `cover_from` makes too rare."""
-    count = len(readings)
-    if count < _FEW_READINGS:
+def few_readings_warning(cover: Quantity) -> Iterator[ResultWarning]:
+    if 0 < (count := len(cover.readings)) < _FEW_READINGS:
         yield ResultWarning("few_readings", say("cover.few", count=count, least=_FEW_READINGS))
-    if count < 2:
-        return
-    sd = stdev(map(float, readings))
-    normal = fmean(readings) - _Z * sd
-    measured = float(np.quantile(readings, _TAIL, method="hazen"))
-    if normal - measured > max(_LEAST_GAP, _Z * _GAP_ERROR * sd / math.sqrt(count)):
-        message = say("cover.low_tail", measured=measured, normal=normal, lowest=min(readings))
+
+
+def unused_readings_warnings(cover: Quantity, readings: Sequence[float]) -> Iterator[ResultWarning]:
+    """Warn that a stated `cover` overrules the readings, and if it hides their thin ones."""
+    yield ResultWarning("unused_input", say("plan.readings_unused"))
+    stated = from_standard_normal(cover, reliability_index(np.array([1 - _THIN_SHARE]))).item()
+    thinner = sum(reading < stated for reading in readings)
+    if thinner and special.bdtrc(thinner - 1, len(readings), _THIN_SHARE) < _BY_CHANCE:
+        message = say("cover.low_tail", stated=stated, share=thinner / len(readings))
         yield ResultWarning("low_cover_tail", message)
 
 
 def read_cover_file(concrete: dict[str, Any], folder: Path) -> dict[str, str]:
-    """Put the file's distribution into the raw table, and return its notes and warnings."""
+    """Put the file's readings into the raw table, and return the notes on how it was read."""
     stated = concrete.get("cover")
     if not isinstance(stated, dict) or "file" not in stated:
         return {}
@@ -77,13 +65,11 @@ def read_cover_file(concrete: dict[str, Any], folder: Path) -> dict[str, str]:
         cover = cover_from(readings)
     except InputError as error:
         raise InputError(say("case.fault_within", where=COVER, fault=str(error))) from None
-    if field := {key: stated[key] for key in _FIELD_KEYS if key in stated}:
-        cover = (cover if isinstance(cover, dict) else {"mean": cover, "sd": 0.0}) | field
-    concrete["cover"] = cover
+    concrete["cover"] = cover | {key: stated[key] for key in _FIELD_KEYS if key in stated}
     source = say(
         "cover.source", count=len(readings), name=name, low=min(readings), high=max(readings)
     )
-    return {COVER: " ".join((source, *notes))} | as_sources(COVER, cover_warnings(readings))
+    return {COVER: " ".join((source, *notes))}
 
 
 def _check_keys(stated: dict[str, Any]) -> None:

@@ -166,7 +166,7 @@ def as_filled_in(case: Case) -> dict[str, str]:
         raw = {name: dict(document[name]) for name in tables_of(case)}
         for path, value in values.items():
             table, key = path.split(".")
-            raw[table].pop(key)
+            raw[table].pop(key, None)
             if key in bare:
                 raw[table][key] = value.mean
         if not bare and case.exposure.temperature.is_random:  # The default of b_e depends on that.
@@ -190,7 +190,7 @@ def keys_from_preset(sources: dict[str, str], name: str) -> set[str]:
 def has_scatter(raw: object) -> bool:
     """Whether a raw value states its own scatter, even one of 0."""
     return isinstance(raw, dict) and (
-        bool(raw.keys() & {"sd", "cov"}) or raw.get("dist") in ("uniform", "beta")
+        bool(raw.keys() & {"sd", "cov", "readings"}) or raw.get("dist") in ("uniform", "beta")
     )
 
 

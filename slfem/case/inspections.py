@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from slfem.case.cores import cores_of, points_of
+from slfem.case.cores import POINT_KEYS, cores_of, points_of
 from slfem.case.schema import MAX_DEPTHS, Inspection
 from slfem.case.sheet_warnings import pooled_zones
 from slfem.errors import InputError
@@ -49,7 +49,7 @@ def completed(
     warnings: list[ResultWarning] = []
     if "file" in raw:
         name = raw.pop("file")
-        if not isinstance(name, str) or raw.keys() & {"depths", "chloride", "cores"}:
+        if not isinstance(name, str) or (raw.keys() - {"sd"}) & {*POINT_KEYS}:
             raise InputError(say("case.inspection_file_or_points"))
         options = pop_options(raw)
         sheet = read_cores(folder / name, basis, options)

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from slfem.case import problems, rules, schema, without_chloride
 from slfem.case.compatibility import option_conflicts
+from slfem.case.cores import point_conflicts
 from slfem.case.cover_file import read_cover_file
 from slfem.case.data_sheets import resolve_data_sheets
 from slfem.case.defaults import Defaults, sound_number
@@ -26,6 +27,7 @@ from slfem.units.conversion import ChlorideBasis, ChlorideUnit
 
 _MAX_TITLE = 500
 _MAX_PROBLEMS = 40
+_GIVING_A_COEFFICIENT = {"diffusion_coefficient", "migration_coefficient", "mix", "material"}
 
 
 def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Case:
@@ -69,14 +71,12 @@ def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Cas
         unread.append("concrete")  # The schema would only add that a cover has no key "file".
     if isinstance(mesh := raw.get("section", {}).get("file"), str):
         raw["section"]["file"] = str((folder / mesh).absolute())
+    # Also where the sheet could not be read: it is the sheet that needs mending then.
+    if "residual" in document or document.get("inspection"):
+        sources |= _leave_coefficients_to_cores(raw)
     defaults = Defaults(raw, has_chloride=has_chloride).fill() | sources
     if has_chloride:
         found.extend(resolve_data_sheets(raw, defaults))
-    # Also where the sheet could not be read: it is the sheet that needs mending then.
-    has_cores = "residual" in document or document.get("inspection")
-    if has_cores and "age" in concrete and "diffusion_coefficient" not in concrete:
-        concrete["diffusion_coefficient"] = kinds.COEFFICIENT.low
-        defaults["concrete.diffusion_coefficient"] = say("defaults.coefficient_from_cores")
     tables: dict[str, Any] = {}
     for table, keys in raw.items():
         if table in unread:
@@ -105,6 +105,23 @@ def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Cas
     if not has_chloride:
         return Case.model_construct(**tables)
     return ChlorideCase.model_construct(chloride_unit=basis.unit, **tables)
+
+
+def _leave_coefficients_to_cores(raw: dict[str, Any]) -> dict[str, str]:
+    """Put a placeholder for each coefficient that is left out of a cored material with an age.
+
+    Such a coefficient holds at that age, so the material gets credit for it by default.
+    """
+    sources: dict[str, str] = {}
+    for name, table in raw.items():
+        is_cored = name == "concrete" or (table_of(name) == "layer" and table.get("existing"))
+        if is_cored and "age" in table and not table.keys() & _GIVING_A_COEFFICIENT:
+            table["diffusion_coefficient"] = kinds.COEFFICIENT.low
+            sources[f"{name}.diffusion_coefficient"] = say("defaults.coefficient_from_cores")
+    if sources and "age" in raw.get("concrete", ()) and "credit_age" not in raw.get("analysis", ()):
+        raw.get("analysis", {})["credit_age"] = True
+        sources["analysis.credit_age"] = say("defaults.credit_with_cores")
+    return sources
 
 
 def _repeated(document: dict[str, Any], found: list[str]) -> dict[str, Any]:
@@ -139,7 +156,9 @@ def _inspections(
             sources |= as_sources(name, warnings)
             for table in tables:
                 sound.append(Inspection.model_validate(table, context=basis))
-                if conflict := inspection_conflict(sound[-1]):
+                if faults := list(point_conflicts(name, sound[-1])):
+                    found.extend(faults)
+                elif conflict := inspection_conflict(sound[-1]):
                     found.append(say("case.table_fault", table=name, fault=conflict))
                 if notes:
                     sources[f"inspection[{len(sound)}]"] = notes

@@ -94,6 +94,7 @@ class Layer(Applied):
 
     thickness: Annotated[Quantity, Random(kinds.LENGTH)]
     existing: bool = False
+    age: _Duration = None
 
 
 class Stage(Applied):
@@ -103,6 +104,7 @@ class Stage(Applied):
     sealed: bool | None = None
     surface_chloride: Annotated[Quantity | None, Random(kinds.CHLORIDE)] = None
     coating_resistance: Annotated[Quantity | None, Random(kinds.RESISTANCE)] = None
+    coating_permeance: Annotated[float | None, Fixed(kinds.PERMEANCE)] = None
     coating_film: CoatingFilm | None = None
     coating_test: CoatingTest | None = None
     coating_life: _Duration = None

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from slfem.messages import Sentence, say
 from slfem.reliability.quantity import Quantity
 from slfem.units.conversion import ChlorideBasis
-from slfem.units.kinds import SHARE, TEMPERATURE, Kind, metres_fix
+from slfem.units.kinds import COVER, SHARE, TEMPERATURE, Kind, metres_fix
 
 DISTRIBUTIONS = ("normal", "lognormal", "beta", "uniform", "gumbel")
 CORRELATIONS = ("exponential", "gaussian")
@@ -16,6 +16,9 @@ _NUMBERS = ("mean", "sd", "cov", "min", "max")
 _KEYS = ("dist", *_NUMBERS, "correlation", "correlation_length")
 _CORRELATION_LENGTH = Kind("mm", 50, 1e7, likely_fix=metres_fix)
 _COV = replace(SHARE, high=3)
+_READING = replace(COVER, low=0)
+"""0 is an exposed bar."""
+MAX_READINGS = 200_000
 
 
 def nearest(word: object, known: Iterable[str]) -> Sentence:
@@ -30,9 +33,10 @@ def read_quantity(raw: object, kind: Kind, basis: ChlorideBasis) -> Quantity:
     """A number, a string with a unit, or a table with a distribution."""
     if not isinstance(raw, Mapping):
         return Quantity(kind.read(raw, basis))
+    known = (*_KEYS, "readings") if kind is COVER else _KEYS
     for key in raw:
-        if key not in _KEYS:
-            raise ValueError(say("value.unknown_key", key=key, fix=nearest(key, _KEYS)))
+        if key not in known:
+            raise ValueError(say("value.unknown_key", key=key, fix=nearest(key, known)))
     dist = raw.get("dist", "normal")
     if dist not in DISTRIBUTIONS:
         raise ValueError(say("value.unknown_distribution", fix=nearest(dist, DISTRIBUTIONS)))
@@ -43,7 +47,10 @@ def read_quantity(raw: object, kind: Kind, basis: ChlorideBasis) -> Quantity:
         raise ValueError(say("value.cov_of_temperature"))
     if "min" in parts and "max" in parts and parts["min"] >= parts["max"]:
         raise ValueError(say("value.min_not_below_max"))
-    quantity = _uniform(parts) if dist == "uniform" else _from_moments(dist, parts)
+    if "readings" in raw:
+        quantity = _from_readings(raw, parts, basis)
+    else:
+        quantity = _uniform(parts) if dist == "uniform" else _from_moments(dist, parts)
     kind.read(quantity.mean, basis)
     if quantity.sd > kind.most(basis):
         raise ValueError(say("value.sd_too_large", unit=kind.label(basis)))
@@ -77,6 +84,24 @@ def _read_part(key: str, raw: object, kind: Kind, basis: ChlorideBasis) -> float
     except ValueError as error:
         raise ValueError(say("value.faulty_part", key=key, fault=error.args[0])) from None
     return number
+
+
+def _from_readings(
+    raw: Mapping[str, object], parts: dict[str, float], basis: ChlorideBasis
+) -> Quantity:
+    """A cover from its readings. A sweep may move them to another mean or sd, or fit a `dist`."""
+    listed = raw["readings"]
+    if not isinstance(listed, list | tuple) or not 2 <= len(listed) <= MAX_READINGS:
+        raise ValueError(say("cover.not_readings", limit=MAX_READINGS))
+    own = Quantity.from_readings(_read_part("readings", each, _READING, basis) for each in listed)
+    mean = parts.get("mean", own.mean)
+    sd = parts["cov"] * mean if "cov" in parts else parts.get("sd", own.sd)
+    if raw.keys() & {"dist", "min", "max"}:
+        dist, moments = str(raw.get("dist", "normal")), {"mean": mean, "sd": sd}
+        return _uniform(moments) if dist == "uniform" else _from_moments(dist, parts | moments)
+    if sd == 0 and parts.keys() & {"sd", "cov"}:
+        return Quantity(mean)
+    return own.with_readings_moved(mean, sd) if parts else own
 
 
 def _uniform(parts: dict[str, float]) -> Quantity:

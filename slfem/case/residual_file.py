@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from slfem.case.cores import points_of
+from slfem.case.cores import POINT_KEYS, points_of
 from slfem.case.problems import as_toml
 from slfem.case.quantity import read_quantity
 from slfem.case.sheet_warnings import as_sources, pooled_zones
@@ -30,7 +30,7 @@ def read_residual_file(
     shown = f"residual.file = {as_toml(name)}"
     if not isinstance(name, str):
         raise InputError(say("case.file_not_a_name", file=shown))
-    if residual.keys() & {"depths", "chloride", "cores", "sd"}:
+    if residual.keys() & POINT_KEYS:
         raise InputError(say("case.file_and_points", file=shown))
     try:
         options = pop_options(residual)

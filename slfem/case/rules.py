@@ -10,6 +10,7 @@ from typing import Any
 
 from slfem.case.carbonation_table import carbonation_conflicts
 from slfem.case.compatibility import Tables, option_keys
+from slfem.case.cores import point_conflicts
 from slfem.case.extensions import is_ever_exposed
 from slfem.case.materials import MATERIAL_KEYS, Applied, Concrete, Layer, Stage
 from slfem.case.problems import missing
@@ -94,6 +95,7 @@ def _residual(residual: Residual) -> Iterator[str]:
     for key in ("chloride", "cores", "sd"):
         if (entries := getattr(residual, key)) is not None and len(entries) != len(depths):
             yield say(f"case.residual_count_{key}", entries=len(entries), depths=len(depths))
+    yield from point_conflicts("residual", residual)
     if 0 < max(depths) < 1:
         yield say("case.residual_in_metres", depth=max(depths))
 
@@ -122,6 +124,8 @@ def _applied(name: str, table: Applied) -> Iterator[str]:
             yield missing(f"{name}.{key}")
     if isinstance(table, Layer) and (table.removal_depth or not table.has_layer):
         yield say("case.layer_without_thickness", table=name)
+    if isinstance(table, Layer) and table.age and not table.existing:
+        yield say("case.age_of_new_layer", table=name)
     if isinstance(table, Stage):
         if not table.has_layer and (keys := [key for key in MATERIAL_KEYS if getattr(table, key)]):
             yield say("case.material_without_layer", table=name, key=keys[0])
@@ -158,6 +162,9 @@ def _geometry(concrete: Concrete, tables: Tables) -> Iterator[str]:
         yield say("case.layers_fill_member", thickness=depth)
     if any(outer.existing and not inner.existing for outer, inner in pairwise(layers)):
         yield say("case.layers_out_of_order")
+    oldest = max((layer.age or 0 for layer in layers), default=0)
+    if concrete.age and oldest >= concrete.age.mean > 0:
+        yield say("case.layer_as_old", age=oldest, concrete=concrete.age.mean)
     for name, table in tables.items():
         if table_of(name) not in ("repair", "layer", "stage") or getattr(table, "existing", False):
             continue

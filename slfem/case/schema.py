@@ -38,7 +38,11 @@ MIN_SAMPLES = 64
 
 Model = Literal["fe", "simplified"]
 _Models = Annotated[tuple[Model, ...], BeforeValidator(listed), Field(min_length=1)]
-_PerCore = Literal["diffusion_coefficient", "surface_chloride"]
+_PerCore = Literal[
+    "diffusion_coefficient", "surface_chloride", "convection_depth", "layer_coefficient"
+]
+_Widths = Annotated[tuple[float, ...] | None, Series(kinds.DEPTH, MAX_POINTS)]
+_Limits = Annotated[tuple[float, ...] | None, Series(kinds.CHLORIDE, MAX_POINTS)]
 _ExposureClass = Annotated[str | None, Preset(presets.EXPOSURE_CLASSES)]
 _Factor = Annotated[float | None, Fixed(kinds.FACTOR)]
 
@@ -49,17 +53,12 @@ class Residual(Table):
     shape: Literal["measured", "fit", "interpolate"]
     depths: Annotated[tuple[float, ...], Series(kinds.DEPTH, MAX_POINTS)]
     chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
+    widths: _Widths = None
+    detection_limits: _Limits = None
     cores: Annotated[tuple[str, ...] | None, BeforeValidator(names)] = None
     sd: Annotated[tuple[float, ...] | None, Series(kinds.CHLORIDE, MAX_POINTS)] = None
     factor: Annotated[Quantity | None, Random(kinds.FACTOR)] = None
     per_core: Annotated[tuple[_PerCore, ...] | None, BeforeValidator(listed)] = None
-
-
-PER_CORE = {
-    "diffusion_coefficient": "concrete.diffusion_coefficient",
-    "surface_chloride": "exposure.surface_chloride",
-}
-"""The values that may vary from core to core, in proportion to what each core shows."""
 
 
 class RemovalRule(Table):
@@ -120,6 +119,8 @@ class Inspection(Table):
     age: Annotated[float, Fixed(kinds.DURATION)]
     depths: Annotated[tuple[float, ...], Series(kinds.DEPTH, MAX_POINTS)]
     chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
+    widths: _Widths = None
+    detection_limits: _Limits = None
     cores: Annotated[tuple[str, ...] | None, BeforeValidator(names)] = None
     sd: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
     model_error: Annotated[float, Fixed(kinds.SHARE)]
@@ -302,6 +303,9 @@ def stated(case: Case) -> dict[str, Any]:
     """The tables as a case file would state them."""
     left_out = {"defaults", *(name for name in ("inspection", *ARRAYS) if not getattr(case, name))}
     tables = case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude=left_out)
+    for stage in tables.get("stage", ()):
+        if "coating_permeance" in stage:  # It gives the resistance anew.
+            del stage["coating_resistance"]
     exposure = tables.get("exposure", {})
     if "class" in exposure or "zone" in exposure:
         # A bare number would take the preset's scatter when it is read again.
@@ -312,6 +316,24 @@ def stated(case: Case) -> dict[str, Any]:
             if isinstance(table.get(key), float):
                 table[key] = {"mean": table[key], "sd": 0.0}
     return tables
+
+
+def keys_from_cores(case: Case) -> dict[str, str]:
+    """The keys whose values cores can give, by their names in `residual.per_core`."""
+    keys = {
+        "diffusion_coefficient": "concrete.diffusion_coefficient",
+        "surface_chloride": "exposure.surface_chloride",
+        "convection_depth": "exposure.convection_depth",
+    }
+    overlays = (f"layer[{n}]" for n, layer in enumerate(case.layer, 1) if layer.existing)
+    overlay = next(overlays, None)
+    return keys | ({"layer_coefficient": f"{overlay}.diffusion_coefficient"} if overlay else {})
+
+
+def per_core_keys(case: Case) -> dict[str, str]:
+    """Those of `keys_from_cores` whose values differ from place to place."""
+    names = (case.residual and case.residual.per_core) or ()
+    return {name: key for name, key in keys_from_cores(case).items() if name in names}
 
 
 def bar_diameter_of(case: Case) -> float | None:

@@ -1,37 +1,35 @@
 """From a coating's data sheet to its resistance, as a thickness of the material beneath it."""
 
-from dataclasses import replace
-
+from slfem.case.cores import has_zone, is_inspected_zone
 from slfem.case.materials import Stage
 from slfem.case.schema import ChlorideCase, changed, tables_of
 from slfem.errors import InputError
 from slfem.messages import Sentence, say
+from slfem.models.permeance import end_of_use, rate_beneath
 from slfem.models.variables import Variables
 from slfem.physics.coating_uptake import resistance_from_uptake
-from slfem.physics.timeline import leg_edges, legs
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
 from slfem.units.conversion import MM2_PER_YEAR
 
-_LAST_SHARE = 1e-3
-"""The share of a leg over which the rate at its end is taken."""
-
 
 def with_coating_resistances(case: ChlorideCase) -> ChlorideCase:
-    """The case with a `coating_resistance` in place of each `coating_film` and `coating_test`.
+    """The case with a `coating_resistance` at the means for each coating that has a data sheet.
 
-    In the model, a coating passes (dτ/dt) / R and so tightens as the material beneath it ages. A
-    real one does not. R is therefore set by the lowest rate, that at the end of the coating's use.
+    In a zone the coating keeps its permeance too, since the concrete differs from place to place.
     """
     for number, stage in enumerate(case.stage, 1):
-        if not (stage.coating_film or stage.coating_test):
+        if not (stage.coating_permeance or stage.coating_film or stage.coating_test):
             continue
-        name, end = f"stage[{number}]", _end_of_use(case, stage)
+        name, end = f"stage[{number}]", end_of_use(case, stage)
         beneath, rate = _rate_beneath(case, end)
         _check_beneath(case, name, beneath)
         permeance, source = _permeance(stage, beneath, end)
         resistance = Quantity(min(rate / permeance, kinds.RESISTANCE.high))
-        values = {"coating_resistance": resistance, "coating_film": None, "coating_test": None}
+        values: dict[str, Quantity | float | None] = {"coating_resistance": resistance}
+        if has_zone(case) or is_inspected_zone(case):
+            values["coating_permeance"] = permeance
+        values |= {"coating_film": None, "coating_test": None}
         case = changed(case, {f"{name}.{key}": value for key, value in values.items()})
         defaults = case.defaults | {f"{name}.coating_resistance": source}
         case = case.model_copy(update={"defaults": defaults})
@@ -43,7 +41,7 @@ def with_same_permeance(case: ChlorideCase, converted_for: ChlorideCase) -> Chlo
     for number, stage in enumerate(case.stage, 1):
         key = f"stage[{number}].coating_resistance"
         if stage.coating_resistance and key in case.defaults:
-            end = _end_of_use(case, stage)
+            end = end_of_use(case, stage)
             ratio = _rate_beneath(case, end)[1] / _rate_beneath(converted_for, end)[1]
             case = changed(case, {key: Quantity(ratio * stage.coating_resistance.mean)})
     return case
@@ -68,6 +66,8 @@ def _check_beneath(case: ChlorideCase, name: str, beneath: str) -> None:
 
 def _permeance(stage: Stage, beneath: str, end: float) -> tuple[float, Sentence]:
     """The flux over the difference in content, in mm/year, and where it is from."""
+    if permeance := stage.coating_permeance:
+        return permeance, say("materials.permeance", beneath=beneath, end=end, permeance=permeance)
     if film := stage.coating_film:
         source = say("materials.film", beneath=beneath, end=end, **dict(film))
         return MM2_PER_YEAR * film.coefficient / film.thickness, source
@@ -78,21 +78,6 @@ def _permeance(stage: Stage, beneath: str, end: float) -> tuple[float, Sentence]
     return rate / resistance, say("materials.uptake", beneath=beneath, end=end, **dict(test))
 
 
-def _end_of_use(case: ChlorideCase, stage: Stage) -> float:
-    """When the coating is gone or replaced, or else when the service life ends."""
-    ends = [case.criteria.service_life, case.analysis.horizon]
-    ends += [each.start for each in case.stage if each.is_repair or each.coating_resistance]
-    if stage.coating_life and not stage.coating_renewed_every:
-        ends.append(stage.start + stage.coating_life)
-    return min(end for end in ends if end > stage.start)
-
-
 def _rate_beneath(case: ChlorideCase, time: float) -> tuple[str, float]:
-    """The outermost material just before that time, and its yearly mean dτ/dt at the means."""
-    member = Variables(case).mean_member()
-    *_, leg = legs(member, leg_edges(member, time))
-    names = [*(layer.name for layer in leg.member.layers), "concrete"]
-    outermost = int(leg.member.outermost[0])
-    clock, step = replace(leg.member.clocks[outermost], seasons=None), _LAST_SHARE * leg.years
-    gain = clock.tau(leg.years + step) - clock.tau(leg.years)
-    return names[outermost], float(gain[0]) / step
+    beneath, rates = rate_beneath(Variables(case).mean_member(), time)
+    return beneath, rates.item()

@@ -1,66 +1,119 @@
-"""What a case leaves out and its cores give: the residual profile, C_s and the coefficient."""
+"""What a case leaves out and its cores give: the residual profile, C_s, Δx and the coefficients."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from slfem.case import presets
-from slfem.case.cores import cores_of, inspected_cores, points_of
+from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone, points_of
 from slfem.case.extensions import beyond_thesis, is_ever_exposed
 from slfem.case.schema import (
-    PER_CORE,
     ChlorideCase,
     Residual,
     basis_of,
     changed,
     earlier_inspections,
+    keys_from_cores,
     quantities,
+    start_age,
+    tables_of,
 )
 from slfem.errors import InputError
 from slfem.messages import Sentence, say
+from slfem.models.cores.buried_peak import buried_peak
 from slfem.models.cores.fitted_curve import apparent_coefficient
-from slfem.models.cores.population import (
-    PLACE,
-    Population,
-    population_of,
-    residual_population,
-    samples_take_cores,
-)
+from slfem.models.cores.population import Population, by_least_squares
 from slfem.models.variables import Variables
+from slfem.models.zone.members import CONVECTION, SURFACE
+from slfem.models.zone.of_case import (
+    front_is_short_of_convection,
+    is_cored_after_repair,
+    residual_population,
+    residual_zone,
+)
+from slfem.models.zone.survey import surface_growth
 from slfem.reliability.quantity import Quantity
+from slfem.sheets.cores import Core
 from slfem.units import kinds
 
-COEFFICIENT, SURFACE = PER_CORE["diffusion_coefficient"], PER_CORE["surface_chloride"]
+COEFFICIENT = "concrete.diffusion_coefficient"
 COEFFICIENT_COV = 0.2  # Rahimi (2020), Table 2.4
 LEAST_SURFACE_COV = 0.25  # Table 2.7, under water
+_UNKNOWN_SURFACE_COV = 1.0
+"""Of a prior C_s that is taken from the very cores that are to update it, and so must say little."""
 
 
 def completed_from_cores(case: ChlorideCase) -> ChlorideCase:
-    """The case with the values that it leaves out taken from its cores.
-
-    A case that states no scatter at all gets none but that between its cores.
-    """
-    is_random = bool(set(Variables(case).names) - set(PLACE))
+    """The case with the values that it leaves out taken from its cores."""
     if earlier_inspections(case) and case.residual is None:
         case = _with_residual_of_inspection(case)
-    if is_random:
-        case = _with_scatter_of_points(case)
-    if is_derived(case, COEFFICIENT):
-        case = _with_coefficient(case, COEFFICIENT_COV if is_random else 0.0)
-    needs_surface = is_ever_exposed(case.exposure, case.stage) or earlier_inspections(case)
-    if case.exposure.surface_chloride is None and needs_surface:
-        case = _with_surface(case, is_random)
-    if case.residual and samples_take_cores(case):
-        derived = [name for name, key in PER_CORE.items() if is_derived(case, key)]
-        if added := [name for name in derived if name not in (case.residual.per_core or ())]:
-            per_core = (*(case.residual.per_core or ()), *added)
-            case = _with_defaults(case, {"residual.per_core": per_core}, say("defaults.per_core"))
-    return case
+    _check_coefficients_can_follow(case)
+    case = _with_per_core(case)
+    return _from_zone(case) if has_zone(case) else _from_one_profile(case)
 
 
 def is_derived(case: ChlorideCase, key: str) -> bool:
     """Whether the value at the key was taken from the cores."""
     code = getattr(case.defaults.get(key), "code", None)
     return code in ("defaults.coefficient_from_cores", "defaults.surface_from_cores")
+
+
+def _needs_surface(case: ChlorideCase) -> bool:
+    is_used = is_ever_exposed(case.exposure, case.stage) or earlier_inspections(case)
+    return case.exposure.surface_chloride is None and bool(is_used)
+
+
+def _with_per_core(case: ChlorideCase) -> ChlorideCase:
+    """Name what a zone's cores are to give in `residual.per_core`, where a result's `inputs` keep it.
+
+    C_s acts at Δx, so cores that give the one give the other, unless the user has chosen it.
+    """
+    if case.residual is None:
+        return case
+    is_open = CONVECTION in case.defaults and not case.exposure.zone
+    left_out = {name: is_derived(case, key) for name, key in keys_from_cores(case).items()} | {
+        "surface_chloride": _needs_surface(case),
+        "convection_depth": is_open and case.exposure.surface_chloride is None,
+    }
+    stated = case.residual.per_core or ()
+    added = [name for name, is_left_out in left_out.items() if is_left_out and name not in stated]
+    marked = _with_defaults(
+        case, {"residual.per_core": (*stated, *added)}, say("defaults.per_core")
+    )
+    return marked if added and has_zone(marked) else case
+
+
+def _from_zone(case: ChlorideCase) -> ChlorideCase:
+    """Take the values of the zone's mean place. The places give them all their scatter."""
+    zone = residual_zone(case)
+    assert zone and case.residual
+    mean, count = zone.mean_place, len(zone.survey.cores)
+    source = say("defaults.surface_from_cores", count=count)
+    if "convection_depth" in (case.residual.per_core or ()) and CONVECTION in case.defaults:
+        depth = round(mean.convection_depth.item(), 1)
+        case = _with_defaults(case, {CONVECTION: Quantity(depth)}, say("defaults.from_zone"))
+    if _needs_surface(case):
+        case = _with_defaults(case, {SURFACE: Quantity(mean.surface.item())}, source)
+    keys = [key for name, key in keys_from_cores(case).items() if name.endswith("coefficient")]
+    for key, length in zip(keys, mean.lengths[:, 0].tolist(), strict=True):
+        if is_derived(case, key):
+            case = _with_coefficient(case, key, length, 0.0)
+    return case
+
+
+def _from_one_profile(case: ChlorideCase) -> ChlorideCase:
+    """Take the values of the fit, with the usual scatter unless the case states none at all."""
+    is_random = bool(Variables(case).names)
+    if is_random:
+        case = _with_scatter_of_points(case)
+    if is_derived(case, COEFFICIENT):
+        if (lengths := residual_population(case).lengths) is None:
+            raise InputError(say("cores.no_fit", key=COEFFICIENT))
+        length, cov = math.sqrt((lengths**2).mean()), COEFFICIENT_COV if is_random else 0.0
+        case = _with_coefficient(case, COEFFICIENT, length, cov)
+    return _with_surface(case, is_random) if _needs_surface(case) else case
 
 
 def _with_defaults(case: ChlorideCase, values: dict[str, Any], source: Sentence) -> ChlorideCase:
@@ -92,43 +145,68 @@ def _with_scatter_of_points(case: ChlorideCase) -> ChlorideCase:
     return _with_defaults(case, {"residual.factor": factor}, say("defaults.factor_from_sd"))
 
 
-def _with_coefficient(case: ChlorideCase, cov: float) -> ChlorideCase:
-    """Take the apparent coefficient of the cores, which holds at their age and at the site."""
-    concrete = case.concrete
-    assert concrete.age
-    age = concrete.age.mean
-    if case.residual is None:
-        raise InputError(say("cores.coefficient_without_residual"))
-    if concrete.reference_age or concrete.reference_temperature is not None:
-        raise InputError(say("cores.reference_without_coefficient"))
-    if not kinds.REFERENCE_AGE.low <= age <= kinds.REFERENCE_AGE.high:
-        raise InputError(say("cores.coefficient_without_age", age=age))
-    # These act only from t = 0 on, or are averaged in a coefficient measured at the site.
-    allowed = ("repair", "stage", "[[stage", "exposure.monthly_temperature")
-    if keys := [key for key in beyond_thesis(case) if not key.startswith(allowed)]:
-        raise InputError(say("cores.coefficient_not_apparent", key=keys[0]))
-    if (lengths := residual_population(case).lengths) is None:
-        raise InputError(say("cores.no_fit", key=COEFFICIENT))
-    mean = apparent_coefficient(math.sqrt((lengths**2).mean()), age)
+def _check_coefficients_can_follow(case: ChlorideCase) -> None:
+    """Raise InputError where cores are to give or update a coefficient, but cannot."""
+    if is_inspected_zone(case) and not is_cored_after_repair(case):
+        cores = [core for own in inspected_cores(case).values() for core in own]
+        _check_no_buried_peak(case, cores, "cores.buried_peak_in_inspection")
+    for key in (key for key in keys_from_cores(case).values() if is_derived(case, key)):
+        table = tables_of(case)[key.partition(".")[0]]
+        age = case.concrete.age.mean if case.concrete.age else 0.0
+        if case.residual is None:
+            raise InputError(say("cores.coefficient_without_residual"))
+        if table.reference_age or table.reference_temperature is not None:
+            raise InputError(say("cores.reference_without_coefficient", key=key))
+        if not kinds.REFERENCE_AGE.low <= age <= kinds.REFERENCE_AGE.high:
+            raise InputError(say("cores.coefficient_without_age", key=key, age=age))
+        existing = [layer for layer in case.layer if layer.existing]
+        if not existing:
+            _check_no_buried_peak(case, cores_of(case.residual), "cores.buried_peak")
+        elif len(existing) > 1 or not existing[0].age or case.residual.factor:
+            raise InputError(say("cores.coefficient_under_layers", key=key))
+        # These act only from t = 0 on, or are averaged in a coefficient measured at the site.
+        on_top = (f"layer[{n}]" for n, layer in enumerate(case.layer, 1) if not layer.existing)
+        allowed = ("repair", "stage", "[[", "exposure.monthly_temperature", *on_top)
+        for other in beyond_thesis(case):
+            if not (other.startswith(allowed) or other.endswith("binder_content")):
+                raise InputError(say("cores.coefficient_not_apparent", key=key, other=other))
+
+
+def _check_no_buried_peak(case: ChlorideCase, cores: Sequence[Core], question: str) -> None:
+    unit, zone = basis_of(case).usual_binder_percent, case.exposure.convection_depth.mean
+    if (depth := buried_peak(cores, unit, zone)) is not None:
+        raise InputError(say(question, depth=depth))
+
+
+def _with_coefficient(case: ChlorideCase, key: str, length: float, cov: float) -> ChlorideCase:
+    """Take the apparent coefficient for the `length` 2√τ. It holds at that age and at the site."""
+    name = key.partition(".")[0]
+    age = start_age(case) if name == "concrete" else tables_of(case)[name].age
+    mean = apparent_coefficient(length, age)
     if not kinds.COEFFICIENT.low <= mean <= kinds.COEFFICIENT.high:
-        raise InputError(say("cores.coefficient_out_of_range", coefficient=mean))
-    case = changed(case, {COEFFICIENT: Quantity(mean, cov * mean, cov=cov)})
-    where = {"concrete.reference_age": age, "concrete.reference_temperature": "site"}
+        raise InputError(say("cores.coefficient_out_of_range", key=key, coefficient=mean))
+    case = changed(case, {key: Quantity(mean, cov * mean, cov=cov)})
+    where = {f"{name}.reference_age": age, f"{name}.reference_temperature": "site"}
     return _with_defaults(case, where, say("defaults.where_measured"))
 
 
 def _with_surface(case: ChlorideCase, is_random: bool) -> ChlorideCase:
-    """Take C_s from the cores. The scatter between them counts towards its least scatter."""
+    """Take C_s from the fit, with the rise that young concrete has yet to show."""
     population = measured_population(case)
     if population is None or population.lengths is None:
         raise InputError(say("cores.no_fit", key=SURFACE))
-    mean, cov = float(population.surfaces.mean()), LEAST_SURFACE_COV
-    if samples_take_cores(case):
-        between = population.surfaces.std(ddof=1) / mean
-        cov = math.sqrt(max(cov**2 - between**2, 0))
+    surfaces = population.surfaces
+    if front_is_short_of_convection(case, population.cores):
+        # The content at Δx is then still rising, towards that at the face.
+        from_face = by_least_squares(changed(case, {CONVECTION: Quantity(0.0)}), population.cores)
+        surfaces = np.maximum(surfaces, from_face.surfaces)
+    age = start_age(case) if case.residual else max(each.age for each in case.inspection)
+    mean, cov = float(surfaces.mean() * np.exp(surface_growth(age))), LEAST_SURFACE_COV
+    if is_inspected_zone(case):
+        is_random, cov = True, _UNKNOWN_SURFACE_COV
     elif name := case.exposure.exposure_class:
         cov = presets.EXPOSURE_CLASSES[name].surface_cov
-    surface = Quantity(mean, cov * mean, "lognormal", cov) if is_random and cov else Quantity(mean)
+    surface = Quantity(mean, cov * mean, "lognormal", cov) if is_random else Quantity(mean)
     source = say("defaults.surface_from_cores", count=len(population.cores))
     return _with_defaults(case, {SURFACE: surface}, source)
 
@@ -138,7 +216,7 @@ def measured_population(case: ChlorideCase) -> Population | None:
     if case.residual:
         return residual_population(case)
     inspected = list(inspected_cores(case).values())
-    return population_of(case, inspected[-1]) if inspected else None
+    return by_least_squares(case, inspected[-1]) if inspected else None
 
 
 def with_stage_scatter(case: ChlorideCase) -> ChlorideCase:

@@ -7,17 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from slfem.arrays import Array, Numbers
-from slfem.case import materials
 from slfem.case.inline_tables import Binding
-from slfem.case.schema import ChlorideCase, basis_of
-from slfem.errors import InputError
-from slfem.messages import say
-from slfem.models.cores.population import CORE, residual_population, samples_take_cores
+from slfem.case.schema import ChlorideCase, tables_of
 from slfem.physics.ageing import REFERENCE_TIME, Clock, reference_coefficient, temperature_factor
 from slfem.physics.binding import Isotherm
-from slfem.physics.erfc_fit import ErfcFit, UnfitProfileError, fit_erfc
 from slfem.physics.member import Layer, Member, Stage
-from slfem.physics.residual import ErfcProfile, Profile, UniformProfile
+from slfem.physics.residual import Profile
 from slfem.physics.seasons import Seasons
 from slfem.physics.surface import BuildUp, Coating
 from slfem.physics.timeline import with_stage
@@ -25,6 +20,29 @@ from slfem.units import kinds
 from slfem.units.conversion import MM2_PER_YEAR
 
 Values = dict[str, Array]
+
+# Where a draw stops being physical. Every other value must not be negative.
+_LIMITS = {
+    "diffusion_coefficient": (kinds.COEFFICIENT.low / 100, math.inf),
+    "ageing_exponent": (0.0, 0.999),
+    "measured_water_binder_ratio": (0.0, 0.95),
+    "water_binder_ratio": (0.0, 0.95),
+    "temperature": (-100.0, 200.0),
+    "age": (1e-9, math.inf),
+    "bond_factor": (0.0, 1.0),
+    "initial_loss": (0.0, 1.0),
+    "environment_factor": (1e-4, math.inf),
+}
+
+
+def physical_range(key: str) -> tuple[float, float]:
+    return _LIMITS.get(key.rpartition(".")[2], (0.0, math.inf))
+
+
+def in_range(key: str, values: Array) -> Array:
+    low, high = physical_range(key)
+    raised = np.maximum(values, low)
+    return raised if high == math.inf else np.minimum(raised, high, out=raised)
 
 
 def environment_factors(case: ChlorideCase, values: Values) -> Array:
@@ -50,19 +68,18 @@ class Builder:
     case: ChlorideCase
     values: Values
 
-    def member(self) -> Member:
+    def member(self, residual: Profile) -> Member:
         case, values = self.case, self.values
         layers = [
-            (self._layer(f"layer[{n}]", each), each.existing)
-            for n, each in enumerate(case.layer, 1)
+            (self.layer(f"layer[{n}]"), each.existing) for n, each in enumerate(case.layer, 1)
         ]
         existing = tuple(replace(layer, salted=True) for layer, exists in layers if exists)
         age = values["concrete.age"] if case.analysis.credit_age else None
         surface, cover = values.get("exposure.surface_chloride"), values["concrete.cover"]
         member = Member(
             layers=existing,
-            concrete=replace(self._clock("concrete", case.concrete), age=age),
-            residual=residual_profile(case, values),
+            concrete=replace(self.clock("concrete"), age=age),
+            residual=residual,
             cover=cover,
             removal=sum((layer.thickness for layer in existing), np.zeros_like(cover)),
             surface=None if case.exposure.sealed else surface,
@@ -77,7 +94,7 @@ class Builder:
             crack_conductance=_crack_conductance(values),
         )
         if case.repair:
-            layer = self._layer("repair", case.repair) if case.repair.has_layer else None
+            layer = self.layer("repair") if case.repair.has_layer else None
             cut = values["repair.removal_depth"]
             member = with_stage(member, Stage(0, cut, layer, member.surface, member.back_surface))
         on_top = tuple(layer for layer, exists in layers if not exists)
@@ -90,10 +107,10 @@ class Builder:
     def _k_e(self) -> Array:
         return environment_factors(self.case, self.values)
 
-    def _clock(
-        self, name: str, table: materials.Concrete | materials.Applied, start: float = 0.0
-    ) -> Clock:
-        """The transformed time τ(t) of a material that is placed at `start`."""
+    def clock(self, name: str) -> Clock:
+        """The diffusion time τ(t) of the material in the table `name`, from when it was placed."""
+        table = tables_of(self.case)[name]
+        start = getattr(table, "start", 0.0)
         yearly, exponent = self._k_e.mean(axis=0), self.values[f"{name}.ageing_exponent"]
         coefficient = self.values[f"{name}.diffusion_coefficient"]
         if table.reference_age or table.reference_temperature is not None:
@@ -117,11 +134,14 @@ class Builder:
             return np.asarray(self._k_e.mean(axis=0))
         return temperature_factor(temperature, self.values["exposure.temperature_coefficient"])
 
-    def _layer(self, name: str, table: materials.Applied, start: float = 0.0) -> Layer:
+    def layer(self, name: str) -> Layer:
+        table, clock = tables_of(self.case)[name], self.clock(name)
         own, old = table.binder_content, self.case.concrete.binder_content
+        if getattr(table, "age", None) and self.case.analysis.credit_age:
+            clock = replace(clock, age=np.full_like(clock.exponent, table.age))
         return Layer(
             layer_thickness(self.values, name),
-            self._clock(name, table, start),
+            clock,
             name=name,
             binder=own / old if own and old else 1.0,
             binding=_isotherm(table.binding),
@@ -142,7 +162,7 @@ class Builder:
                 Stage(
                     table.start,
                     self.values.get(f"{name}.removal_depth"),
-                    self._layer(name, table, table.start) if table.has_layer else None,
+                    self.layer(name) if table.has_layer else None,
                     None if sealed else surface,
                     surface if exposure.back_face == "exposed" else None,
                     coating,
@@ -174,32 +194,3 @@ def _isotherm(binding: Binding | None) -> Isotherm | None:
     if binding is None:
         return None
     return Isotherm(binding.alpha, binding.beta, binding.isotherm == "freundlich")
-
-
-def residual_fit(case: ChlorideCase) -> ErfcFit | None:
-    """The one curve through all measured points, where the case asks for that."""
-    if case.residual is None or case.residual.shape != "fit" or samples_take_cores(case):
-        return None
-    origin, background = case.exposure.convection_depth.mean, case.concrete.initial_chloride.mean
-    try:
-        fit = fit_erfc(case.residual.depths, case.residual.chloride, origin, background)
-        if fit.surface > 3 * kinds.CHLORIDE.most(basis_of(case)):
-            raise UnfitProfileError(say("case.curve_too_high", surface=fit.surface))
-    except UnfitProfileError as error:
-        raise InputError(say("case.no_fit", reason=str(error))) from None
-    return fit
-
-
-def residual_profile(case: ChlorideCase, values: Values) -> Profile:
-    """The chloride profile at t = 0. Without the draws that choose a core, several give their mean."""
-    background = values["concrete.initial_chloride"]
-    if case.residual is None:
-        return UniformProfile(background)
-    factor = values.get("residual.factor", np.ones_like(background))
-    if fit := residual_fit(case):
-        initial = case.concrete.initial_chloride.mean
-        surface = initial + factor * (fit.surface - initial)
-        return ErfcProfile(background, surface, case.exposure.convection_depth.mean, fit.length)
-    if CORE in values and samples_take_cores(case):
-        return residual_population(case).profile(values)
-    return residual_population(case).mean_profile(factor)

@@ -1,19 +1,15 @@
 """From a case and standard normal draws to members."""
 
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.case.cores import inspected_cores
 from slfem.case.correlation import mixing
 from slfem.case.extensions import is_ever_exposed
 from slfem.case.materials import MATERIAL_KEYS
 from slfem.case.schema import (
-    PER_CORE,
     Case,
     ChlorideCase,
     earlier_inspections,
@@ -24,44 +20,23 @@ from slfem.case.schema import (
     with_chloride,
 )
 from slfem.messages import Sentence, say
-from slfem.models.cores.population import (
-    CORE,
-    DEPTH_SCALE,
-    HEIGHT,
-    PLACE,
-    Population,
-    population_of,
-    residual_population,
-    samples_take_cores,
-)
-from slfem.models.member_builder import Builder, Values, environment_factors
+from slfem.models.member_builder import Builder, Values, environment_factors, in_range
+from slfem.models.permeance import resistances_by_permeance
+from slfem.models.residual_profile import residual_profile
+from slfem.models.zone.members import InspectedZone, at_surveyed_places
+from slfem.models.zone.of_case import inspected_zone, residual_zone
+from slfem.models.zone.places import CORE, PLACE, Places, Zone
 from slfem.physics.member import Member
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.quantity import Quantity
-from slfem.units import kinds
 
 CHLORIDE_TABLES = (
     "concrete", "repair", "residual", "exposure", "criteria", "layer", "stage", "section",
 )  # fmt: skip
 INITIATION_TABLES = (*CHLORIDE_TABLES, "carbonation")
-_SURFACE = "exposure.surface_chloride"
+_SURFACE, _EXPONENT = "exposure.surface_chloride", "concrete.ageing_exponent"
 _OF_AN_OPEN_FACE = (_SURFACE, "exposure.convection_depth")
 _COMMON_WIDTH = 32
-
-# Where a draw stops being physical. Every other value must not be negative.
-_LIMITS = {
-    "diffusion_coefficient": (kinds.COEFFICIENT.low / 100, math.inf),
-    "ageing_exponent": (0.0, 0.999),
-    "measured_water_binder_ratio": (0.0, 0.95),
-    "water_binder_ratio": (0.0, 0.95),
-    "temperature": (-100.0, 200.0),
-    "age": (1e-9, math.inf),
-    "bond_factor": (0.0, 1.0),
-    "initial_loss": (0.0, 1.0),
-    "environment_factor": (1e-4, math.inf),
-    HEIGHT: (-math.inf, math.inf),
-    DEPTH_SCALE: (-math.inf, math.inf),
-}
 
 
 @dataclass(frozen=True)
@@ -69,8 +44,8 @@ class Variables:
     """The values of a case. The random ones are the rows of `z`, in the order of `names`.
 
     `tables` are those whose values are drawn. The default is all that the chloride depends on.
-    Where samples take one of several cores, the draws that choose it are among the values. Once the
-    case is `updated` on its inspections, those are the cores of the last one that has several.
+    Where the samples are places of a zone, the draws that choose one are among the values. Once the
+    case is `updated`, that zone is the one that its inspections show, if they have several cores.
     """
 
     case: Case
@@ -78,31 +53,33 @@ class Variables:
     updated: bool = False
 
     @cached_property
-    def _cores_and_keys(self) -> tuple[Population, list[str]] | None:
-        """The cores of which each sample takes one, and the keys whose values vary with the core."""
-        if not isinstance(case := self.case, ChlorideCase):
+    def _residual_zone(self) -> Zone | None:
+        return residual_zone(self.case) if isinstance(self.case, ChlorideCase) else None
+
+    @cached_property
+    def inspected(self) -> InspectedZone | None:
+        if not (self.updated and isinstance(self.case, ChlorideCase)):
             return None
-        inspected = inspected_cores(case).items() if self.updated else ()
-        if several := [(age, cores) for age, cores in inspected if len(cores) > 1]:
-            age, cores = several[-1]
-            materials = ["concrete", "repair"] if age > start_age(case) else ["concrete"]
-            keys = [_SURFACE, *(f"{name}.diffusion_coefficient" for name in materials)]
-            return population_of(case, cores), keys
-        if case.residual and samples_take_cores(case):
-            keys = [PER_CORE[key] for key in case.residual.per_core or ()]
-            return residual_population(case), keys
-        return None
+        zone = inspected_zone(self.case)
+        return InspectedZone(self.case, zone) if zone else None
+
+    @property
+    def zone(self) -> Zone | None:
+        """The zone whose places the samples are, if there is one."""
+        return self.inspected.zone if self.inspected else self._residual_zone
 
     @cached_property
     def stated(self) -> dict[str, Quantity]:
         """Every value of the `tables`, fixed or random, by key."""
-        stated = (quantities(self.case) | (PLACE if self._cores_and_keys else {})).items()
+        stated = (quantities(self.case) | (self.zone.variables if self.zone else {})).items()
         return {key: value for key, value in stated if table_of(key) in self.tables}
 
     @cached_property
     def names(self) -> list[str]:
         """The keys that have a draw of their own."""
         left_out = {*unused_keys(self.case), *self._sharing_the_surface_draw}
+        if self.inspected:
+            left_out |= {*self.inspected.replaced_keys} - self._correlated
         names = [
             key for key, value in self.stated.items() if value.is_random and key not in left_out
         ]
@@ -121,12 +98,16 @@ class Variables:
         first = self.stated.get(_SURFACE)
         if first is None or not first.is_random:
             return []
-        correlated = {key for pair in self.case.correlation for key in pair.between}
         return [
             key
-            for key in _stage_surfaces(self.stated)
-            if key not in correlated and self.stated[key].scatters_like(first)
+            for key, value in self.stated.items()
+            if table_of(key) == "stage" and key.endswith(".surface_chloride")
+            if key not in self._correlated and value.scatters_like(first)
         ]
+
+    @property
+    def _correlated(self) -> set[str]:
+        return {key for pair in self.case.correlation for key in pair.between}
 
     @cached_property
     def mixing(self) -> Array | None:
@@ -140,6 +121,8 @@ class Variables:
         rows = dict(zip(self.names, z, strict=True))
         if _SURFACE in rows:
             rows |= dict.fromkeys(self._sharing_the_surface_draw, rows[_SURFACE])
+        if self.inspected and _EXPONENT in rows:
+            rows[_EXPONENT] = self.inspected.exponent_scores(rows[_EXPONENT])
         return {
             key: from_standard_normal(value, rows[key])
             if key in rows
@@ -148,8 +131,17 @@ class Variables:
         }
 
     def means(self) -> Values:
-        """The mean of every value. No core is chosen, so several count by their mean profile."""
-        return without_place({key: np.array([value.mean]) for key, value in self.stated.items()})
+        """The mean of every value. No place is chosen, so a zone counts by its mean place."""
+        means = {
+            key: np.array([each.mean]) for key, each in self.stated.items() if key not in PLACE
+        }
+        if self.inspected and self.stated[_EXPONENT].is_random:
+            shift = self.inspected.exponent_scores(np.zeros(1))
+            median, moved = (
+                from_standard_normal(self.stated[_EXPONENT], z) for z in (0 * shift, shift)
+            )
+            means[_EXPONENT] += moved - median
+        return means
 
     def mean_member(self) -> Member:
         return self._mean_member
@@ -158,40 +150,31 @@ class Variables:
     def _mean_member(self) -> Member:
         return self.member(self.means())
 
-    def member(self, drawn: Values) -> Member:
-        """The member of each sample, with its values clipped to their physical range."""
-        values = {key: _in_range(key, value) for key, value in drawn.items()}
-        if self._cores_and_keys and CORE in values:
-            population, keys = self._cores_and_keys
-            surface, coefficient = population.ratios(values)
-            stages = _stage_surfaces(values) if _SURFACE in keys else []
-            for key in values.keys() & {*keys, *stages}:
-                values[key] = values[key] * (surface if key.endswith("chloride") else coefficient)
-        return Builder(with_chloride(self.case), values).member()
+    def member(self, drawn: Values, places: Places | None = None) -> Member:
+        """The member of each sample, with its values clipped to their physical range.
 
-
-def without_place(values: Values) -> Values:
-    """The values without the draws that choose and scale a core."""
-    return {key: value for key, value in values.items() if key not in PLACE}
-
-
-def _stage_surfaces(keys: Iterable[str]) -> list[str]:
-    return [key for key in keys if table_of(key) == "stage" and key.endswith(".surface_chloride")]
+        `places` of the `zone` stand in for those that the draws choose.
+        """
+        case = with_chloride(self.case)
+        values = {key: in_range(key, value) for key, value in drawn.items() if key not in PLACE}
+        zone, inspected = self._residual_zone, self.inspected
+        given = None if inspected else places
+        surveyed = given or (zone.places(drawn) if zone and CORE in drawn else None)
+        if inspected:
+            zone = inspected.zone
+            places = places or (zone.places(drawn) if CORE in drawn else zone.mean_place)
+            values = inspected.values_at(places, values)
+        elif zone and surveyed:
+            values = at_surveyed_places(case, zone, surveyed, values)
+        residual = surveyed.profile if surveyed else residual_profile(case, values)
+        values |= resistances_by_permeance(case, values)
+        member = Builder(case, values).member(residual)
+        return inspected.restarted(member, places, values) if inspected and places else member
 
 
 def mean_temperature_factor(case: ChlorideCase) -> Array:
     """k_e at the mean values, averaged over the year."""
     return np.asarray(environment_factors(case, Variables(case).means()).mean())
-
-
-def _in_range(key: str, values: Array) -> Array:
-    low, high = physical_range(key)
-    raised = np.maximum(values, low)
-    return raised if high == math.inf else np.minimum(raised, high, out=raised)
-
-
-def physical_range(key: str) -> tuple[float, float]:
-    return _LIMITS.get(key) or _LIMITS.get(key.rpartition(".")[2], (0.0, math.inf))
 
 
 def unused_keys(case: Case) -> dict[str, Sentence]:

@@ -46,7 +46,8 @@ class Stage:
     """An intervention at `start` years: a removal, a new layer, a coating, or a new exposure.
 
     All material down to the original depth `removal` is taken off, and `layer` is put on. A coating
-    that is there already stays, unless the stage repairs the face or coats it anew.
+    that is there already stays, unless the stage repairs the face or coats it anew. A profile that
+    was `measured` at that time takes the place of the computed one.
     """
 
     start: float
@@ -55,6 +56,7 @@ class Stage:
     surface: Array | None
     back_surface: Array | None
     coating: Coating | None = None
+    measured: Profile | None = None
 
 
 @dataclass(frozen=True)

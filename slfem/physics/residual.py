@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import integrate, special
 
-from slfem.arrays import Array, Indices
+from slfem.arrays import Array, Indices, Numbers
 from slfem.compiling import compiled, inlined
 from slfem.elementary import exp, horner
 
@@ -158,15 +158,16 @@ class TabulatedProfile:
     """Measured profiles with scatter. Each sample follows the curve `core` of `polylines`.
 
     The content above the `background` is multiplied by `height`, and the depth past the `origin` by
-    `stretch`.
+    `stretch`. The curves' depths count from the original depth `surface`.
     """
 
     polylines: Polylines
     core: Indices
     height: Array
     stretch: Array
-    origin: float = 0.0
-    background: float = 0.0
+    origin: Numbers = 0.0
+    background: Numbers = 0.0
+    surface: Numbers = 0.0
 
     @property
     def kinks(self) -> tuple[float, ...]:
@@ -183,31 +184,31 @@ class TabulatedProfile:
         return self.content_and_integral(depth)[1]
 
     def content_and_integral(self, depth: Array) -> tuple[Array, Array]:
-        shape, rows, (core, height, stretch) = _as_table(
-            depth, self.core, self.height, self.stretch
+        origin, background = np.asarray(self.origin, float), np.asarray(self.background, float)
+        shape, rows, each = _as_table(
+            depth - self.surface, self.core, self.height, self.stretch, origin, background
         )
         curves = self.polylines.points, self.polylines.index, self.polylines.cell
-        origin, background = float(self.origin), float(self.background)
-        found = _tabulated_profile(curves, core, height, stretch, origin, background, rows)
+        found = _tabulated_profile(curves, each[0], each[1], each[2], each[3], each[4], rows)
         return found[0].reshape(shape), found[1].reshape(shape)
 
     def highest(self, front: Array, back: Array) -> Array:
         ends, lines = np.array([front, back]), self.polylines
-        peaks = np.empty(len(self.core))
-        span = _unstretched(ends, float(self.origin), 1 / self.stretch)
+        peaks, zeros = np.empty(len(self.core)), np.zeros(len(self.core))
+        span = _unstretched(ends - self.surface, self.origin + zeros, 1 / self.stretch)
         _fill_peaks(lines.points, lines.index, lines.cell, self.core, span, peaks)
-        between = _scaled(peaks, self.height, float(self.background))
+        between = _scaled(peaks, self.height, self.background + zeros)
         return np.fmax(np.maximum(*self.content(ends)), between)
 
 
 @compiled
-def _unstretched(depth: Any, origin: float, shrink: Any) -> Any:
+def _unstretched(depth: Any, origin: Any, shrink: Any) -> Any:
     """The depth on the measured curve that corresponds to a depth of the sample."""
     return depth + np.maximum(depth - origin, 0.0) * (shrink - 1)
 
 
 @compiled
-def _scaled(content: Any, height: Any, background: float) -> Any:
+def _scaled(content: Any, height: Any, background: Any) -> Any:
     """The sample's content, from that of the measured curve."""
     return np.maximum(background + height * (content - background), 0.0)
 
@@ -237,29 +238,29 @@ def _tabulated_profile(
     core: Indices,
     height: Array,
     stretch: Array,
-    origin: float,
-    background: float,
+    origin: Array,
+    background: Array,
     depths: Array,
 ) -> tuple[Array, Array]:
     """The contents and integrals of a `TabulatedProfile`."""
     contents, integrals = np.empty_like(depths), np.empty_like(depths)
     points, index, cell = curves
-    shrink, at_origin = 1 / stretch, np.empty(len(index))
-    for curve in range(len(index)):
-        before = _point_before(points, index, cell, curve, origin)
-        at_origin[curve] = _on_curve(points, before, origin)[1]
+    shrink, at_origin = 1 / stretch, np.empty(len(core))
+    for at in range(len(core)):
+        before = _point_before(points, index, cell, core[at], origin[at])
+        at_origin[at] = _on_curve(points, before, origin[at])[1]
     for row in range(len(depths)):
         depth, content, integral = depths[row], contents[row], integrals[row]
         for at in range(len(depth)):
-            content[at] = _unstretched(depth[at], origin, shrink[at])
+            content[at] = _unstretched(depth[at], origin[at], shrink[at])
         for at in range(len(depth)):
             before = _point_before(points, index, cell, core[at], content[at])
             content[at], area = _on_curve(points, before, content[at])
-            integral[at] = area - at_origin[core[at]]
+            integral[at] = area - at_origin[at]
         for at in range(len(depth)):
-            area = integral[at] * (stretch[at] if depth[at] > origin else 1.0)
-            integral[at] = height[at] * area + (1 - height[at]) * background * depth[at]
-            content[at] = _scaled(content[at], height[at], background)
+            area = integral[at] * (stretch[at] if depth[at] > origin[at] else 1.0)
+            integral[at] = height[at] * area + (1 - height[at]) * background[at] * depth[at]
+            content[at] = _scaled(content[at], height[at], background[at])
     return contents, integrals
 
 

@@ -14,13 +14,15 @@ from slfem.physics.surface import SAME_TIME
 class Leg:
     """A time interval in years. Its `member` counts time from `start`.
 
-    The first leg `needs_mesh`, and so does any that begins with a stage.
+    The first leg `needs_mesh`, and so does any that begins with a stage. One that `is_measured`
+    starts from its member's residual chloride, and any other from the computed profile.
     """
 
     start: float
     end: float
     member: Member
     needs_mesh: bool
+    is_measured: bool
 
     @property
     def years(self) -> float:
@@ -51,16 +53,13 @@ def leg_edges(member: Member, horizon: float) -> tuple[float, ...]:
 
 
 def legs(member: Member, edges: Sequence[float]) -> Iterator[Leg]:
-    """The legs between the `edges`.
-
-    The first starts from the member's residual chloride, and each later one from the computed
-    profile.
-    """
-    needs_mesh = True
+    """The legs between the `edges`."""
+    needs_mesh = is_measured = True
     for start, end in pairwise(edges):
-        yield Leg(start, end, replace(member, stages=()), needs_mesh)
+        yield Leg(start, end, replace(member, stages=()), needs_mesh, is_measured)
         if end < edges[-1]:
-            needs_mesh = any(stage.start == end for stage in member.stages)
+            stages = [stage for stage in member.stages if stage.start == end]
+            needs_mesh, is_measured = bool(stages), any(stage.measured for stage in stages)
             member = _after_stages(member.later(end - start), end)
 
 
@@ -86,6 +85,7 @@ def with_stage(member: Member, stage: Stage) -> Member:
         member,
         layers=(*([stage.layer] if stage.layer else []), *layers),
         removal=removal,
+        residual=stage.measured or member.residual,
         surface=stage.surface,
         back_surface=stage.back_surface,
         coating=stage.coating

@@ -8,6 +8,7 @@ from scipy import special
 
 from slfem.arrays import Array
 from slfem.lookup import Lookup, tabulate
+from slfem.reliability import readings
 from slfem.reliability.quantity import Quantity
 
 _REACH = 8.5
@@ -27,6 +28,8 @@ def from_standard_normal(quantity: Quantity, z: Array) -> Array:
         case "lognormal":
             variance = math.log1p((sd / mean) ** 2)
             values = np.exp(math.sqrt(variance) * z + (math.log(mean) - variance / 2))
+        case "empirical":
+            values = readings.quantiles(quantity.readings, z)
         case "uniform":
             values = low + (high - low) * special.ndtr(z)
         case "gumbel":
@@ -86,6 +89,8 @@ def exceedance(quantity: Quantity, x: Array) -> Array:
             above_low, above_high = special.ndtr(-_score(quantity, np.array([low, high])))
             above = special.ndtr(-_score(quantity, x))
             return np.clip((above - above_high) / (above_low - above_high), 0, 1)
+        case "empirical":
+            return readings.exceedance(quantity.readings, x)
         case "uniform":
             return np.clip((high - x) / (high - low), 0, 1)
         case "gumbel":

@@ -47,7 +47,8 @@ class Reliability:
     """The reliability at the service life, by first passage unless a name says otherwise.
 
     `beta` is None where no sample fails or all do; `beta_interval` (95 %) then has one end. FORM and
-    SORM have no interval, but `beta_by_sampling` to set against them.
+    SORM have no interval, but `beta_by_sampling` to set against them. `beta_survey_interval` (90 %)
+    is for what cores and cover readings leave unknown, and `beta_interval` for the sampling alone.
     `service_life` is when β falls to the target, or None if not within the horizon.
     `meets_target` is None where there were too few samples to tell. `sensitivities` are direction
     cosines: their squares sum to 1, and a positive one marks a value of which more is safer.
@@ -66,6 +67,7 @@ class Reliability:
     pf_later: float | None
     time_to_critical_percentiles: dict[str, float | None]
     curve: ReliabilityCurve
+    beta_survey_interval: tuple[float | None, float | None] | None = if_present()
     design_points: tuple[DesignPoint, ...] | None = if_present()
     beta_by_sampling: float | None = if_present()
     sobol_indices: SobolIndices | None = if_present()

@@ -1,7 +1,12 @@
 """A value that is fixed, or random with its distribution and moments."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from statistics import fmean
+from typing import Any
+
+import numpy as np
 
 _TRUNCATED = ("normal", "lognormal")
 
@@ -16,6 +21,8 @@ class Quantity:
     before the cut.
 
     With a `correlation` and its length in mm, the value is a random field along a line.
+
+    A value with `readings`, which rise, is drawn from them. `mean` and `sd` are then their own.
     """
 
     mean: float
@@ -26,10 +33,17 @@ class Quantity:
     max: float | None = None
     correlation: str | None = None
     correlation_length: float | None = None
+    readings: tuple[float, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def from_readings(cls, readings: Iterable[float]) -> "Quantity":
+        """The length that two or more readings describe. Equal ones still leave a thin tail."""
+        rising = tuple(sorted(max(float(each), 0.0) for each in readings))
+        return cls(fmean(rising), float(np.std(rising, ddof=1)), "empirical", readings=rising)
 
     @property
     def is_random(self) -> bool:
-        return self.sd > 0
+        return self.sd > 0 or bool(self.readings)
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -54,6 +68,8 @@ class Quantity:
         The bounds of a beta or uniform value move along. A truncation is a limit, which stays where
         it is until the mean has passed it.
         """
+        if self.readings:
+            return self.with_readings_moved(mean, self.sd)
         if self.dist == "lognormal" and mean <= 0:
             return Quantity(mean)
         stretch = 1.0 if self.cov is None or self.mean == 0 else mean / self.mean
@@ -67,20 +83,32 @@ class Quantity:
         sd = self.sd if self.cov is None else self.cov * mean
         return replace(self, mean=mean, sd=sd, min=low, max=high)
 
+    def with_readings_moved(self, mean: float, sd: float) -> "Quantity":
+        """The readings shifted and stretched to these moments, but none below 0."""
+        stretch = sd / self.sd if self.sd else 1.0
+        moved = self.from_readings(mean + (x - self.mean) * stretch for x in self.readings)
+        return replace(
+            moved, correlation=self.correlation, correlation_length=self.correlation_length
+        )
+
     def scaled(self, factor: float) -> "Quantity":
         """The value with every draw multiplied by `factor`."""
+        if self.readings:
+            return self.with_readings_moved(self.mean * factor, self.sd * factor)
         low, high = (None if bound is None else bound * factor for bound in (self.min, self.max))
         return replace(self, mean=self.mean * factor, sd=self.sd * factor, min=low, max=high)
 
-    def stated(self) -> float | dict[str, float | str]:
+    def stated(self) -> float | dict[str, Any]:
         """The value as it would be written in an input file."""
         if not self.is_random:
             return self.mean
-        field: dict[str, float | str] = {}
+        along: dict[str, float | str] = {}
         if self.correlation and self.correlation_length:
-            field = {"correlation": self.correlation, "correlation_length": self.correlation_length}
+            along = {"correlation": self.correlation, "correlation_length": self.correlation_length}
+        if self.readings:
+            return {"readings": list(self.readings), **along}
         if self.dist == "uniform":
-            return {"dist": self.dist, "min": self.bounds[0], "max": self.bounds[1], **field}
+            return {"dist": self.dist, "min": self.bounds[0], "max": self.bounds[1], **along}
         scatter = {"sd": self.sd} if self.cov is None else {"cov": self.cov}
         bounds = {key: at for key, at in (("min", self.min), ("max", self.max)) if at is not None}
-        return {"dist": self.dist, "mean": self.mean, **scatter, **bounds, **field}
+        return {"dist": self.dist, "mean": self.mean, **scatter, **bounds, **along}

@@ -1,8 +1,8 @@
 """The chloride profiles in a laboratory's sheet."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from slfem.errors import InputError
@@ -21,7 +21,11 @@ _TRACE = 0.1
 
 @dataclass(frozen=True)
 class Core:
-    """One profile: `age` in years, and `depths` in mm, rising. Replicates repeat a depth."""
+    """One profile: `age` in years, and `depths` in mm, rising. Replicates repeat a depth.
+
+    Each content is the mean over an increment of its `widths`, centred on its depth. One with a
+    detection limit above 0 in `limits` is only known to lie below that. None stands for all zeros.
+    """
 
     name: str
     age: float | None
@@ -29,6 +33,8 @@ class Core:
     contents: tuple[float, ...]
     sd: tuple[float, ...] | None = None
     zone: str | None = None
+    widths: tuple[float, ...] | None = None
+    limits: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,7 @@ def _read(grid: Grid, stem: str, basis: ChlorideBasis | None, options: SheetOpti
     basis = basis or ChlorideBasis(own_unit)
     factor = _factor(basis, own_unit)
     groups: dict[tuple[str, float | None], list[Point]] = defaultdict(list)
-    for point in survey.points:
+    for point in _with_limits(survey.points, options):
         groups[point.core or stem, point.age].append(point)
     _check_choices([name for name, _ in groups], [point.zone for point in survey.points], options)
     cores = tuple(
@@ -81,6 +87,22 @@ def _read(grid: Grid, stem: str, basis: ChlorideBasis | None, options: SheetOpti
         raise InputError(say("sheets.core_not_in_zone", core=option("core"), zone=option("zone")))
     notes = (*grid.notes, *survey.notes, *_notes(survey, basis.unit, cores, len(groups)))
     return Sheet(cores, notes, basis.unit, survey.depth_unit)
+
+
+def _with_limits(points: Sequence[Point], options: SheetOptions) -> Iterator[Point]:
+    """The points with their detection limits, unless the user has said what those count as.
+
+    An "n.d." names no limit. It can be no higher than the least value that the laboratory reports.
+    """
+    least = min(filter(None, (point.limit or point.content for point in points)), default=0.0)
+    for point in points:
+        limit = 0.0 if options.below_detection else least if point.doubtful else point.limit
+        yield point if limit == point.limit else replace(point, limit=limit)
+
+
+def unless_all_zero(values: Iterable[float]) -> tuple[float, ...] | None:
+    kept = tuple(values)
+    return kept if any(kept) else None
 
 
 def _is_among(zone: str | None, zones: Iterable[str]) -> bool:
@@ -148,4 +170,6 @@ def _core(
         tuple(point.content * factor for point in points),
         tuple(point.sd * factor for point in points if point.sd is not None) or None,
         points[0].zone,
+        unless_all_zero(point.width for point in points),
+        unless_all_zero(point.limit * factor for point in points),
     )

@@ -39,7 +39,11 @@ _LIMIT_SHARES = {"half": 0.5, "zero": 0.0, "limit": 1.0}
 
 @dataclass(frozen=True, slots=True)
 class Point:
-    """In mm and in the file's unit, with % of concrete for ppm. `doubtful` marks an "n.d."."""
+    """In mm and in the file's unit, with % of concrete for ppm. `doubtful` marks an "n.d.".
+
+    `depth` is the middle of an increment of that `width`, which is 0 where the sheet gives none.
+    `limit` is the detection limit of a value such as "<0.02", and else 0.
+    """
 
     core: str
     zone: str | None
@@ -49,6 +53,8 @@ class Point:
     sd: float | None
     row: int
     doubtful: bool
+    width: float
+    limit: float
 
 
 class PointReader:
@@ -85,7 +91,7 @@ class PointReader:
         titles = headers.names_and_ages([column.heading for column in layout.contents])
         before, age = None, None
         for row, name, zone in zip(layout.table.rows, labels.names, labels.zones, strict=True):
-            depth = self._depth(row)
+            depth, width = self._increment(row)
             age = self._age(row, age if name == before else None)
             before = name
             for column, (title, own_age) in zip(layout.contents, titles, strict=True):
@@ -97,7 +103,10 @@ class PointReader:
                 core = f"{title} {name}".strip() if is_named else name
                 doubtful = bool(_NOT_DETECTED.fullmatch(str(row.at(column.index))))
                 source = row.source(column.index)
-                yield Point(core, zone, own_age or age, depth, content, sd, source, doubtful)
+                limit = self._read(row, column, self._limit)
+                yield Point(
+                    core, zone, own_age or age, depth, content, sd, source, doubtful, width, limit
+                )
 
     def _read(self, row: Row, column: Column, read: Callable[[Cell, int], Value]) -> Value:
         cell, number = row.at(column.index), row.source(column.index)
@@ -110,7 +119,8 @@ class PointReader:
                 place = str(row.at(self._layout.depths[0].index))
             raise InputError(fault.sentence(number, quoted(place or cell), cell)) from None
 
-    def _depth(self, row: Row) -> float:
+    def _increment(self, row: Row) -> tuple[float, float]:
+        """The middle depth of the row's sample, and its width."""
         ends = [end for c in self._layout.depths for end in self._read(row, c, self._ends)]
         source = row.source(self._layout.depths[0].index)
         if len(ends) > 2 or (len(ends) == 2 and ends[0] >= ends[1]):
@@ -118,7 +128,7 @@ class PointReader:
         self.deepest = max(self.deepest, ends[-1])
         if len(ends) == 2:
             self._record.add("sheets.midpoint", source)
-        return round(sum(ends) / len(ends), 9)
+        return round(sum(ends) / len(ends), 9), round(ends[-1] - ends[0], 9)
 
     def _ends(self, cell: Cell, _: int) -> list[float]:
         ends = read_depth(cell, self._depth_unit, self._numerals)
@@ -159,11 +169,17 @@ class PointReader:
         if _NOT_DETECTED.fullmatch(cell):
             content, code = 0.0, "sheets.not_detected"
         elif cell.startswith(("<", "≤")):
-            content, code = share * self._amount(cell.lstrip("<≤= "), row), "sheets.below_limit"
+            content, code = share * self._limit(cell, row), "sheets.below_limit"
         else:
             return self._amount(cell, row)
         self._record.add("sheets.below_limit_omitted" if rule == "omit" else code, row, cell, share)
         return None if rule == "omit" else content
+
+    def _limit(self, cell: Cell, row: int) -> float:
+        """The number in a cell such as "<0.02", and 0 for any other cell."""
+        text = str(cell)
+        is_bound = text.startswith(("<", "≤")) and not _NOT_DETECTED.fullmatch(text)
+        return self._amount(text.lstrip("<≤= "), row) if is_bound else 0.0
 
     def _amount(self, cell: Cell, row: int) -> float:
         if is_formula(cell):

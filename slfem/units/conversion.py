@@ -12,6 +12,7 @@ ChlorideUnit = Literal["% of binder", "% of concrete", "kg/m³", "lb/yd³"]
 SECONDS_PER_YEAR = 365.25 * 86400
 MM2_PER_YEAR = 1e6 * SECONDS_PER_YEAR
 """One m²/s, in mm²/year."""
+_USUAL_BINDER, _USUAL_DENSITY = 350.0, 2350.0
 _LB_PER_YD3 = 0.45359237 / 0.9144**3
 
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
@@ -96,6 +97,12 @@ class ChlorideBasis:
         keys = {"% of binder": "concrete.binder_content", "% of concrete": "concrete.density"}
         missing = [keys[unit] for unit in (source, self.unit) if not per_volume[unit]]
         raise ValueError(say("case.needs_mix", keys=missing, source=source, target=self.unit))
+
+    @property
+    def usual_binder_percent(self) -> float:
+        """1 % of binder in the case's unit, in a usual mix where it states none. For priors only."""
+        mix = self.binder_content or _USUAL_BINDER, self.density or _USUAL_DENSITY
+        return ChlorideBasis(self.unit, *mix).factor("% of binder")
 
     def from_binder(self, content: float) -> float | None:
         """A content in % of binder in the case's unit, or None where that is not known."""

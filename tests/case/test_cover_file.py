@@ -8,7 +8,9 @@ import pytest
 from scipy import special, stats
 
 import slfem
-from slfem.case.cover_file import cover_from, cover_warnings
+from slfem.case.cover_file import few_readings_warning, unused_readings_warnings
+from slfem.reliability.distributions import exceedance, from_standard_normal
+from slfem.reliability.quantity import Quantity
 from tests.support import PLAIN, as_json, call, codes, plain, published, tau
 
 # By hand: the Ramp has a mean of 40 and a sample sd of 10, and the Bays 62 and 2.
@@ -22,49 +24,76 @@ def file(tmp_path):
     return str(tmp_path / "cover.csv")
 
 
-def warned(readings):
-    return [warning.code for warning in cover_warnings(readings)]
+def cover_of(readings):
+    return plain({"concrete.cover": {"readings": list(readings)}}).concrete.cover
+
+
+def thinner_than(cover, depth):
+    return 1 - exceedance(cover, np.array([float(depth)])).item()
 
 
 def test_readings_give_their_mean_and_sample_sd():
-    assert cover_from([30, 40, 50]) == {"dist": "normal", "mean": 40, "sd": 10}
-    assert cover_from([45.1] * 3) == 45.1
+    cover = cover_of([50, "3 cm", 40])
+    assert (cover.mean, cover.sd, cover.stated()) == (40, 10, {"readings": [30, 40, 50]})
 
 
-@pytest.mark.parametrize("readings", [[], [40]])
-def test_a_scatter_needs_two_readings(readings):
-    with pytest.raises(slfem.InputError, match="at least 2"):
-        cover_from(readings)
+@pytest.mark.parametrize("readings", [[], [40], 40, [40, -3], [0.04, 0.05], [40, "deep"]])
+def test_what_is_no_list_of_readings_is_refused(readings):
+    with pytest.raises(slfem.InputError, match=r"concrete\.cover"):
+        plain({"concrete.cover": {"readings": readings}})
 
 
 def test_nine_readings_are_few_and_ten_are_not():
-    assert warned(range(40, 49)) == ["few_readings"]
-    assert warned(range(40, 50)) == []
+    nine, ten = (list(few_readings_warning(cover_of(range(40, end)))) for end in (49, 50))
+    assert ([each.code for each in nine], ten) == (["few_readings"], [])
 
 
-def test_a_low_tail_is_warned_of_and_a_high_one_is_not():
-    # Mean 47 and sd 9.05: the normal's 5 % fractile is 32.1, and the readings' is 20.
-    assert warned([50] * 90 + [20] * 10) == ["low_cover_tail"]
-    assert warned([50] * 90 + [80] * 10) == []
-    # The same shape, with a gap of 0.4 mm.
-    assert warned([50] * 90 + [49] * 10) == []
+@pytest.mark.parametrize("count", [5, 40])
+@pytest.mark.parametrize(
+    "true", [stats.norm(50, 7), stats.lognorm(0.3, scale=45), stats.gumbel_l(55, 6)]
+)
+def test_a_further_reading_is_thin_about_as_often_as_forecast(true, count):
+    """Over many surveys, 10 % lie under the 10 % fractile, and at most twice 2 % under its own."""
+    surveys = true.rvs((300, count), random_state=1).clip(0)
+    z = special.ndtri([0.02, 0.1])
+    fractiles = [from_standard_normal(Quantity.from_readings(each), z) for each in surveys]
+    rare, usual = true.cdf(fractiles).mean(axis=0)
+    assert rare < 0.04
+    assert usual == pytest.approx(0.1, abs=0.025)
 
 
-@pytest.mark.parametrize("count", [10, 30, 300])
-def test_normal_readings_seldom_seem_to_have_a_low_tail(count):
-    surveys = np.random.default_rng(1).normal(50, 10, (400, count))
-    alarms = sum(bool(warned(survey.tolist())) for survey in surveys)
-    assert alarms <= stats.binom.ppf(0.999, 400, 0.05)
+def test_a_few_shallow_bars_stay_and_a_deep_reading_makes_none():
+    usual = stats.norm(55, 4).ppf(np.arange(0.5, 96) / 96).round().tolist()
+    assert 0.03 < thinner_than(cover_of([*usual, 22, 24, 25, 27]), 30) < 0.05
+    assert (
+        thinner_than(cover_of([*usual, 160]), 35) <= thinner_than(cover_of(usual), 35) * 1.5 < 1e-4
+    )
+
+
+def test_equal_readings_do_not_make_the_cover_certain():
+    assert thinner_than(cover_of([45] * 3), 42) > 0.05 > thinner_than(cover_of([45] * 60), 44)
+
+
+@pytest.mark.parametrize(("thin", "expected"), [(10, True), (3, False)])
+def test_a_stated_cover_that_hides_thin_readings_is_warned_of(thin, expected):
+    """By chance, 10 or more of 60 lie under the 5 % fractile once in 1,300 surveys."""
+    found = unused_readings_warnings(Quantity(50, 5), [30] * thin + [50] * (60 - thin))
+    assert ("low_cover_tail" in [each.code for each in found]) == expected
 
 
 def test_a_run_has_the_beta_of_the_readings_and_their_notes(file):
-    result = slfem.run(plain(FEW | {"concrete.cover": {"file": file, "zone": "Ramp"}}))
-    front = 2 * math.sqrt(tau(5e-12, 0.3, 50)) * special.erfcinv(0.6 / 3)
+    """The front ends at the second of three readings, which a further one is under half the time."""
+    critical = 3 * special.erfc(40 / (2 * math.sqrt(tau(5e-12, 0.3, 50))))
+    keys = {
+        "concrete.cover": {"file": file, "zone": "Ramp"},
+        "criteria.critical_chloride": critical,
+    }
+    result = slfem.run(plain(FEW | keys))
     stored = json.loads(as_json(result))
-    assert stored["reliability"]["fe"]["beta"] == pytest.approx((40 - front) / 10, abs=0.05)
+    assert stored["reliability"]["fe"]["pf"] == pytest.approx(0.5, abs=0.01)
     assert "few_readings" in codes(result)
     assert "3 readings of 30 to 50 mm" in stored["defaults"]["concrete.cover"]
-    assert stored["inputs"]["concrete"]["cover"] == {"dist": "normal", "mean": 40, "sd": 10}
+    assert stored["inputs"]["concrete"]["cover"] == {"readings": [30, 40, 50]}
     assert slfem.load_case(stored["inputs"]).concrete == result.case.concrete
 
 
@@ -113,7 +142,8 @@ def test_the_file_is_found_beside_the_case_and_named_in_the_report(file, tmp_pat
 def test_a_sweep_moves_the_mean_and_keeps_the_scatter_of_each_zone(file):
     base = FEW | {"concrete.cover": {"file": file, "zone": "Ramp"}}
     front = 2 * math.sqrt(tau(5e-12, 0.3, 50)) * special.erfcinv(0.6 / 3)
-    vary = {"concrete.cover": [front + 2], "concrete.cover.zone": ["Ramp", "Bays"]}
-    for row, sd in zip(slfem.sweep(PLAIN, base, vary=vary).rows, (10, 2), strict=True):
-        assert row["reliability"]["fe"]["beta"] == pytest.approx(2 / sd, abs=0.05)
+    vary = {"concrete.cover": [front + 1], "concrete.cover.zone": ["Ramp", "Bays"]}
+    for row, gap in zip(slfem.sweep(PLAIN, base, vary=vary).rows, (10, 2), strict=True):
+        # Three readings stand at the scores 0 and ±0.674.
+        assert row["reliability"]["fe"]["beta"] == pytest.approx(0.674 / gap, abs=0.02)
         assert "few_readings" in [warning["code"] for warning in row["warnings"]]

@@ -12,8 +12,8 @@ from slfem.case.structure import STRUCTURE_TABLES, bar_diameter
 from slfem.messages import say
 from slfem.models.carbonation.front import front_of
 from slfem.models.chloride.limit_states import Sampled, time_grid
-from slfem.models.member_builder import Values
-from slfem.models.variables import INITIATION_TABLES, Variables, physical_range
+from slfem.models.member_builder import Values, physical_range
+from slfem.models.variables import INITIATION_TABLES, Variables
 from slfem.physics.corrosion import Bars, penetration_rate
 from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.sampling import first_draws

@@ -1,62 +1,40 @@
-"""Several cores as a population: a sample stands for one place, which is like one of the cores."""
+"""The cores of a case as curves, each with the C_s and the penetration depth that it shows."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
-from slfem.case.cores import cores_of
-from slfem.case.schema import Case, ChlorideCase, basis_of
+from slfem.arrays import Array
+from slfem.case.schema import ChlorideCase, basis_of
 from slfem.models.cores.curves import Polyline, erfc_curve, linear_curve, measured_curve, usable_fit
 from slfem.physics.erfc_fit import ErfcFit
 from slfem.physics.residual import Polylines, TabulatedProfile
-from slfem.reliability.quantity import Quantity
 from slfem.sheets.cores import Core
 from slfem.units import kinds
-
-CORE, HEIGHT, DEPTH_SCALE = "residual.core", "residual.height", "residual.depth_scale"
-PLACE = {
-    CORE: Quantity(0.5, 1 / math.sqrt(12), "uniform", min=0.0, max=1.0),
-    HEIGHT: Quantity(0.0, 1.0),
-    DEPTH_SCALE: Quantity(0.0, 1.0),
-}
-"""The random variables of a place: its core by rank, and two standard normal variables for the
-lognormal factors on that core's contents and depths."""
 
 _POINTS_OF_THE_MEAN = 1024
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Population:
-    """The cores of one zone, as curves.
+    """Cores, from the least chloride to the most, each with its error function and its own curve.
 
-    The `cores` run from the least chloride to the most. `shape` is that of [residual].
-    `origin` is the convection depth, and `background` the initial chloride, both at their means.
-    A fit whose C_s exceeds `max_surface` is implausible, and is not used.
+    A core has no entry in `fits` where least squares finds none, or where it passes through an
+    overlay. Its curve in `measured` passes through its points. `shape` is that of [residual].
+    `origin` is the convection depth, and `background` the initial chloride.
     """
 
     cores: tuple[Core, ...]
+    fits: list[ErfcFit | None]
+    measured: list[Polyline]
     shape: str
     origin: float
     background: float
-    max_surface: float
-
-    @cached_property
-    def fits(self) -> list[ErfcFit | None]:
-        return [usable_fit(c, self.origin, self.background, self.max_surface) for c in self.cores]
-
-    @cached_property
-    def measured(self) -> list[Polyline]:
-        return list(map(measured_curve, self.cores, self.fits))
 
     @cached_property
     def curves(self) -> list[Polyline]:
-        """Each core's curve of the stated `shape`.
-
-        A core that has no fit keeps its points, even where a fit is asked for.
-        """
+        """Each core's curve of the stated `shape`. One without a fit keeps its points."""
         if self.shape == "interpolate":
             return list(map(linear_curve, self.cores))
         return [
@@ -65,15 +43,20 @@ class Population:
         ]
 
     @cached_property
+    def peaks(self) -> Array:
+        """The most that each core holds from the convection depth on."""
+        return np.array(
+            [
+                max([np.interp(self.origin, x, contents), *contents[x >= self.origin]])
+                for x, contents in self.measured
+            ]
+        )
+
+    @cached_property
     def surfaces(self) -> Array:
-        """Each core's C_s: that of its fit, but no less than it holds from the convection depth on."""
-        found = []
-        for fit, (x, contents) in zip(self.fits, self.measured, strict=True):
-            candidates = [np.interp(self.origin, x, contents), *contents[x >= self.origin]]
-            if fit and fit.origin == self.origin:
-                candidates.append(fit.surface)
-            found.append(max(candidates))
-        return np.array(found)
+        """Each core's C_s: that of its fit, but no less than its peak."""
+        fitted = [fit.surface if fit and fit.origin == self.origin else 0.0 for fit in self.fits]
+        return np.maximum(self.peaks, fitted)
 
     @cached_property
     def lengths(self) -> Array | None:
@@ -84,18 +67,7 @@ class Population:
         return np.array([each.length if each else max(known) for each in self.fits])
 
     @cached_property
-    def spreads(self) -> tuple[float, float]:
-        """The logarithmic sd of the factors on a core's height and on its depth scale.
-
-        They are those of the cores' C_s and length over √n: the next place may be worse than all n.
-        """
-        fitted = np.array([each is not None for each in self.fits])
-        if self.lengths is not None and fitted.sum() > 1:
-            return _spread(self.surfaces[fitted]), _spread(self.lengths[fitted])
-        return _spread(self.surfaces[self.surfaces > 0]), 0.0
-
-    @cached_property
-    def _polylines(self) -> Polylines:
+    def polylines(self) -> Polylines:
         """The curves of the cores, followed by their mean if there are several."""
         measured = np.unique(np.concatenate([core.depths for core in self.cores]))
         if len(self.cores) == 1:
@@ -107,56 +79,37 @@ class Population:
 
     def mean_profile(self, factor: Array) -> TabulatedProfile:
         """The mean of the cores. `factor` scales C - C0, or all of an interpolated profile."""
-        last = np.full(len(factor), len(self._polylines.curves) - 1)
+        last = np.full(len(factor), len(self.polylines.curves) - 1)
         background = 0.0 if self.shape == "interpolate" else self.background
-        return TabulatedProfile(self._polylines, last, factor, np.ones(len(factor)), 0, background)
-
-    def profile(self, draws: dict[str, Array]) -> TabulatedProfile:
-        """The residual profile at each place that the draws of `PLACE` choose."""
-        return TabulatedProfile(self._polylines, *self._places(draws), self.origin, self.background)
-
-    def ratios(self, draws: dict[str, Array]) -> tuple[Array, Array]:
-        """Each place's C_s and diffusion coefficient, over the means of the cores."""
-        core, height, stretch = self._places(draws)
-        surfaces = self.surfaces if self.surfaces.any() else np.ones(len(self.cores))
-        taus = np.ones(len(self.cores)) if self.lengths is None else self.lengths**2
-        return surfaces[core] / surfaces.mean() * height, taus[core] / taus.mean() * stretch**2
-
-    def _places(self, draws: dict[str, Array]) -> tuple[Indices, Array, Array]:
-        core = np.minimum((draws[CORE] * len(self.cores)).astype(np.intp), len(self.cores) - 1)
-        of_height, of_depth = self.spreads
-        return core, np.exp(of_height * draws[HEIGHT]), np.exp(of_depth * draws[DEPTH_SCALE])
+        return TabulatedProfile(self.polylines, last, factor, np.ones(len(factor)), 0, background)
 
 
-def _spread(values: Array) -> float:
-    return float(np.log(values).std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else 0.0
-
-
-def population_of(
+def by_least_squares(
     case: ChlorideCase, cores: tuple[Core, ...], shape: str = "measured"
 ) -> Population:
+    """The cores with a fit for each on its own, at the case's mean Δx and C0."""
     origin, background = case.exposure.convection_depth.mean, case.concrete.initial_chloride.mean
-    return _population(cores, shape, origin, background, kinds.CHLORIDE.most(basis_of(case)))
+    return _fitted(cores, shape, origin, background, kinds.CHLORIDE.most(basis_of(case)))
 
 
 @lru_cache(maxsize=16)
-def _population(
+def _fitted(
     cores: tuple[Core, ...], shape: str, origin: float, background: float, max_surface: float
 ) -> Population:
-    """The cores ranked by their chloride, so that a higher draw is a worse place in any sheet."""
+    cores = by_rising_chloride(cores)
+    fits = [usable_fit(core, origin, background, max_surface) for core in cores]
+    return Population(
+        cores, fits, list(map(measured_curve, cores, fits)), shape, origin, background
+    )
+
+
+@lru_cache(maxsize=64)
+def by_rising_chloride(cores: tuple[Core, ...]) -> tuple[Core, ...]:
+    """The cores in an order that does not depend on the sheet. Deep chloride counts the most."""
     x = np.linspace(0, max(core.depths[-1] for core in cores), 64)
 
-    def severity(core: Core) -> tuple[float, tuple[float, ...]]:
-        return float(x @ np.interp(x, *linear_curve(core))), core.contents
+    def severity(core: Core) -> tuple[float | tuple[float, ...], ...]:
+        moment = float(x @ np.interp(x, *linear_curve(core)))
+        return moment, core.contents, core.depths, core.age or 0.0, core.widths or ()
 
-    return Population(tuple(sorted(cores, key=severity)), shape, origin, background, max_surface)
-
-
-def residual_population(case: ChlorideCase) -> Population:
-    assert case.residual
-    return population_of(case, cores_of(case.residual), case.residual.shape)
-
-
-def samples_take_cores(case: Case) -> bool:
-    """Whether each sample has its own core of [residual]. A stated factor keeps one pooled curve."""
-    return bool(case.residual and case.residual.factor is None and len(cores_of(case.residual)) > 1)
+    return tuple(sorted(cores, key=severity))

@@ -63,14 +63,14 @@ class _Scale:
 
 def condition_charts(result: PlanResult, zone: ZoneResult, number: int) -> Iterator[Chart]:
     """The cores and the cover readings side by side, as far as the zone has them."""
-    parts: dict[str, Any] = {"cores": zone.locations, "cover": zone.cover_readings}
+    parts: dict[str, Any] = {"cores": zone.locations, "cover": zone.cover.readings}
     shown = [name for name, values in parts.items() if values]
 
     def draw(figure: Figure) -> None:
         panels = figure.subplots(1, len(shown), squeeze=False)[0]
         if zone.locations:
             _cores(panels[0], zone, result.chloride_unit)
-        if zone.cover_readings:
+        if zone.cover.readings:
             _cover(panels[-1], zone)
         legend_below(figure)
 
@@ -95,8 +95,8 @@ def _cores(axes: Axes, zone: ZoneResult, unit: str) -> None:
 
 def _cover(axes: Axes, zone: ZoneResult) -> None:
     """As cumulative shares, which need no bins and show the thin covers that decide."""
-    readings, counts = np.unique(zone.cover_readings, return_counts=True)
     cover = zone.case.concrete.cover
+    readings, counts = np.unique(cover.readings, return_counts=True)
     reach = max(3 * cover.sd, 5.0)
     low = max(min(readings[0] - 1, cover.mean - reach), 0)
     high = max(readings[-1] + 1, cover.mean + reach)

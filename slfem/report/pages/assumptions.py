@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from slfem.case.extensions import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase, start_age
 from slfem.messages import joined, say
-from slfem.models.cores.population import residual_population, samples_take_cores
-from slfem.models.member_builder import residual_fit
+from slfem.models.residual_profile import residual_fit
+from slfem.models.variables import Variables
 
 
 def assumptions_of(case: Case) -> Iterator[str]:
@@ -39,9 +39,8 @@ def _of_chloride(case: ChlorideCase) -> Iterator[str]:
         yield say("assumptions.stages")
     if diameter := case.concrete.bar_diameter:
         yield say("assumptions.bar_depth", diameter=diameter)
-    if samples_take_cores(case):
-        height, depth = (population := residual_population(case)).spreads
-        yield say("assumptions.cores", count=len(population.cores), height=height, depth=depth)
+    if zone := Variables(case, updated=True).zone:
+        yield say("assumptions.cores", count=len(zone.survey.cores))
     if case.residual and case.residual.shape == "measured":
         yield say("assumptions.measured")
     if case.concrete.reference_temperature == "site":

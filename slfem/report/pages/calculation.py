@@ -9,10 +9,12 @@ from slfem.case.schema import Case, ChlorideCase
 from slfem.messages import say
 from slfem.messages.amounts import precise, with_unit
 from slfem.messages.sentence import either
-from slfem.models.cores.population import Population, residual_population
-from slfem.models.derived_values import COEFFICIENT, SURFACE, is_derived, measured_population
-from slfem.models.member_builder import residual_fit
+from slfem.models.cores.population import Population
+from slfem.models.derived_values import COEFFICIENT, is_derived, measured_population
+from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
+from slfem.models.zone.members import SURFACE
+from slfem.models.zone.of_case import residual_population
 from slfem.physics.closed_forms.simplified import SimplifiedApproach
 from slfem.report.page import Table
 from slfem.report.pages.measurements import core_label

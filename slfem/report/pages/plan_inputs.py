@@ -27,7 +27,7 @@ _WITH_THE_LOCATIONS = ("residual.depths", "residual.chloride", "residual.cores")
 
 def zone_quantities(zone: ZoneResult) -> list[QuantityRow]:
     rows = quantities_by_key(zone.case)
-    if count := zone.cover.readings:  # The zone's case has them only as a stated distribution.
+    if count := zone.cover.readings:
         rows[COVER] = (*rows[COVER][:-1], say("plan_page.from_readings", count=count))
     return [*rows.values()]
 

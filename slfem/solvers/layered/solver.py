@@ -80,14 +80,15 @@ class LayeredEngine:
         for leg, grading, steps, counts in zip(
             life.legs, life.gradings, self.steps, self.counts, strict=True
         ):
-            now, before = leg.member, solved.profile if solved and leg.needs_mesh else None
+            now, is_carried_over = leg.member, leg.needs_mesh and not leg.is_measured
+            before = solved.profile if solved and is_carried_over else None
             if leg.needs_mesh:
                 system = assemble(now, build_mesh(now, grading, counts), before, self.precision)
             at_steps = np.empty((len(steps.log_times) + 1, len(now)), self.precision)
             if solved is None:
                 at_steps[0] = now.initial_at_steel
             else:
-                at_steps[0] = now.initial_on_bar(before) if before else solved.at_steel[-1]
+                at_steps[0] = now.initial_on_bar(before) if leg.needs_mesh else solved.at_steel[-1]
             tables = step_tables(now, self._taus(now, steps), steps.log_times)
             advance(system, now, tables, at_steps)
             solved = Solution(steps.read(at_steps), leg, system)

@@ -9,9 +9,11 @@ from slfem.reliability.estimate import Reliability
 
 _RESERVATIONS = {
     "bar_not_modelled": "bars.verdict_not_modelled",
+    "life_already_over": "verdict.life_over",
     "little_scatter": "what_if.verdict_little_scatter",
     "no_residual": "cores.verdict_no_residual",
 }
+_NO_PASS = ("check_failed", "life_already_over")
 
 
 def start_passes(
@@ -27,11 +29,11 @@ def start_passes(
 
 
 def passed(parts: Iterable[bool | None], warnings: Iterable[ResultWarning]) -> bool | None:
-    """Whether all parts pass. None if none fails, but one is undecided or a cross-check failed."""
+    """Whether all parts pass. None if none fails, but one is undecided or a warning voids the pass."""
     answers = list(parts)
     if False in answers:
         return False
-    if None in answers or any(each.code == "check_failed" for each in warnings):
+    if None in answers or any(each.code in _NO_PASS for each in warnings):
         return None
     return True
 

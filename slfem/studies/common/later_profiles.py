@@ -5,24 +5,18 @@ With inspections, the mean values are the updated ones.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from slfem.case.cores import inspected_cores
+from slfem.case.cores import cores_of
 from slfem.case.schema import ChlorideCase
 from slfem.models.cores.curves import Polyline
-from slfem.models.cores.population import (
-    CORE,
-    PLACE,
-    population_of,
-    residual_population,
-)
-from slfem.models.member_builder import residual_fit
+from slfem.models.cores.population import by_least_squares
+from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
-from slfem.physics.member import Member
+from slfem.physics.member import Member, take
 from slfem.solvers.layered.depths import solution_at
-from slfem.studies.common.updated_draws import updated_means
+from slfem.studies.common.updated_draws import updated_member
 
 _BEHIND_STEEL = 200.0
 """How far a profile is followed past the steel, in mm. No search goes as deep."""
@@ -31,7 +25,7 @@ _POINTS = 4001
 
 def mean_profile_at(case: ChlorideCase, time: float) -> Polyline:
     """The profile at the mean values by original depth, just before any stage at `time` > 0."""
-    return _carried_on(Variables(case).member(updated_means(case)), time)
+    return _carried_on(updated_member(case), time)
 
 
 def core_profiles_at(case: ChlorideCase, time: float) -> list[tuple[str, Polyline]]:
@@ -41,25 +35,18 @@ def core_profiles_at(case: ChlorideCase, time: float) -> list[tuple[str, Polylin
 
 
 def _places(case: ChlorideCase) -> Iterator[tuple[str, Member]]:
-    """The member at the mean values, but for what each of several cores shows.
-
-    One draw picks a core of [residual] and one of the inspection by their ranks, so there is a place
-    for each pair that it can pick.
-    """
-    variables, means = Variables(case, updated=True), updated_means(case)
-    inspected = [population_of(case, cores).cores for cores in inspected_cores(case).values()]
-    residual = residual_population(case).cores if case.residual and not residual_fit(case) else ()
-    several = [cores for cores in (*inspected, residual) if len(cores) > 1]
-    edges = {rank / len(cores) for cores in several for rank in range(len(cores) + 1)}
-    for low, high in pairwise(sorted(edges)):
-        draw = (low + high) / 2
-        place = dict.fromkeys(PLACE, np.zeros(1)) | {CORE: np.array([draw])}
-        member, core = variables.member(means | place), several[-1][int(draw * len(several[-1]))]
-        if case.residual and case.residual.factor and len(residual) > 1:
-            # A stated factor pools the cores, but the rule is for each of them.
-            alone = population_of(case, (core,), case.residual.shape)
-            member = replace(member, residual=alone.mean_profile(means["residual.factor"]))
-        yield core.name, member
+    """The member at the mean values, but for what each of several cores shows."""
+    variables = Variables(case, updated=True)
+    if zone := variables.zone:
+        for at, core in enumerate(zone.survey.cores):
+            place = take(zone.measured_places, slice(at, at + 1))
+            yield core.name, variables.member(variables.means(), place)
+    elif case.residual and len(cores := cores_of(case.residual)) > 1 and not residual_fit(case):
+        # A stated factor pools the cores, but the rule is for each of them.
+        member, factor = updated_member(case), variables.means()["residual.factor"]
+        for core in cores:
+            alone = by_least_squares(case, (core,), case.residual.shape)
+            yield core.name, replace(member, residual=alone.mean_profile(factor))
 
 
 def _carried_on(member: Member, time: float) -> Polyline:

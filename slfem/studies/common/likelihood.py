@@ -1,11 +1,10 @@
-"""How likely the inspections are, given the values of a case (Rahimi 2020, 2.4.5).
+"""How likely single profiles are, given the values of a case (Rahimi 2020, 2.4.5).
 
 The model error has two parts. Each point has its own. And all points of an inspection share one in
 how deep the chloride has gone, because they come from a few places: more points cannot average it
 away. The latter are further rows of the draws, after those of the case's values.
 
-Several cores update the member's mean place. How places differ is not something that they can
-narrow, so each updated sample then takes one of the cores, as with a residual profile.
+Several cores of one age are not updated here, but in `models/zone`.
 """
 
 from dataclasses import replace
@@ -13,13 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from slfem.arrays import Array, Numbers
+from slfem.case.cores import is_inspected_zone
 from slfem.case.schema import ChlorideCase, start_age, with_chloride
 from slfem.errors import ComputationError, InputError
 from slfem.messages import say
-from slfem.models.cores.mean_profiles import MeanProfile, mean_profiles
-from slfem.models.cores.population import PLACE
+from slfem.models.mean_profiles import MeanProfile, mean_profiles
 from slfem.models.member_builder import Values
-from slfem.models.variables import Variables, without_place
+from slfem.models.variables import Variables
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
 from slfem.reliability.updating import Posterior, update
@@ -38,18 +37,16 @@ class Observation:
     def __init__(
         self, variables: Variables, age: float, measured: MeanProfile, pilot: Values, depths: Array
     ) -> None:
-        self.age, self.measured = age, measured
+        self.age, self.measured, self.depths = age, measured, depths
         # Every stage comes after the inspections, even one that starts at t = 0.
         self._variables = Variables(variables.case.model_copy(update={"stage": ()}))
         self._error = max(each.model_error for each in variables.case.inspection if each.age == age)
-        if self._error == 0 and min(measured.sd) == 0:
-            raise InputError(say("cores.no_uncertainty", age=age))
         since = age - start_age(variables.case)
         self._earlier = since <= 0
         self._probe = DepthProbe(self._member(pilot), age if self._earlier else since, depths)
 
     def _member(self, values: Values) -> Member:
-        member = self._variables.member(without_place(values))
+        member = self._variables.member(values)
         if not self._earlier:
             return member
         # The member as it was built, under the same exposure.
@@ -84,7 +81,9 @@ class Observation:
 
 
 def require_random_profile(variables: Variables) -> None:
-    if set(variables.names) <= {"concrete.cover", "criteria.critical_chloride", *PLACE}:
+    """Raise InputError if the inspections of a case have nothing to update."""
+    is_fixed = set(variables.names) <= {"concrete.cover", "criteria.critical_chloride"}
+    if is_fixed and not is_inspected_zone(variables.case):
         raise InputError(say("run.nothing_to_update"))
 
 
@@ -92,7 +91,7 @@ class Likelihood:
     """All inspections of a case. `prior` has draws before the updating, and `pilot` a few values."""
 
     def __init__(self, case: ChlorideCase) -> None:
-        self.variables = variables = Variables(case, updated=True)
+        self.variables = variables = Variables(case)
         self.prior = spare_draws(variables)
         self.pilot = variables.drawn(self.prior[:, :: max(self.prior.shape[1] // PILOT_SAMPLES, 1)])
         self.observations = [

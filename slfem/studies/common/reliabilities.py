@@ -6,8 +6,8 @@ from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.json_fields import if_present
 from slfem.messages import say
-from slfem.models.cores.population import CORE
 from slfem.models.variables import Variables
+from slfem.models.zone.places import CORE
 from slfem.reliability.design_points import NoDesignPointError
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import LimitState

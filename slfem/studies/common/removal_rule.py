@@ -6,9 +6,9 @@ import numpy as np
 
 from slfem.case.schema import ChlorideCase, RemovalRule, basis_of
 from slfem.models.cores.curves import Polyline
-from slfem.models.cores.population import residual_population
-from slfem.models.member_builder import residual_fit
+from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
+from slfem.models.zone.of_case import residual_population
 from slfem.studies.common.later_profiles import core_profiles_at
 from slfem.studies.common.searched_repair import searched_repair
 

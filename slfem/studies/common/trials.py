@@ -12,11 +12,11 @@ from slfem.messages import say
 from slfem.models.chloride.at_means import simplified_history
 from slfem.models.chloride.limit_states import Sampled, time_grid
 from slfem.models.section.at_means import builder_for, section_peak, solver_for, solves_for
-from slfem.models.variables import Variables
 from slfem.reliability.estimate import (
     assured_beta,
     beta_interval,
     bounded_beta,
+    estimate,
     finite_beta,
     sensitivities,
 )
@@ -27,7 +27,8 @@ from slfem.reliability.tally import Tally
 from slfem.solvers.layered.refinement import refine_sampled, refine_single
 from slfem.studies.common.likelihood import PILOT_SAMPLES
 from slfem.studies.common.reliabilities import settings_of, spare_draws
-from slfem.studies.common.updated_draws import updated_draws, updated_means
+from slfem.studies.common.survey_uncertainty import Interval, survey_uncertainty
+from slfem.studies.common.updated_draws import updated_draws, updated_member
 
 CaseAt = Callable[[float], ChlorideCase]
 _FAILURES_TO_SCAN = 100
@@ -46,7 +47,8 @@ class Trial:
 
     `beta` is None where no sample fails or all do. `index` is β clipped to stay finite there, and
     `assured` is that less one standard error. `sensitivities` computes the α of each variable,
-    which costs more solves. `service_life` is when β falls to the target, if it does by then.
+    and `survey_interval` that of β for the survey, which both cost more solves.
+    `service_life` is when β falls to the target, if it does by then.
     """
 
     beta: float | None
@@ -55,6 +57,7 @@ class Trial:
     assured: float
     sensitivities: Callable[[], dict[str, float] | None] = lambda: None
     service_life: float | None = None
+    survey_interval: Callable[[], Interval | None] = lambda: None
 
 
 def sampled_trial(case: ChlorideCase, model: Model, samples: int | None = None) -> Trial:
@@ -62,9 +65,9 @@ def sampled_trial(case: ChlorideCase, model: Model, samples: int | None = None) 
 
     With inspections it is the updated β, on the same draws as that of `run`.
     """
-    if not case.inspection or not Variables(case).names:
-        return prior_trial(case, model, samples)
     sampled, life = Sampled(case, updated=True), case.criteria.service_life
+    if not case.inspection or sampled.variables.zone or not sampled.variables.names:
+        return _plain_trial(sampled, model, samples)
     draws, times = updated_draws(case), time_grid(life)
     z = draws.particles
     if model == "fe":
@@ -73,12 +76,16 @@ def sampled_trial(case: ChlorideCase, model: Model, samples: int | None = None) 
     else:
         state = sampled.simplified(times)
     tally = sample(state, life, samples or case.analysis.samples, 0, chains=draws.chains)
-    return _trial(case, state, tally.about(z.mean(axis=1)), lambda: draws.particles)
+    return _trial(sampled, state, tally.about(z.mean(axis=1)), lambda: draws.particles)
 
 
 def prior_trial(case: ChlorideCase, model: Model, samples: int | None = None) -> Trial:
     """As `sampled_trial`, but without updating on any inspections."""
-    sampled, life = Sampled(case), case.criteria.service_life
+    return _plain_trial(Sampled(case), model, samples)
+
+
+def _plain_trial(sampled: Sampled, model: Model, samples: int | None) -> Trial:
+    case, life = sampled.case, sampled.case.criteria.service_life
     times, is_scan = time_grid(life), samples not in (None, case.analysis.samples)
     if not sampled.variables.names:  # The only scatter was a CoV, of a mean that is now 0.
         margin = case.criteria.critical_chloride.mean - peak_at_means(case, model)
@@ -96,23 +103,31 @@ def prior_trial(case: ChlorideCase, model: Model, samples: int | None = None) ->
     if is_scan:
         settings = replace(settings, samples=samples or 0, precision=None)
     tally = simulate(state, life, settings).tally
-    return _trial(case, state, tally, lambda: spare_draws(sampled.variables))
+    return _trial(sampled, state, tally, lambda: spare_draws(sampled.variables))
 
 
-def _trial(case: Case, state: LimitState, tally: Tally, spare: Callable[[], Array]) -> Trial:
+def _trial(sampled: Sampled, state: LimitState, tally: Tally, spare: Callable[[], Array]) -> Trial:
+    target = sampled.case.criteria.target_beta
+
+    def survey_interval() -> Interval | None:
+        found = estimate(state, tally, target, state.times, spare())
+        uncertainty = survey_uncertainty(sampled.variables, state, found)
+        return uncertainty.interval if uncertainty else None
+
     return Trial(
         finite_beta(tally.pf),
         beta_interval(tally),
         bounded_beta(tally, tally.pf),
         assured_beta(tally),
         lambda: sensitivities(state, tally, spare()),
-        tally.time_when(failure_probability(case.criteria.target_beta)),
+        tally.time_when(failure_probability(target)),
+        survey_interval,
     )
 
 
 def peak_at_means(case: ChlorideCase, model: Model = "fe") -> float:
     """The highest content at the steel within the service life, at the updated means if any."""
-    member = Variables(case).member(updated_means(case))
+    member = updated_member(case)
     times = time_grid(case.criteria.service_life, ratio=_TIME_RATIO)
     if model == "simplified":
         return simplified_history(member, times).peak

@@ -1,4 +1,4 @@
-"""The draws given the inspections, shared by the cases of a search that have one likelihood."""
+"""The draws given single profiles, shared by the cases of a search that have one likelihood."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, earlier_inspections, start_age, table_of
-from slfem.models.member_builder import Values
 from slfem.models.variables import Variables
+from slfem.physics.member import Member
 from slfem.reliability.tally import REPLICATES
 from slfem.reliability.updating import Posterior
 from slfem.studies.common.likelihood import Likelihood, require_random_profile
@@ -30,7 +30,7 @@ class UpdatedDraws:
 
     @cached_property
     def _count(self) -> int:
-        return len(Variables(self.case, updated=True).names)
+        return len(Variables(self.case).names)
 
     @property
     def particles(self) -> Array:
@@ -60,7 +60,7 @@ def _first_like(draws: UpdatedDraws) -> UpdatedDraws:
 
 def _evidence(case: ChlorideCase) -> Hashable:
     """All that the likelihood of the draws depends on. No inspection has seen a stage."""
-    variables, repair = Variables(case, updated=True), case.repair
+    variables, repair = Variables(case), case.repair
     if repair and not _has_seen_repair(case):
         # Its material can still shape a build-up of the surface content, but its depth cannot.
         repair = repair.model_copy(update={"removal_depth": None, "thickness": repair.has_layer})
@@ -76,18 +76,19 @@ def _has_seen_repair(case: ChlorideCase) -> bool:
     return len(earlier_inspections(case)) < len(case.inspection)
 
 
-def updated_means(case: ChlorideCase) -> Values:
-    """The mean of every value, given the inspections if there are any.
+def updated_member(case: ChlorideCase) -> Member:
+    """The member at the mean of every value, given the inspections if there are any.
 
     Values that no inspection has seen keep their stated mean, free of sampling error.
     """
-    means = Variables(case).means()
-    if not case.inspection or not Variables(case).names:
-        return means
-    drawn = Variables(case, updated=True).drawn(updated_draws(case).particles)
+    variables = Variables(case, updated=True)
+    if not case.inspection or variables.zone or not variables.names:
+        return variables.mean_member()
+    drawn = variables.drawn(updated_draws(case).particles)
     seen = ["concrete", "exposure", *(("repair", "residual") if _has_seen_repair(case) else ())]
-    return means | {
+    updated = {
         key: drawn[key].mean(keepdims=True)
-        for key in Variables(case).names
-        if key in means and table_of(key) in seen and key != "concrete.cover"
+        for key in variables.names
+        if table_of(key) in seen and key != "concrete.cover"
     }
+    return variables.member(variables.means() | updated)

@@ -39,6 +39,8 @@ def assess_option(case: Case) -> dict[str, Any]:
         "meets_target": result.passed if can_be_built else False,
         "can_be_built": can_be_built,
         "note": note,
+        "inspect_by": result.inspect_by,
+        "more_cores": result.more_cores,
         "inputs": stated(case),
         "warnings": (*result.warnings, *thin_layer),
     }
@@ -68,6 +70,7 @@ def _reliability(case: ChlorideCase, result: RunResult) -> dict[str, Any]:
         return {
             "beta": found.beta,
             "beta_interval": found.beta_interval,
+            "beta_survey_interval": found.beta_survey_interval,
             "pf": found.pf,
             "service_life": found.service_life,
             "history": (curve.times, curve.pf, curve.beta),
@@ -83,6 +86,7 @@ def _reliability(case: ChlorideCase, result: RunResult) -> dict[str, Any]:
     return {
         "beta": None,
         "beta_interval": (None, None),
+        "beta_survey_interval": None,
         "pf": float(time is not None and time < case.criteria.service_life),
         "service_life": time,
         "history": (times, shares, [None] * len(times)),

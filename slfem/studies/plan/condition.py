@@ -1,6 +1,6 @@
 """What the survey shows of a zone, before anything is done."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +10,9 @@ from slfem.case.cores import cores_of
 from slfem.case.schema import ChlorideCase
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
-from slfem.models.cores.population import residual_population
+from slfem.models.zone.of_case import residual_population
+from slfem.studies.warnings.cores import few_cores_warning
 
-FEWEST_CORES = 3
 _READINGS_TO_SPLIT = 20
 _APART = 0.85
 """The share of the variance between two groups. The two halves of a normal sample have 0.64."""
@@ -53,16 +53,11 @@ def locations_of(case: ChlorideCase) -> tuple[Location, ...]:
     return tuple(found)
 
 
-def condition_warnings(case: ChlorideCase, readings: Sequence[float]) -> Iterator[ResultWarning]:
-    cores = cores_of(case.residual) if case.residual else ()
-    if 0 < len(cores) < FEWEST_CORES:
-        yield ResultWarning(
-            "few_cores", say("plan.few_cores", count=len(cores), least=FEWEST_CORES)
-        )
-    if len(cores) >= 4:
+def condition_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
+    yield from few_cores_warning(case)
+    if case.residual and len(cores_of(case.residual)) >= 4:
         yield from _two_kinds_of_core(case)
-    if len(readings) >= _READINGS_TO_SPLIT:
-        covers = np.sort(readings)
+    if len(covers := np.array(case.concrete.cover.readings)) >= _READINGS_TO_SPLIT:
         split, share = _best_split(covers, len(covers) // 10)
         low, high = covers[:split].mean(), covers[split:].mean()
         if share >= _APART and high - low >= _LEAST_STEP:

@@ -38,7 +38,8 @@ def least_cut(case: ChlorideCase) -> tuple[int, bool]:
 
     As in `removal`, a depth that meets the rule on residual chloride goes before one that does not.
     """
-    trials = Trials(case, lambda depth: cut_to(case, depth), "fe", bool(Variables(case).names))
+    is_random = bool(Variables(case, updated=True).names)
+    trials = Trials(case, lambda depth: cut_to(case, depth), "fe", is_random)
     depths, rule = buildable_depths(case), rule_depths(case)
     within_rule = [depth for depth in depths if rule is None or rule.allows(depth)]
     tried: list[int] = []

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from slfem.case.cover_file import cover_warnings
+from slfem.case.cover_file import few_readings_warning
 from slfem.case.document import Source
 from slfem.case.materials import Stage
 from slfem.case.plan_file import PlanFile, read_plan
@@ -16,6 +16,7 @@ from slfem.errors import ComputationError, InputError
 from slfem.messages import one_line, say
 from slfem.messages.warning import ResultWarning
 from slfem.studies.common.judgement import passed, with_reservations
+from slfem.studies.common.survey_uncertainty import MoreCores
 from slfem.studies.plan import decision, verdicts
 from slfem.studies.plan.assessing import assess_option
 from slfem.studies.plan.condition import condition_warnings, locations_of
@@ -170,8 +171,8 @@ def _zone_result(
     warnings = [
         *surveyed.warnings,
         *_unused_section(surveyed, options),
-        *condition_warnings(case, surveyed.readings),
-        *(cover_warnings(surveyed.readings) if surveyed.readings else ()),
+        *condition_warnings(case),
+        *few_readings_warning(case.concrete.cover),
         *(
             ResultWarning(
                 "cannot_be_built", say("plan.cannot_be_built", name=each.name, note=each.note)
@@ -190,16 +191,17 @@ def _zone_result(
         area=zone.area,
         verdict=verdicts.of_zone(case, options, chosen, closest),
         cores=len(locations),
-        cover=Cover(cover.mean, cover.sd, len(surveyed.readings)),
+        cover=Cover(cover.mean, cover.sd, len(cover.readings)),
         locations=locations,
         critical_now=untouched["history"][1][0],
         years_left=untouched["service_life"],
+        inspect_by=untouched["inspect_by"],
+        more_cores=tuple(MoreCores(**each) for each in untouched["more_cores"]),
         options=options,
         recommended=chosen.name if chosen else None,
         closest=closest.name if closest else None,
         warnings=tuple(warnings),
         case=surveyed.described,
-        cover_readings=surveyed.readings,
     )
 
 
@@ -230,6 +232,7 @@ def _option_result(
         coatings=len(works.coatings),
         beta=row["beta"],
         beta_interval=tuple(row["beta_interval"]),
+        beta_survey_interval=row["beta_survey_interval"] and tuple(row["beta_survey_interval"]),
         pf=row["pf"],
         service_life=row["service_life"],
         meets_target=row["meets_target"],

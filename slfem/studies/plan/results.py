@@ -6,6 +6,7 @@ from typing import Any
 from slfem.case.schema import ChlorideCase
 from slfem.json_fields import internal
 from slfem.messages.warning import ResultWarning
+from slfem.studies.common.survey_uncertainty import MoreCores
 from slfem.studies.plan.condition import Location
 
 
@@ -43,6 +44,7 @@ class OptionResult:
     """How often a coating is put on within the service life."""
     beta: float | None = None
     beta_interval: tuple[float | None, float | None] = (None, None)
+    beta_survey_interval: tuple[float | None, float | None] | None = None
     pf: float | None = None
     service_life: float | None = None
     meets_target: bool | None = False
@@ -69,8 +71,9 @@ class Cover:
 class ZoneResult:
     """`critical_now` is the share of the zone whose bars are already at the critical content.
 
-    `years_left` is when β falls to the target if nothing is done, or None past the horizon. Where no
-    option meets the target, `closest` names the one that comes nearest.
+    `years_left` is when β falls to the target if nothing is done, or None past the horizon.
+    `inspect_by` and `more_cores` are those of a run, also with nothing done. Where no option
+    meets the target, `closest` names the one that comes nearest.
     """
 
     name: str
@@ -81,13 +84,14 @@ class ZoneResult:
     locations: tuple[Location, ...]
     critical_now: float
     years_left: float | None
+    inspect_by: float | None
+    more_cores: tuple[MoreCores, ...]
     options: tuple[OptionResult, ...]
     recommended: str | None
     closest: str | None
     warnings: tuple[ResultWarning, ...]
     case: ChlorideCase = internal()
     """The zone as it is, with nothing done, and its section as stated."""
-    cover_readings: tuple[float, ...] = internal()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,12 @@
 """The decision in words, for a zone and for the whole structure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from slfem.case.schema import ChlorideCase
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.studies.common.judgement import with_reservations
+from slfem.studies.common.survey_uncertainty import interval_words, spanning_sentence, spans
 from slfem.studies.plan.results import OptionResult, ZoneResult
 
 
@@ -30,17 +31,27 @@ def of_zone(
         sentences = [
             say("plan.cheapest", name=chosen.name, **criteria),
             *_works(chosen),
-            *_reaches(chosen),
+            *_reaches(chosen, case),
+            *_left_open(_cheaper(options, chosen), case),
         ]
         return with_reservations(joined(sentences), chosen.warnings)
     if names := [option.name for option in options if option.meets_target]:
-        return say("plan.these_pass", names=names, **criteria)
+        sentences = [say("plan.these_pass", names=names, **criteria)]
+        return joined([*sentences, *_left_open(options, case)])
     sentences = [say("plan.none_passes", **criteria)]
     if closest:
-        sentences += [say("plan.closest", name=closest.name), *_reaches(closest)]
+        sentences += [say("plan.closest", name=closest.name), *_reaches(closest, case)]
     if names := [option.name for option in options if option.meets_target is None]:
         sentences.append(say("plan.undecided", names=names))
     return joined(sentences)
+
+
+def _cheaper(options: Iterable[OptionResult], chosen: OptionResult) -> Iterator[OptionResult]:
+    """Those that would be recommended, if only they met the target."""
+    for option in options:
+        is_cheaper = option.cost and chosen.cost and option.cost.total < chosen.cost.total
+        if is_cheaper and option.can_be_built:
+            yield option
 
 
 def _works(option: OptionResult) -> Iterator[str]:
@@ -51,12 +62,32 @@ def _works(option: OptionResult) -> Iterator[str]:
         yield say("plan.later", start=option.start)
 
 
-def _reaches(option: OptionResult) -> Iterator[str]:
+def _reaches(option: OptionResult, case: ChlorideCase) -> Iterator[str]:
     if option.beta_interval != (None, None) or option.beta is not None:
         yield say("plan.reaches", beta=wording.beta(option.beta, option.beta_interval))
+    yield spanning_sentence(option.beta_survey_interval, case.criteria.target_beta)
+
+
+def _left_open(options: Iterable[OptionResult], case: ChlorideCase) -> Iterator[str]:
+    """A sentence on each of the options for which the survey allows either verdict."""
+    for option in options:
+        if spans(interval := option.beta_survey_interval, case.criteria.target_beta) and interval:
+            yield say("plan.left_open", name=option.name, interval=interval_words(interval))
 
 
 def of_plan(zones: Sequence[ZoneResult], total: float | None, currency: str) -> str:
+    unsure = [
+        zone.name
+        for zone in zones
+        for option in zone.options
+        if option.name == (zone.recommended or zone.closest)
+        if spans(option.beta_survey_interval, zone.case.criteria.target_beta)
+    ]
+    doubt = say("plan.zones_left_open", names=unsure) if unsure else ""
+    return joined([_decision(zones, total, currency), doubt])
+
+
+def _decision(zones: Sequence[ZoneResult], total: float | None, currency: str) -> str:
     if open_zones := [zone.name for zone in zones if not has_answer(zone)]:
         return say("plan.zones_open", names=open_zones, count=len(open_zones), zones=len(zones))
     if total is None:

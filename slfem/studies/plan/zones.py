@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from slfem.case.compatibility import NOT_IN_A_PLAN, check_command
-from slfem.case.cover_file import cover_from
+from slfem.case.cover_file import cover_from, unused_readings_warnings
 from slfem.case.document import assign, document_of
 from slfem.case.loading import stated_basis
 from slfem.case.plan_file import PlanFile
@@ -35,7 +35,6 @@ class SurveyedZone:
 
     zone: Zone
     settings: dict[str, Any]
-    readings: tuple[float, ...]
     case: ChlorideCase
     described: ChlorideCase
     warnings: tuple[ResultWarning, ...]
@@ -94,20 +93,19 @@ def _surveyed(plan: PlanFile, zone: Zone, survey: Survey) -> SurveyedZone:
         raise InputError(say("plan.zone_without_cores", file=survey.chloride_file))
 
     readings = survey.readings(zone)
-    if "cover" in concrete:
-        if readings:
-            warnings.append(ResultWarning("unused_input", say("plan.readings_unused")))
-        readings = ()
-    elif readings:
+    is_overruled = "cover" in concrete
+    if readings and not is_overruled:
         settings["concrete.cover"] = cover_from(readings)
         if len(plan.zones) > 1 and not survey.has_cover_zones:
             message = say("plan.covers_pooled", file=survey.cover_file)
             warnings.append(ResultWarning("zones_pooled", message))
-    elif survey.cover_file:
+    elif survey.cover_file and not is_overruled:
         raise InputError(say("plan.zone_without_readings", file=survey.cover_file))
     case = _case(plan, settings, None)
+    if readings and is_overruled:
+        warnings += unused_readings_warnings(case.concrete.cover, readings)
     described = _described(plan, settings, case)
-    return SurveyedZone(zone, settings, tuple(readings), case, described, tuple(warnings))
+    return SurveyedZone(zone, settings, case, described, tuple(warnings))
 
 
 def _document(plan: PlanFile, settings: dict[str, Any]) -> dict[str, Any]:

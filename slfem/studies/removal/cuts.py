@@ -10,8 +10,8 @@ from slfem.case.section import LEAST_GAP
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.models.coatings import with_same_permeance
-from slfem.models.cores.population import residual_population, samples_take_cores
 from slfem.models.variables import Variables
+from slfem.models.zone.of_case import residual_zone
 from slfem.reliability.quantity import Quantity
 from slfem.studies.common.bars import bars_of
 from slfem.studies.common.later_profiles import core_profiles_at
@@ -60,7 +60,7 @@ class Cuts:
         self._refilled = table.thickness is None or table.has_layer
         self._proud = table.layer.mean - self._stated_cut.mean
         self.later_profiles = core_profiles_at(case, repair.start) if repair.start else []
-        self.trials = Trials(case, self.case_at, "fe", bool(Variables(case).names))
+        self.trials = Trials(case, self.case_at, "fe", bool(Variables(case, updated=True).names))
         self.bars = bars_of(case)
         self.tolerance = _SECTION_TOLERANCE if case.section else _TOLERANCE
         self.grid = self._grid(_SECTION_GRID_POINTS if case.section else _GRID_POINTS)
@@ -105,6 +105,6 @@ class Cuts:
             later = (curve for _, curve in self.later_profiles)
             return np.max([np.interp(depths, *curve) - curve[1].min() for curve in later], axis=0)
         residual = Variables(self.case).mean_member().residual
-        curves = residual_population(self.case).curves if samples_take_cores(self.case) else []
+        curves = zone.population.curves if (zone := residual_zone(self.case)) else []
         of_mean = residual.content(depths) - residual.content(np.array([1e4]))
         return np.max([of_mean, *(np.interp(depths, *c) - c[1][-1] for c in curves)], axis=0)

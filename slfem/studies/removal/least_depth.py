@@ -8,19 +8,21 @@ import numpy as np
 
 from slfem.arrays import Array
 from slfem.case.compatibility import chloride_case_for
+from slfem.case.cores import is_inspected_zone
 from slfem.case.schema import Case, ChlorideCase, tables_of
 from slfem.json_fields import if_present, internal
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride.limit_states import time_grid
-from slfem.models.cores.population import residual_population
 from slfem.models.section.at_means import SECTION_CODES
 from slfem.models.variables import Variables
+from slfem.models.zone.of_case import residual_population
 from slfem.studies.common.bars import share_laid_bare
 from slfem.studies.common.judgement import passed, with_reservations
 from slfem.studies.common.later_profiles import mean_profile_at
 from slfem.studies.common.removal_rule import rule_depths
 from slfem.studies.common.search import search
+from slfem.studies.common.survey_uncertainty import spanning_sentence
 from slfem.studies.common.updated_draws import updated_draws
 from slfem.studies.removal.cuts import Cuts, checked_repair
 from slfem.studies.removal.remedies import Remedy, remedies, remedy_clause
@@ -69,6 +71,7 @@ class Recommendation:
     sensitivities: dict[str, float] | None = None
     bars_exposed: float | None = None
     critical_left: tuple[MeasuredPoint, ...] | None = None
+    beta_survey_interval: tuple[float | None, float | None] | None = if_present()
     repair_before: float | None = if_present()
     remedies: tuple[Remedy, ...] = internal(())
 
@@ -178,8 +181,9 @@ def removal(case: Case) -> RemovalResult:
 def _of_updating(case: ChlorideCase) -> Iterator[ResultWarning]:
     """The warnings that `run` gives on the updating of this case."""
     if case.inspection:
-        times, known = time_grid(case.criteria.service_life), updated_draws(case).posterior
-        yield from updating_warnings(case, updated(case, times, False, known))
+        known = None if is_inspected_zone(case) else updated_draws(case).posterior
+        found = updated(case, time_grid(case.criteria.service_life), False, known)
+        yield from updating_warnings(case, found)
 
 
 def _of_section(case: ChlorideCase) -> Iterator[ResultWarning]:
@@ -211,6 +215,7 @@ def _verdict(cuts: Cuts, cut: Recommendation) -> Iterator[str]:
     action = "cut" if not cut.thickness else "refill" if cut.depth else "overlay"
     yield say(f"removal.action_{action}", depth=cut.depth, thickness=cut.thickness)
     yield cut.reason
+    yield spanning_sentence(cut.beta_survey_interval, cuts.case.criteria.target_beta)
     yield from _basis(cuts)
     if cuts.bars and cut.depth >= cuts.bars.clear:
         yield say("removal.behind_bars", share=cut.bars_exposed)
@@ -310,6 +315,7 @@ def _recommend(cuts: Cuts, rule: Depths, means: Depths, governing: Depths) -> Re
                 trial.sensitivities() if trial else None,
                 share_laid_bare(cuts.case.concrete.cover, cuts.cut(depth)),
                 _critical_left(cuts, depth),
+                trial.survey_interval() if trial else None,
             )
     is_narrow = any(cuts.can_be_built(depth) for each in governing.ranges for depth in each)
     reason = say("removal.too_narrow" if is_narrow else "removal.only_beside_bars")

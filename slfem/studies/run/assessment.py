@@ -20,6 +20,7 @@ from slfem.studies.carbonation_reliability import Carbonated, carbonation_of, ca
 from slfem.studies.common.judgement import passed, start_passes
 from slfem.studies.common.likelihood import require_random_profile
 from slfem.studies.common.reliabilities import Reliabilities
+from slfem.studies.common.survey_uncertainty import MoreCores, spanning_sentence
 from slfem.studies.result import CaseResult
 from slfem.studies.run import verdict as verdicts
 from slfem.studies.run.after_initiation import after_initiation
@@ -28,7 +29,14 @@ from slfem.studies.run.cross_checks import CrossCheck, check_times, check_warnin
 from slfem.studies.run.curves import Curves, curves_of
 from slfem.studies.run.initiation import initiation_of
 from slfem.studies.run.remaining_life import RemainingLife, remaining_life
-from slfem.studies.run.sampling import Findings, sample_models, simplified_runs, with_section
+from slfem.studies.run.sampling import (
+    Findings,
+    is_compared,
+    sample_models,
+    simplified_runs,
+    with_section,
+    with_survey_interval,
+)
 from slfem.studies.run.updating import Updated, updated, updating_warnings
 from slfem.studies.run.without_cracks import uncracked_sentence, with_uncracked
 from slfem.studies.warnings.inputs import input_warnings, unused_factors
@@ -55,6 +63,9 @@ class RunResult(CaseResult):
         carbonation: The same against carbonation, and the depth of its front (mm).
         initiation: The same against the earlier of chloride and carbonation.
         updated: The reliability against chloride, given the inspections.
+        inspect_by: With several cores, the years from the last survey until it no longer shows that
+            the target is met. None past the horizon.
+        more_cores: With several cores, the chance that more of them would change the verdict.
         remaining_life: That of an unrepaired member by partial factors, from a measured profile.
         corrosion: The loss of steel section over time, with [corrosion].
         structure: The reliability of the corroding beam, with [beam].
@@ -72,6 +83,8 @@ class RunResult(CaseResult):
     carbonation: Carbonated | None = if_present()
     initiation: Reliability | None = if_present()
     updated: Updated | None = if_present()
+    inspect_by: float | None = None
+    more_cores: tuple[MoreCores, ...] = ()
     remaining_life: RemainingLife | None = if_present()
     corrosion: CorrosionResult | None = if_present()
     structure: StructureResult | None = if_present()
@@ -130,9 +143,12 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
         section, found = with_section(sampled, times, history, found)
         section = with_uncracked(case, section, times, history, found)
     differences, foremost = compare(sampled, deterministic, single, section, found, times)
-    if case.inspection and found.draws is not None:
+    if case.inspection:
         posterior = updated(case, times, with_curves)
         foremost += updating_warnings(case, posterior)
+        uncertainty = posterior.uncertainty
+    else:
+        found, uncertainty = with_survey_interval(sampled, times, found)
     if case.carbonation:
         carbonation = carbonation_of(case)
         initiation = initiation_of(case, found, carbonation, times)
@@ -141,7 +157,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
     warnings = (
         *(each for each in of_checks if each.code == "check_failed"),
         *foremost,
-        *(simplified_limits(case) if "simplified" in case.analysis.models else ()),
+        *(simplified_limits(case) if is_compared(case) else ()),
         *found.warnings,
         *after.warnings,
         *what_if_warnings(case),
@@ -159,6 +175,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
         verdict = verdicts.joint_verdict(case, lasts, time, chloride, carbonation, initiation)
     else:
         verdict = verdicts.chloride_verdict(case, lasts, time, posterior or chloride)
+    verdict = joined([verdict, _survey_sentence(case, posterior or chloride)])
     verdict = joined([verdict, uncracked_sentence(case, section)])
     if lasts and _is_in_doubt(case, section, chloride):
         lasts, verdict = None, joined([verdict, say("section_solve.in_doubt")])
@@ -173,6 +190,8 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
         carbonation=carbonation,
         initiation=initiation,
         updated=posterior,
+        inspect_by=uncertainty.inspect_by if uncertainty else None,
+        more_cores=uncertainty.more_cores if uncertainty else (),
         remaining_life=remaining,
         corrosion=after.corrosion,
         structure=after.structure,
@@ -182,6 +201,11 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
         warnings=warnings,
         curves=curves_of(sampled, times, history, simple, found) if with_curves else None,
     )
+
+
+def _survey_sentence(case: Case, found: Reliability | None) -> str:
+    target = case.criteria.target_beta
+    return spanning_sentence(found.beta_survey_interval, target) if found else ""
 
 
 def _is_in_doubt(case: Case, section: SectionResult | None, found: Reliability | None) -> bool:

@@ -12,8 +12,9 @@ from slfem.case.schema import ChlorideCase, changed
 from slfem.messages import say
 from slfem.models.cores.ageing import find_ageing
 from slfem.models.cores.fitted_curve import apparent_coefficient
-from slfem.models.cores.mean_profiles import mean_profile
+from slfem.models.mean_profiles import mean_profile
 from slfem.models.variables import Variables, mean_temperature_factor
+from slfem.models.zone.of_case import points_key
 from slfem.physics.ageing import reference_coefficient
 from slfem.physics.closed_forms.one_material import erfc_solution
 from slfem.physics.closed_forms.partial_factors import Factors, design_check
@@ -47,15 +48,23 @@ class RemainingLife:
 def remaining_life(case: ChlorideCase) -> RemainingLife | None:
     """The remaining life of an unrepaired member with a profile of known age, or else None.
 
-    Several cores count by their mean, as in the thesis: the factors stand for their scatter.
+    Several cores count by their mean, as in the thesis: the factors stand for their scatter. One from
+    a sheltered place would dilute that mean, and is left out.
     """
+    if case.repair or case.stage or any(layer.existing for layer in case.layer):
+        return None
     cores = inspected_cores(case)
     age = case.concrete.age.mean if case.concrete.age else 0.0
     if case.residual and age > 0 and "residual.chloride" not in case.defaults:
         cores[age] = tuple(dict.fromkeys((*cores_of(case.residual), *cores.get(age, ()))))
-    means = {age: mean_profile(case, own) for age, own in cores.items()}
-    profiles = {age: (mean.depths, mean.chloride) for age, mean in means.items()}
-    if case.repair or case.stage or not profiles:
+    surveyed = Variables(case, updated=True).zone
+    sheltered = set(map(points_key, surveyed.sheltered_cores if surveyed else ()))
+    profiles: _ByAge = {}
+    for age, own in cores.items():
+        if salted := tuple(core for core in own if points_key(core) not in sheltered):
+            mean = mean_profile(case, salted)
+            profiles[age] = mean.depths, mean.chloride
+    if not profiles:
         return None
     age, zone = max(profiles), case.exposure.convection_depth.mean
     try:

@@ -14,6 +14,7 @@ from slfem.reliability.design_points import NoDesignPointError
 from slfem.reliability.estimate import Reliability
 from slfem.solvers.engine import Engine
 from slfem.studies.common.reliabilities import Reliabilities, reliability_of, spare_draws, widened
+from slfem.studies.common.survey_uncertainty import SurveyUncertainty, survey_uncertainty
 from slfem.studies.warnings import reliability as checks
 
 
@@ -34,8 +35,35 @@ class Findings:
     warnings: tuple[ResultWarning, ...] = ()
 
 
+def is_compared(case: ChlorideCase) -> bool:
+    """Whether the case asks for the simplified approach, and is a member that it was made for.
+
+    That approach is for new and for repaired members. A surveyed one that is left as it is gets it
+    only where the case asks for nothing else.
+    """
+    is_repaired = case.repair or any(each.is_repair for each in case.stage)
+    is_left_alone = case.residual and not is_repaired
+    models = case.analysis.models
+    return "simplified" in models and not (is_left_alone and "fe" in models)
+
+
 def simplified_runs(case: ChlorideCase) -> bool:
-    return "simplified" in case.analysis.models and not why_not_simplified(case)
+    return is_compared(case) and not why_not_simplified(case)
+
+
+def with_survey_interval(
+    sampled: Sampled, times: Array, found: Findings
+) -> tuple[Findings, SurveyUncertainty | None]:
+    """The findings with the survey's interval on the reliability that governs."""
+    if found.reliability is None:
+        return found, None
+    engine, models = found.section_model or found.engine, found.reliability
+    name, governing = next(iter(models.by_model().items()))
+    state = sampled.by_engine(engine) if engine else sampled.simplified(times)
+    if (uncertainty := survey_uncertainty(sampled.variables, state, governing)) is None:
+        return found, None
+    governing = replace(governing, beta_survey_interval=uncertainty.interval)
+    return replace(found, reliability=replace(models, **{name: governing})), uncertainty
 
 
 def sample_models(sampled: Sampled, times: Array) -> Findings:

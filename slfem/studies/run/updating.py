@@ -1,6 +1,6 @@
 """The reliability given the inspections, and the measurements against the updated model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,14 +12,15 @@ from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride.limit_states import Sampled
-from slfem.models.cores.population import PLACE
 from slfem.models.member_builder import Values
+from slfem.models.zone.members import InspectedZone
 from slfem.reliability.estimate import Reliability, estimate
 from slfem.reliability.sampling import sample
 from slfem.reliability.updating import Posterior
 from slfem.solvers.layered.refinement import refine_sampled
 from slfem.studies.common.likelihood import PILOT_SAMPLES, Likelihood, Observation
-from slfem.studies.common.reliabilities import BAND
+from slfem.studies.common.reliabilities import BAND, reliability_of, spare_draws
+from slfem.studies.common.survey_uncertainty import SurveyUncertainty, survey_uncertainty
 from slfem.studies.warnings.reliability import sampling_warnings
 
 _BAND_SAMPLES = 2048
@@ -63,21 +64,25 @@ class Updated(Reliability):
     effective_sample_size: float
     prior_p_value: float
     inspections: tuple[Inspected, ...]
-    shared_error: float = internal()
-    """The largest shared model error of an inspection, in standard deviations."""
+    shared_error: float = internal(0.0)
+    """The largest shared model error of a single profile, in standard deviations."""
+    uncertainty: SurveyUncertainty | None = internal(None)
+    """What several cores leave unknown."""
 
 
-def _band(seen: Observation, values: Values) -> Band:
-    return Band(*map(tuple, np.percentile(seen.predicted(values), BAND, axis=1).tolist()))
+Predict = Callable[[Observation], Array]
+"""The contents that samples give at the depths of an observation (rows)."""
 
 
 def updated(
     case: ChlorideCase, times: Array, with_curves: bool, known: Posterior | None = None
 ) -> Updated:
-    """The reliability on samples of the posterior, which is computed unless it is `known`."""
+    """The reliability given the inspections. That of single profiles may use a `known` posterior."""
     sampled, likelihood = Sampled(case, updated=True), Likelihood(case)
-    variables, observations = sampled.variables, likelihood.observations
-    count, posterior = len(variables.names), known or likelihood.posterior()
+    if zone := sampled.variables.inspected:
+        return _of_zone(sampled, zone, likelihood, times, with_curves)
+    variables, posterior = sampled.variables, known or likelihood.posterior()
+    count = len(variables.names)
 
     def chains(stream: int, size: int) -> Iterator[Array]:
         return (chunk[:count] for chunk in posterior.chunks(stream, size))
@@ -90,31 +95,80 @@ def updated(
         state, tally.about(z.mean(axis=1)), case.criteria.target_beta, times, z[:, :_BAND_SAMPLES]
     )
     # For a linear model, the least of this sum is χ² with one degree of freedom for each point.
-    of_place = [row for row, name in enumerate(variables.names) if name in PLACE]
-    misfit = likelihood.misfits(pooled)[0]
-    distance = (misfit + (np.delete(pooled, of_place, axis=0) ** 2).sum(axis=0)).min()
+    distance = (likelihood.misfits(pooled)[0] + (pooled**2).sum(axis=0)).min()
+    points = sum(len(each.measured.depths) for each in likelihood.observations)
+    after = variables.drawn(z[:, :_BAND_SAMPLES])
+    return Updated(
+        **vars(replace(found, method="sequential Monte Carlo")),
+        remaining_life=_remaining_life(case, found),
+        effective_sample_size=posterior.effective_size,
+        prior_p_value=float(special.chdtrc(points, distance)),
+        shared_error=float(pooled[count:].mean(axis=1).max()),
+        inspections=_against_model(likelihood, lambda seen: seen.predicted(after), with_curves),
+    )
+
+
+def _of_zone(
+    sampled: Sampled,
+    inspected: InspectedZone,
+    likelihood: Likelihood,
+    times: Array,
+    with_curves: bool,
+) -> Updated:
+    case, variables, zone = sampled.case, sampled.variables, inspected.zone
+    state, z = sampled.by_engine(sampled.refined(times).engine), spare_draws(variables)
+    found = reliability_of(case, state, "updated", times, z)
+    uncertainty = survey_uncertainty(variables, state, found)
+    assert uncertainty
+    drawn = variables.drawn(z[:, :_BAND_SAMPLES])
+    places, member = zone.places(drawn), variables.member(drawn)
+
+    def after(seen: Observation) -> Array:
+        if seen.age <= start_age(case) and zone.survey.overlay:  # The zone is the repaired member.
+            return seen.predicted(likelihood.pilot)
+        profile = inspected.profile_at(seen.age, places, drawn, member)
+        return profile.content(seen.depths[:, None] + profile.surface)
+
+    return Updated(
+        **vars(replace(found, beta_survey_interval=uncertainty.interval)),
+        remaining_life=_remaining_life(case, found),
+        effective_sample_size=zone.posterior.effective_size,
+        prior_p_value=zone.prior_p_value,
+        inspections=_against_model(likelihood, after, with_curves),
+        uncertainty=uncertainty,
+    )
+
+
+def _remaining_life(case: ChlorideCase, found: Reliability) -> float | None:
     latest = max(max(each.age for each in case.inspection) - start_age(case), 0)
-    points = sum(len(each.measured.depths) for each in observations)
-    before, after = (variables.drawn(each[:, :_BAND_SAMPLES]) for each in (likelihood.prior, z))
+    return None if found.service_life is None else max(found.service_life - latest, 0.0)
+
+
+def _against_model(
+    likelihood: Likelihood, after: Predict, with_curves: bool
+) -> tuple[Inspected, ...]:
+    """Each inspection, with the bands of the model before and `after` the updating."""
+    variables = likelihood.variables
+    before: Values = variables.drawn(likelihood.prior[:, :_BAND_SAMPLES])
+
+    def bands(seen: Observation) -> tuple[Band, Band]:
+        return _band(seen.predicted(before)), _band(after(seen))
 
     def inspected(seen: Observation) -> Inspected:
         measured, curves = seen.measured, None
         if with_curves:
-            depths = np.linspace(0, 1.15 * max(*measured.depths, case.concrete.cover.mean), 60)
+            deepest = 1.15 * max(*measured.depths, variables.case.concrete.cover.mean)
+            depths = np.linspace(0, deepest, 60)
             dense = Observation(variables, seen.age, measured, likelihood.pilot, depths)
-            curves = depths, _band(dense, before), _band(dense, after)
-        bands = _band(seen, before), _band(seen, after)
-        return Inspected(seen.age, measured.depths, measured.chloride, *bands, measured.sd, curves)
+            curves = (depths, *bands(dense))
+        shown = measured.depths, measured.chloride
+        return Inspected(seen.age, *shown, *bands(seen), measured.sd, curves)
 
-    reached = found.service_life
-    return Updated(
-        **vars(replace(found, method="sequential Monte Carlo")),
-        remaining_life=None if reached is None else max(reached - latest, 0.0),
-        effective_sample_size=posterior.effective_size,
-        prior_p_value=float(special.chdtrc(points, distance)),
-        shared_error=float(pooled[count:].mean(axis=1).max()),
-        inspections=tuple(map(inspected, observations)),
-    )
+    return tuple(map(inspected, likelihood.observations))
+
+
+def _band(contents: Array) -> Band:
+    return Band(*map(tuple, np.percentile(contents, BAND, axis=1).tolist()))
 
 
 def updating_warnings(case: ChlorideCase, found: Updated) -> Iterator[ResultWarning]:
@@ -124,12 +178,17 @@ def updating_warnings(case: ChlorideCase, found: Updated) -> Iterator[ResultWarn
         )
     elif found.shared_error > _MOST_SHARED_ERROR:
         yield ResultWarning("data_contradict_prior", say("run.deeper_than_prior"))
-    if (size := found.effective_sample_size) < _LEAST_EFFECTIVE_SIZE:
-        yield ResultWarning("few_effective_samples", say("run.few_effective", size=size))
+    if found.uncertainty is None:
+        if (size := found.effective_sample_size) < _LEAST_EFFECTIVE_SIZE:
+            yield ResultWarning("few_effective_samples", say("run.few_effective", size=size))
+        yield from _residual_not_updated(case)
+    yield from sampling_warnings(case, "updated", found)
+
+
+def _residual_not_updated(case: ChlorideCase) -> Iterator[ResultWarning]:
     if source := case.defaults.get("residual.chloride"):
         is_older = max(each.age for each in earlier_inspections(case)) < start_age(case)
         code = "cores.residual_is_older" if is_older else "cores.residual_as_inspected"
         yield ResultWarning("residual_not_updated", say(code, source=source, age=start_age(case)))
     elif earlier_inspections(case):
         yield ResultWarning("residual_not_updated", say("run.counted_twice"))
-    yield from sampling_warnings(case, "updated", found)

@@ -10,11 +10,12 @@ from typing import Any
 from slfem.case.cover_file import COVER
 from slfem.case.document import MAX_CASE_BYTES, document_of
 from slfem.case.document import Source as Source
-from slfem.case.schema import PER_CORE, Case, quantities, with_chloride
+from slfem.case.schema import Case, quantities, with_chloride
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.models.loading import load_case
+from slfem.models.zone.members import SURFACE
 from slfem.reliability.quantity import Quantity
 from slfem.sheets.text import read_bytes
 from slfem.studies.sweep.plan import Plan
@@ -86,19 +87,20 @@ class Cases:
     def _cover_of_file(
         self, others: list[tuple[str, Any]]
     ) -> tuple[dict[str, Any], dict[str, str]]:
-        """The distribution of the readings, for a row to change, and the warnings kept on them."""
+        """The readings, for a row to move, and the note on how they were read."""
         case = self._load([*others, ("correlation", [])])
         written = case.concrete.cover.stated()
+        assert isinstance(written, dict)
         return (
-            written if isinstance(written, dict) else {"mean": written, "sd": 0.0},
-            {key: text for key, text in case.defaults.items() if key.startswith(f"{COVER}.")},
+            written,
+            {key: text for key, text in case.defaults.items() if key == COVER},
         )
 
     def _where_derived(
         self, given: dict[str, Any], wholes: dict[str, Any]
     ) -> list[tuple[str, Any]]:
         """The keys that go with a value from the cores, for a row that sets only its scatter."""
-        kept = [key for key in PER_CORE.values() if key in wholes and key not in given]
+        kept = [key for key in (COEFFICIENT, SURFACE) if key in wholes and key not in given]
         if not any(_at(self._document, key) is None for key in kept):
             return []
         case = with_chloride(self._load([item for item in wholes.items() if item[0] not in kept]))
@@ -119,7 +121,7 @@ class Cases:
         if isinstance(stated, dict):
             has_bounds = f"{key}.min" in given or f"{key}.max" in given
             if stated.get("dist") != "uniform" or "min" not in stated or has_bounds:
-                return stated if stated.keys() & _PARTS else None
+                return stated if stated.keys() & {*_PARTS, "readings"} else None
             field = {name: stated[name] for name in stated if name.startswith("correlation")}
         elif stated is not None:
             return None

@@ -5,18 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.case.cores import cores_of, inspected_cores
+from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone
 from slfem.case.extensions import is_ever_exposed
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, basis_of, start_age
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.cores.fitted_profile import fit_profile
-from slfem.models.cores.population import population_of, residual_population, samples_take_cores
-from slfem.models.derived_values import SURFACE, is_derived, measured_population
+from slfem.models.cores.population import by_least_squares
+from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.models.variables import Variables
+from slfem.models.zone.members import SURFACE
+from slfem.models.zone.of_case import measured_curves, residual_population
 from slfem.physics.erfc_fit import LEAST_R_SQUARED
 from slfem.units.conversion import MM2_PER_YEAR
 
+FEWEST_CORES = 3
 _NOTABLY_ABOVE = 0.1
 """A point's excess over the curve, as a share of its content plus the critical one, that is more
 than the error of an analysis."""
@@ -43,12 +46,21 @@ def core_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
     if case.residual:
         yield from _above_the_profile(case)
         yield from _not_measured(case)
-        if case.beam and samples_take_cores(case):
+        if is_derived(case, COEFFICIENT):
+            yield from few_cores_warning(case)
+        if case.beam and has_zone(case):
             yield ResultWarning("unusual_input", say("cores.one_core_along_beam"))
         if case.concrete.initial_chloride.is_random and case.residual.shape == "measured":
             yield ResultWarning("unused_input", say("cores.background_scatter_unused"))
     elif start_age(case):
         yield ResultWarning("no_residual", say("cores.no_residual", age=start_age(case)))
+
+
+def few_cores_warning(case: ChlorideCase) -> Iterator[ResultWarning]:
+    zone = Variables(case, updated=True).zone
+    cores = zone.survey.cores if zone else cores_of(case.residual) if case.residual else ()
+    if 0 < len(cores) < FEWEST_CORES:
+        yield ResultWarning("few_cores", say("cores.few", count=len(cores), least=FEWEST_CORES))
 
 
 def critical_points_left(case: ChlorideCase) -> tuple[MeasuredPoint, ...]:
@@ -71,10 +83,13 @@ def _removal_depth(case: Case) -> float:
 
 
 def _fit_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
-    """The checks of `slfem fit`, core by core. A repaired member's profile is no error function."""
-    cores = list(cores_of(case.residual)) if case.residual else []
+    """The checks of `slfem fit`, on each core that is fitted on its own, and so not in a zone.
+
+    A repaired member's profile is no error function.
+    """
+    cores = list(cores_of(case.residual)) if case.residual and not has_zone(case) else []
     named = [(core.name, core) for core in cores]
-    for age, own in inspected_cores(case).items():
+    for age, own in () if is_inspected_zone(case) else inspected_cores(case).items():
         if age <= start_age(case) or not case.repair:
             known = {(core.depths, core.contents) for core in cores}
             own = tuple(core for core in own if (core.depths, core.contents) not in known)
@@ -88,7 +103,7 @@ def _fit_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
         for code in fitted.warnings:
             found.setdefault(code, []).append(name)
         if fitted.problem:  # A case may still use a curve that `slfem fit` turns down.
-            (fit,) = population_of(case, (core,)).fits
+            (fit,) = by_least_squares(case, (core,)).fits
             if fit and fit.r_squared < LEAST_R_SQUARED:
                 found.setdefault("poor_fit", []).append(name)
     for code, names in found.items():
@@ -104,11 +119,13 @@ def _which(names: list[str], total: int) -> str:
 def _above_the_profile(case: ChlorideCase) -> Iterator[ResultWarning]:
     """Warn of the point that lies furthest above the residual profile of the model."""
     assert case.residual
+    if has_zone(case) and case.residual.shape != "fit":
+        return
     population, critical = residual_population(case), case.criteria.critical_chloride.mean
     profile, worst = Variables(case).mean_member().residual, (0.0, "", 0.0, 0.0, 0.0)
     for core, curve in zip(population.cores, population.curves, strict=True):
         depths, measured = np.array(core.depths), np.array(core.contents)
-        held = np.interp(depths, *curve) if samples_take_cores(case) else profile.content(depths)
+        held = np.interp(depths, *curve) if has_zone(case) else profile.content(depths)
         excess = (measured - held) / (measured + critical) * (depths >= _removal_depth(case))
         at = int(excess.argmax())
         worst = max(worst, (excess[at], core.name, depths[at], measured[at], held[at]))
@@ -122,7 +139,10 @@ def _above_the_profile(case: ChlorideCase) -> Iterator[ResultWarning]:
 
 
 def _not_measured(case: ChlorideCase) -> Iterator[ResultWarning]:
-    """Warn of cores that start well behind the cut, or end in front of the steel."""
+    """Warn of cores that start well behind the cut, or end in front of the steel.
+
+    In a zone the other cores fill such a gap, unless all of them have it.
+    """
     assert case.residual
     cores, cut = cores_of(case.residual), _removal_depth(case)
     if is_derived(case, SURFACE):
@@ -131,12 +151,13 @@ def _not_measured(case: ChlorideCase) -> Iterator[ResultWarning]:
     if cut > steel:  # Only the back of the bar is then in old concrete.
         steel += bar_diameter_of(case) or 0
     how = say(f"extrapolation.{case.residual.shape}")
-    if deep := [core for core in cores if core.depths[0] > cut + _UNMEASURED_GAP]:
+    fewest = len(cores) if has_zone(case) else 1
+    if len(deep := [core for core in cores if core.depths[0] > cut + _UNMEASURED_GAP]) >= fewest:
         which = _which([core.name for core in deep], len(cores))
         first = max(core.depths[0] for core in deep)
         message = say("cores.starts_deep", which=which, cut=cut, first=first, how=how)
         yield ResultWarning("profile_extrapolated", message)
-    if short := [core for core in cores if core.depths[-1] < steel]:
+    if len(short := [core for core in cores if core.depths[-1] < steel]) >= fewest:
         which = _which([core.name for core in short], len(cores))
         last = min(core.depths[-1] for core in short)
         message = say("cores.ends_short", which=which, last=last, how=how)
@@ -148,14 +169,14 @@ def _critical_at_bars(case: ChlorideCase) -> Iterator[ResultWarning]:
     inspected, cover = inspected_cores(case), case.concrete.cover.mean
     latest = max(inspected, default=0.0)
     if latest > start_age(case) and not case.repair:
-        population = population_of(case, inspected[latest])
+        cores = inspected[latest]
     elif case.residual and _removal_depth(case) <= cover:
-        population = residual_population(case)
+        cores = cores_of(case.residual)
     else:
         return
     found = [
         float(np.interp(cover, *curve))
-        for core, curve in zip(population.cores, population.measured, strict=True)
+        for core, curve in zip(cores, measured_curves(case, cores), strict=True)
         if core.depths[-1] >= cover or core.contents[-1] >= case.criteria.critical_chloride.mean
     ]
     if critical := [each for each in found if each >= case.criteria.critical_chloride.mean]:
@@ -166,8 +187,7 @@ def _critical_at_bars(case: ChlorideCase) -> Iterator[ResultWarning]:
 
 def _contradictions(case: ChlorideCase) -> Iterator[ResultWarning]:
     """Warn of a stated C_s or coefficient that is far from what the cores show."""
-    population = measured_population(case)
-    if population is None or population.lengths is None or not case.residual:
+    if not case.residual or (population := residual_population(case)).lengths is None:
         return
     surface, own = case.exposure.surface_chloride, float(population.surfaces.mean())
     if surface and is_ever_exposed(case.exposure, case.stage) and surface.mean < _FAR_BELOW * own:

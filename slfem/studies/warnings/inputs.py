@@ -6,6 +6,7 @@ import numpy as np
 
 from slfem.case import presets
 from slfem.case.compatibility import Command, ignored_options, option_keys
+from slfem.case.cover_file import few_readings_warning
 from slfem.case.defaults import as_filled_in, keys_from_preset
 from slfem.case.schema import Case, ChlorideCase, basis_of, entries, start_age, tables_of
 from slfem.case.sheet_warnings import sheet_warnings
@@ -13,7 +14,9 @@ from slfem.case.zones import ZONES
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.beam.propagation import structure_variables
-from slfem.models.variables import INITIATION_TABLES, Variables, physical_range, unused_keys
+from slfem.models.member_builder import physical_range
+from slfem.models.variables import INITIATION_TABLES, Variables, unused_keys
+from slfem.models.zone.places import PLACE
 from slfem.physics.timeline import leg_edges, legs
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.limit_state import reliability_index
@@ -37,7 +40,9 @@ def unused_factors(case: Case) -> Iterator[ResultWarning]:
 def input_warnings(case: Case, command: Command) -> Iterator[ResultWarning]:
     """The warnings about values that have no effect on the command, or that may be a slip."""
     uses_structure = command == "run"
+    yield from _life_already_over(case)
     yield from sheet_warnings(case)
+    yield from few_readings_warning(case.concrete.cover)
     yield from ignored_options(case, command)
     yield from unused_structure(case, used=uses_structure)
     yield from _unused(case, with_unrepaired=bool(uses_structure and case.beam and case.repair))
@@ -62,6 +67,21 @@ def thin_layer_warning(
         code = "unusual.thin_layer_by" if method else "unusual.thin_layer"
         message = say(code, mm=thickness, depth=cut, method=method, least=least, nominal=nominal)
         yield ResultWarning("practical_minimum", message)
+
+
+def _life_already_over(case: Case) -> Iterator[ResultWarning]:
+    """Warn of a service life that ended before the member itself was last seen.
+
+    A carbonation depth that is carried over from another concrete is not of this member.
+    """
+    ages = [each.age for each in case.inspection]
+    if case.carbonation and not case.carbonation.water_binder_ratio:
+        ages.append(case.carbonation.measured_at)
+    if case.concrete.age:
+        ages.append(case.concrete.age.mean)
+    end = start_age(case) + case.criteria.service_life
+    if (age := max(ages, default=0.0)) > end:
+        yield ResultWarning("life_already_over", say("unusual.life_over", end=end, age=age))
 
 
 def _unused(case: Case, *, with_unrepaired: bool) -> Iterator[ResultWarning]:
@@ -144,7 +164,7 @@ def _within_convection_zone(case: Case) -> Iterator[ResultWarning]:
 def _clamped(variables: Variables) -> Iterator[ResultWarning]:
     """Warn of each distribution that often leaves its physical range, judged at 2,000 quantiles."""
     z = reliability_index(np.arange(0.5, 2000) / 2000)
-    for key in variables.names:
+    for key in (name for name in variables.names if name not in PLACE):
         values = from_standard_normal(variables.stated[key], z)
         share = float(np.mean(values != np.clip(values, *physical_range(key))))
         if share >= _NOTABLE_SHARE:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from slfem.case import presets
-from slfem.case.schema import PER_CORE, Case, ChlorideCase, changed, quantities, start_age
+from slfem.case.schema import Case, ChlorideCase, changed, per_core_keys, quantities, start_age
 from slfem.messages import Sentence, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.derived_values import COEFFICIENT_COV, LEAST_SURFACE_COV
@@ -99,7 +99,8 @@ def _with_scatter(case: ChlorideCase) -> Iterator[ResultWarning]:
 
 def _with_usual_scatter(case: Case, key: str, mean: float) -> Quantity | None:
     """The value with the scatter that the thesis gives its kind, if it is one that decides β."""
-    if case.residual and key in [PER_CORE[name] for name in case.residual.per_core or ()]:
+    inspected = Variables(case, updated=True).inspected
+    if key in per_core_keys(case).values() or (inspected and key in inspected.replaced_keys):
         return None
     match key.rpartition(".")[2]:
         case "cover":

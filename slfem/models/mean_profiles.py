@@ -6,7 +6,8 @@ import numpy as np
 
 from slfem.case.cores import inspected_cores
 from slfem.case.schema import MAX_DEPTHS, ChlorideCase
-from slfem.models.cores.population import population_of
+from slfem.models.cores.curves import linear_curve
+from slfem.models.zone.of_case import measured_curves
 from slfem.sheets.cores import Core
 
 
@@ -34,8 +35,9 @@ def mean_profile(case: ChlorideCase, cores: tuple[Core, ...]) -> MeanProfile:
     if len(depths) > count:  # More depths than any one core has would claim more than is known.
         shares = (np.arange(count) + 0.5) / count
         depths = np.unique(np.quantile(every, shares, method="inverted_cdf"))
-    curves = population_of(case, cores).measured
-    contents = np.array([np.interp(depths, *curve) for curve in curves])
+    contents = np.array([np.interp(depths, *curve) for curve in measured_curves(case, cores)])
+    for row, (own_depths, own) in zip(contents, map(linear_curve, cores), strict=True):
+        row[np.isin(depths, own_depths)] = own[np.isin(own_depths, depths)]
     stated = [np.interp(depths, core.depths, core.sd) for core in cores if core.sd]
     sd = np.max([contents.std(axis=0, ddof=1) / np.sqrt(len(cores)), *stated], axis=0)
     return MeanProfile(*(tuple(part.tolist()) for part in (depths, contents.mean(axis=0), sd)))

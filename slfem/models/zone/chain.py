@@ -1,0 +1,349 @@
+"""The posterior of a zone and of its measured places, by a Markov chain.
+
+A zone is a vector of parameters: four of its own, and then `PER_MATERIAL` for each material. A place
+has ln A and ln L for each material. Contents are in % of binder.
+
+Every step is a Metropolis step. Its size and direction come from the difference of two earlier
+states (ter Braak and Vrugt 2008), so the chain needs no tuning to a survey.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from slfem.arrays import Array, Indices
+from slfem.compiling import compiled, inlined
+from slfem.elementary import exp, log
+from slfem.models.zone.shapes import LONGEST, SHORTEST
+from slfem.models.zone.survey import CONTENT_FLOOR
+
+LOG_BACKGROUND, LOG_OVERLAY_BACKGROUND, LOG_ERROR, EXPONENT_SCORE, FIRST_MATERIAL = range(5)
+OFFSET_SCORE, MEANS, LOG_SPREADS, CORRELATION, SHELTERED_LOGIT, PER_MATERIAL = 0, 1, 3, 5, 6, 7
+"""Within a material's parameters. The means and spreads are two each: of ln A, and of ln L."""
+HEIGHT, LENGTH = range(2)
+SCORE_REACH = 4.0
+"""Tables over a standard normal score run from minus this to this."""
+SHELTERED_RANGE = 6.0
+"""ln A of a sheltered place is uniform over this range below the zone's mean."""
+LEAST_ERROR = 0.05
+"""No profile is an error function more closely than this, however exact the laboratory."""
+_WASHED_OUT = 0.8
+"""How much wider the error is at the surface, towards lower contents, with a convection zone."""
+_LOG_SHORTEST, _LOG_RANGE = math.log(SHORTEST), math.log(LONGEST / SHORTEST)
+
+
+class Points(NamedTuple):
+    """The measurements, core after core. Core i has those from `starts[i]` to `starts[i + 1]`.
+
+    `log_content` is ln (C + floor), of the detection limit where the point `is_bound`.
+    `log_variance` is that of this logarithm, by the point's own standard deviation.
+    """
+
+    starts: Indices
+    increment: Indices
+    depth: Array
+    log_content: Array
+    log_variance: Array
+    is_bound: Array
+    is_in_overlay: Array
+
+
+class Model(NamedTuple):
+    """The tables of `Shapes`, and the priors.
+
+    Each parameter has a prior `centre` and `width`, and a width of 0 fixes it. The prior is normal,
+    or Student's t where it `has_tails`. `offsets` has each material's offset by its score.
+    `shifts` has what age adds to ln A and ln L, by material, core and the exponent's score.
+    """
+
+    log_shapes: Array
+    offset_ranges: Array
+    offsets: Array
+    shifts: Array
+    centre: Array
+    width: Array
+    has_tails: Array
+
+
+@inlined
+def _between_nodes(share: float, nodes: int) -> tuple[int, float]:
+    """The node before a share of an even grid, and the weight of the next."""
+    position = min(max(share, 0.0), 1.0) * (nodes - 1)
+    node = min(int(position), nodes - 2)
+    return node, position - node
+
+
+@inlined
+def _offset(offsets: Array, zone: Array, material: int) -> float:
+    score = zone[FIRST_MATERIAL + material * PER_MATERIAL + OFFSET_SCORE]
+    node, weight = _between_nodes((score + SCORE_REACH) / (2 * SCORE_REACH), offsets.shape[1])
+    return offsets[material, node] * (1 - weight) + offsets[material, node + 1] * weight
+
+
+@compiled
+def _log_prior(model: Model, zone: Array) -> float:
+    total = 0.0
+    for at in range(len(zone)):
+        if model.width[at] > 0:
+            square = ((zone[at] - model.centre[at]) / model.width[at]) ** 2
+            total -= 2 * log(1 + square / 3) if model.has_tails[at] else square / 2
+    # A convection zone carries salt to its end within weeks. So a front that has hardly passed that
+    # depth speaks against one, and the content there would be no lasting C_s.
+    outer = len(model.offsets) - 1
+    depth = _offset(model.offsets, zone, outer)
+    if depth > 0 and model.offsets[outer, 0] == 0:
+        length = exp(zone[FIRST_MATERIAL + outer * PER_MATERIAL + MEANS + LENGTH])
+        total += log(1.000001 - exp(-((length / depth) ** 4)))
+    return total
+
+
+@compiled
+def _fill_shapes(model: Model, points: Points, zone: Array, places: Array, contents: Array) -> None:
+    """The content that the places hold at each point, by linear interpolation of the tables."""
+    table, materials = model.log_shapes, len(places)
+    of_concrete, of_overlay = exp(zone[LOG_BACKGROUND]), exp(zone[LOG_OVERLAY_BACKGROUND])
+    for at in range(len(contents)):
+        contents[at] = of_overlay if points.is_in_overlay[at] else of_concrete
+    for material in range(materials):
+        least, most = model.offset_ranges[material, 0], model.offset_ranges[material, 1]
+        share = (_offset(model.offsets, zone, material) - least) / max(most - least, 1e-9)
+        i, by_offset = _between_nodes(share, table.shape[2])
+        for core in range(places.shape[1]):
+            share = (places[0, core, LENGTH] - _LOG_SHORTEST) / _LOG_RANGE
+            j, by_length = _between_nodes(share, table.shape[3])
+            k, by_overlay = 0, 0.0
+            if materials > 1:
+                share = (places[1, core, LENGTH] - _LOG_SHORTEST) / _LOG_RANGE
+                k, by_overlay = _between_nodes(share, table.shape[4])
+            for at in range(points.starts[core], points.starts[core + 1]):
+                row, log_content = points.increment[at], places[material, core, HEIGHT]
+                for step in range(materials):
+                    near = table[material, row, i, j, k + step]
+                    near += by_length * (table[material, row, i, j + 1, k + step] - near)
+                    far = table[material, row, i + 1, j, k + step]
+                    far += by_length * (table[material, row, i + 1, j + 1, k + step] - far)
+                    weight = by_overlay if step else 1 - by_overlay
+                    log_content += weight * (near + by_offset * (far - near))
+                contents[at] += exp(log_content)
+
+
+@compiled
+def _fill_likelihoods(
+    model: Model, points: Points, zone: Array, contents: Array, likelihoods: Array
+) -> None:
+    """Each core's log-likelihood, with errors from Student's t with four degrees of freedom."""
+    variance = LEAST_ERROR**2 + exp(2 * zone[LOG_ERROR])
+    convection_depth = _offset(model.offsets, zone, len(model.offsets) - 1)
+    for core in range(len(likelihoods)):
+        total, product = 0.0, 1.0
+        for at in range(points.starts[core], points.starts[core + 1]):
+            excess = points.log_content[at] - log(contents[at] + CONTENT_FLOOR)
+            above = below = math.sqrt(variance + points.log_variance[at])
+            if points.depth[at] < convection_depth:
+                below += _WASHED_OUT * (1 - points.depth[at] / convection_depth)
+            t = excess / (above if excess > 0 else below)
+            inverse = 1 / (1 + t * t / 4)
+            if points.is_bound[at]:
+                product *= max(0.5 + t * math.sqrt(inverse) * (2 + inverse) / 8, 1e-12)
+            else:
+                product *= inverse * inverse * math.sqrt(inverse) / (above + below)
+            if not 1e-100 < product < 1e100:
+                total, product = total + log(product), 1.0
+        likelihoods[core] = total + log(product)
+
+
+@compiled
+def _fill_deviations(model: Model, zone: Array, places: Array, deviations: Array) -> None:
+    """Each place less the zone's mean place at the age of its core."""
+    share = (zone[EXPONENT_SCORE] + SCORE_REACH) / (2 * SCORE_REACH)
+    node, weight = _between_nodes(share, model.shifts.shape[3])
+    for material in range(len(places)):
+        first = FIRST_MATERIAL + material * PER_MATERIAL
+        for core in range(places.shape[1]):
+            for part in range(2):
+                shift = model.shifts[material, core, part, node] * (1 - weight)
+                shift += model.shifts[material, core, part, node + 1] * weight
+                mean = zone[first + MEANS + part] + shift
+                deviations[material, core, part] = places[material, core, part] - mean
+
+
+@compiled
+def _fill_densities(zone: Array, deviations: Array, densities: Array) -> None:
+    """The log-density of each core's place among the places of the zone."""
+    densities[:] = 0
+    for material in range(len(deviations)):
+        first = FIRST_MATERIAL + material * PER_MATERIAL
+        rho = math.tanh(zone[first + CORRELATION])
+        sheltered = 1 / (1 + exp(-zone[first + SHELTERED_LOGIT]))
+        height_sd = exp(zone[first + LOG_SPREADS + HEIGHT])
+        length_sd, own_sd = exp(zone[first + LOG_SPREADS + LENGTH]), math.sqrt(1 - rho * rho)
+        peak = (1 - sheltered) / (math.sqrt(2 * math.pi) * height_sd * own_sd)
+        for core in range(len(densities)):
+            height = deviations[material, core, HEIGHT]
+            length = deviations[material, core, LENGTH] / length_sd
+            density = peak * exp(-(((height / height_sd - rho * length) / own_sd) ** 2) / 2)
+            if -SHELTERED_RANGE < height < 0:
+                density += sheltered / SHELTERED_RANGE
+            densities[core] += log(density / length_sd + 1e-300) - length * length / 2
+
+
+@compiled
+def _slopes(drivers: Array, places: Array) -> Array:
+    """The regression of each place's values on a parameter, over earlier states (first axis)."""
+    centred, slopes = drivers - drivers.mean(), np.zeros(places.shape[1:])
+    for state in range(len(drivers)):
+        slopes += centred[state] * places[state]
+    return slopes / ((centred * centred).sum() + 1e-6 * len(drivers))
+
+
+@inlined
+def _driver(model: Model, zone: Array, number: int) -> float:
+    """A parameter that all places must follow to fit their cores: each offset, and then C0."""
+    if number < len(model.offsets):
+        return _offset(model.offsets, zone, number)
+    return exp(zone[LOG_BACKGROUND])
+
+
+@compiled
+def run_chain(
+    model: Model,
+    points: Points,
+    random: np.random.Generator,
+    burn_in: int,
+    sweeps_between: int,
+    zones: Array,
+    places: Array,
+) -> None:
+    """Fill `zones` and `places` with states (first axis), of which the first is the start.
+
+    The data are let in slowly over the first half of the `burn_in` states.
+    """
+    materials, cores = places.shape[1:3]
+    zone, place = zones[0].copy(), places[0].copy()
+    new_zone, new_place, deviations = zone.copy(), place.copy(), place.copy()
+    contents, slopes = np.empty(len(points.depth)), np.zeros((materials + 1, *place.shape))
+    drivers = np.zeros((materials + 1, len(zones)))
+    likelihoods, densities, new_likelihoods, new_densities = np.empty((4, cores))
+    _fill_shapes(model, points, zone, place, contents)
+    _fill_likelihoods(model, points, zone, contents, likelihoods)
+    _fill_deviations(model, zone, place, deviations)
+    _fill_densities(zone, deviations, densities)
+    prior = _log_prior(model, zone)
+    # A sweep moves the places twice and the spreads with them, and then each parameter in turn.
+    with_places = 3 * materials
+    for state in range(1, len(zones)):
+        trust, oldest = min(0.01 ** (1 - 2 * state / burn_in), 1.0), state // 3
+        if state % 32 == 0 and state <= burn_in:
+            for number in range(materials + 1):
+                slopes[number] = _slopes(drivers[number, oldest:state], places[oldest:state])
+        for step in range(sweeps_between * (with_places + len(zone))):
+            move = step % (with_places + len(zone))
+            at, material, kind = move - with_places, move // 3, move % 3
+            if at >= 0 and model.width[at] == 0:
+                continue
+            one = oldest + int(random.random() * (state - oldest))
+            other = oldest + int(random.random() * (state - oldest))
+            size, log_jacobian, is_refitted = 2.2 * random.random() ** 2, 0.0, True
+            new_zone[:], new_place[:] = zone, place
+            if at >= 0:
+                jitter = 0.1 * model.width[at] * random.standard_normal()
+                new_zone[at] += size * (zones[one, at] - zones[other, at] + jitter)
+                number, own = divmod(at - FIRST_MATERIAL, PER_MATERIAL)
+                if at == LOG_BACKGROUND or (at >= FIRST_MATERIAL and own == OFFSET_SCORE):
+                    number = materials if at == LOG_BACKGROUND else number
+                    change = _driver(model, new_zone, number) - _driver(model, zone, number)
+                    _follow(new_zone, new_place, slopes[number], change)
+                else:
+                    is_refitted = at < EXPONENT_SCORE
+            elif kind == 0:
+                _step_places(new_place[material], places[:, material], oldest, state, random)
+            else:
+                _fill_deviations(model, zone, place, deviations)
+                first = FIRST_MATERIAL + material * PER_MATERIAL
+                if kind == 1:
+                    _draw_places(zone[first:], new_place[material], deviations[material], random)
+                else:
+                    change_of_zone = size * (zones[one, first:] - zones[other, first:]) / 2
+                    log_jacobian = _carry_places(
+                        new_zone[first:], new_place[material], deviations[material], change_of_zone
+                    )
+            if is_refitted:
+                _fill_shapes(model, points, new_zone, new_place, contents)
+                _fill_likelihoods(model, points, new_zone, contents, new_likelihoods)
+            else:
+                new_likelihoods[:] = likelihoods
+            _fill_deviations(model, new_zone, new_place, deviations)
+            _fill_densities(new_zone, deviations, new_densities)
+            if at < 0 and kind < 2:  # Given the zone, each place is accepted on its own.
+                for core in range(cores):
+                    gain = trust * (new_likelihoods[core] - likelihoods[core])
+                    # A place that was drawn from the zone has its density already.
+                    gain += new_densities[core] - densities[core] if kind == 0 else 0.0
+                    if gain > -random.standard_exponential():
+                        place[material, core] = new_place[material, core]
+                        likelihoods[core] = new_likelihoods[core]
+                        densities[core] = new_densities[core]
+                continue
+            new_prior = _log_prior(model, new_zone)
+            gain = new_prior - prior + log_jacobian + new_densities.sum() - densities.sum()
+            gain += trust * (new_likelihoods.sum() - likelihoods.sum())
+            if gain > -random.standard_exponential():
+                zone[:], place[:], prior = new_zone, new_place, new_prior
+                likelihoods[:], densities[:] = new_likelihoods, new_densities
+        zones[state], places[state] = zone, place
+        for number in range(materials + 1):
+            drivers[number, state] = _driver(model, zone, number)
+
+
+@compiled
+def _step_places(
+    place: Array, earlier: Array, oldest: int, newest: int, random: np.random.Generator
+) -> None:
+    """Move each place by the difference of two of its own earlier states."""
+    for core in range(len(place)):
+        one = oldest + int(random.random() * (newest - oldest))
+        other = oldest + int(random.random() * (newest - oldest))
+        size = 1.8 * random.random()
+        for part in range(2):
+            jitter = 0.03 * (random.random() - 0.5)
+            place[core, part] += size * (
+                earlier[one, core, part] - earlier[other, core, part] + jitter
+            )
+
+
+@compiled
+def _draw_places(zone: Array, place: Array, deviations: Array, random: np.random.Generator) -> None:
+    """Draw each place anew from a material's `zone`. It suits a core that tells little."""
+    rho, sheltered = math.tanh(zone[CORRELATION]), 1 / (1 + exp(-zone[SHELTERED_LOGIT]))
+    height_sd, length_sd = exp(zone[LOG_SPREADS + HEIGHT]), exp(zone[LOG_SPREADS + LENGTH])
+    for core in range(len(place)):
+        length = random.standard_normal()
+        height = height_sd * (rho * length + math.sqrt(1 - rho * rho) * random.standard_normal())
+        if random.random() < sheltered:
+            height = -SHELTERED_RANGE * random.random()
+        place[core, HEIGHT] += height - deviations[core, HEIGHT]
+        place[core, LENGTH] += length_sd * length - deviations[core, LENGTH]
+
+
+@compiled
+def _carry_places(zone: Array, place: Array, deviations: Array, change: Array) -> float:
+    """Change a material's means and spreads, and its places with them. Returns ln of the Jacobian."""
+    for part in range(2):
+        zone[MEANS + part] += change[MEANS + part]
+        zone[LOG_SPREADS + part] += change[LOG_SPREADS + part]
+        widening = exp(change[LOG_SPREADS + part]) - 1
+        for core in range(len(place)):
+            place[core, part] += change[MEANS + part] + widening * deviations[core, part]
+    return len(place) * (change[LOG_SPREADS + HEIGHT] + change[LOG_SPREADS + LENGTH])
+
+
+@compiled
+def _follow(zone: Array, place: Array, slopes: Array, change: float) -> None:
+    """Move the places and their means along their regressions on a parameter that has changed."""
+    for material in range(len(place)):
+        for part in range(2):
+            mean = FIRST_MATERIAL + material * PER_MATERIAL + MEANS + part
+            for core in range(place.shape[1]):
+                place[material, core, part] += change * slopes[material, core, part]
+                zone[mean] += change * slopes[material, core, part] / place.shape[1]

@@ -1,0 +1,176 @@
+"""From a survey to draws of the zones that could have given it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from slfem.arrays import Array
+from slfem.messages import say
+from slfem.models.zone import chain
+from slfem.models.zone.chain import HEIGHT, LENGTH, SCORE_REACH, Model, Points
+from slfem.models.zone.shapes import shapes_of
+from slfem.models.zone.survey import CONTENT_FLOOR, Prior, Survey
+from slfem.reliability.distributions import from_standard_normal
+from slfem.threads import map_in_order
+
+_BACKGROUND = Prior(math.log(0.04), 0.8)
+_ERROR = Prior(math.log(0.1), 0.7)
+_SPREADS = Prior(math.log(0.3), 0.5), Prior(math.log(0.22), 0.5)
+_CORRELATION = Prior(0.0, 0.4)
+_SHELTERED = Prior(-2.5, 1.2)
+_SCORE = Prior(0.0, 1.0)
+_MILLED = -5.0, 25.0
+"""The range in mm of what was cut off before an overlay, less the old convection depth."""
+_SCORES = np.linspace(-SCORE_REACH, SCORE_REACH, 161)
+_DEEPEST_CONVECTION = 0.995
+"""The quantile at which the prior on Δx is cut off, to keep its table fine."""
+
+_CHAINS, _BURN_IN, _BATCHES = 4, 128, 8
+_SWEEPS_BETWEEN = 16
+_STATES, _FEWEST_STATES, _CORES_FOR_ALL_STATES = 512, 64, 16
+"""Kept from each chain. More cores leave less unknown, and so need fewer states."""
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Zones that the survey allows, on the last axis. Contents are in the survey's unit.
+
+    The first axis is the material, and a second of length 2 holds ln A and ln L. `means` are those
+    at the reference age, and `places` has each core's own, at its own age, on the third axis.
+    `error` is the laboratory's, as a share of the content plus the floor.
+    """
+
+    offsets: Array
+    means: Array
+    spreads: Array
+    correlation: Array
+    sheltered: Array
+    places: Array
+    background: Array
+    error: Array
+    exponent_score: Array
+
+    @property
+    def convection_depth(self) -> Array:
+        return self.offsets[-1]
+
+
+def infer(survey: Survey) -> Draws:
+    """The draws in the order of their chains. The random numbers are the same for every survey."""
+    offsets = _offsets_by_score(survey)
+    shapes = shapes_of(survey, offsets[:, [0, -1]])
+    priors = _priors(survey)
+    model = Model(
+        shapes.logs,
+        np.ascontiguousarray(shapes.offset_ranges),
+        offsets,
+        _shifts_by_age(survey),
+        np.array([prior.centre for prior, _ in priors]),
+        np.array([prior.width for prior, _ in priors]),
+        np.array([float(has_tails) for _, has_tails in priors]),
+    )
+    points, cores = _points(survey, shapes.increment), len(survey.cores)
+    kept = max(_STATES * _CORES_FOR_ALL_STATES // max(cores, _CORES_FOR_ALL_STATES), _FEWEST_STATES)
+
+    def run(number: int) -> tuple[Array, Array]:
+        zones = np.tile(model.centre, (_BURN_IN + kept, 1))
+        places = np.empty((len(zones), len(survey.materials), cores, 2))
+        places[:] = _by_material(zones[:1])[:, chain.MEANS : chain.MEANS + 2, 0][:, None]
+        random = np.random.default_rng(number)
+        chain.run_chain(model, points, random, _BURN_IN, _SWEEPS_BETWEEN, zones, places)
+        return zones[_BURN_IN:], places[_BURN_IN:]
+
+    chains = map_in_order(run, range(_CHAINS), say("zone.inferring"))
+    zones, places = (np.concatenate(each) for each in zip(*chains, strict=True))
+    return _draws(survey, offsets, zones, places)
+
+
+def effective_size(in_chain_order: Array) -> float:
+    """How many independent draws would fix the mean of these as well, by batch means."""
+    batches = np.array_split(in_chain_order, _CHAINS * _BATCHES)
+    between = np.var([batch.mean() for batch in batches], ddof=1)
+    return float(
+        min(len(batches) * in_chain_order.var() / max(between, 1e-300), len(in_chain_order))
+    )
+
+
+def _offsets_by_score(survey: Survey) -> Array:
+    """Each material's offset in mm, at the standard normal scores of its prior."""
+    none = survey.chance_of_no_convection
+    shares = (special.ndtr(_SCORES) - none) / (1 - none)
+    scores = special.ndtri(np.clip(shares, 1e-9, _DEEPEST_CONVECTION))
+    depths = np.where(shares > 0, from_standard_normal(survey.convection_depth, scores), 0.0)
+    milled = [np.interp(special.ndtr(_SCORES), (0, 1), _MILLED)] if survey.overlay else []
+    return np.array([*milled, np.maximum(depths, 0.0)])
+
+
+def _priors(survey: Survey) -> list[tuple[Prior, bool]]:
+    """The prior of each parameter of the chain, and whether it has heavy tails.
+
+    Those on the means have, so that cores which contradict them win.
+    """
+    stated = survey.background / survey.binder_percent
+    is_aged = any(len(set(row)) > 1 for row in survey.materials[0].growth)
+    priors = [
+        (Prior(math.log(stated), 0.0) if stated else _BACKGROUND, True),
+        (_BACKGROUND if survey.overlay else Prior(0.0, 0.0), True),
+        (_ERROR, False),
+        (_SCORE if is_aged else Prior(0.0, 0.0), False),
+    ]
+    for number, material in enumerate(survey.materials, 1):
+        is_known = number == len(survey.materials) and not survey.chance_of_no_convection
+        priors += [(Prior(0.0, 0.0) if is_known else _SCORE, False)]
+        priors += [(material.height, True), (material.length, True)]
+        priors += [(each, False) for each in (*_SPREADS, _CORRELATION, _SHELTERED)]
+    return priors
+
+
+def _shifts_by_age(survey: Survey) -> Array:
+    groups = np.searchsorted(survey.ages, [core.age or 1.0 for core in survey.cores])
+    growth = np.array([material.growth for material in survey.materials])[:, groups]
+    maturity = np.array([material.maturity for material in survey.materials])[:, groups, None]
+    return np.ascontiguousarray(np.stack([maturity + np.zeros_like(growth), growth], axis=2))
+
+
+def _points(survey: Survey, increment: np.ndarray) -> Points:
+    def column(name: str) -> Array:
+        parts = [getattr(core, name) or [0.0] * len(core.depths) for core in survey.cores]
+        return np.concatenate(parts, dtype=float)
+
+    limits = column("limits")
+    raised = (
+        np.where(limits > 0, limits, column("contents")) / survey.binder_percent + CONTENT_FLOOR
+    )
+    return Points(
+        np.cumsum([0, *(len(core.depths) for core in survey.cores)], dtype=np.intp),
+        increment.astype(np.intp),
+        column("depths"),
+        np.log(raised),
+        (column("sd") / survey.binder_percent / raised) ** 2,
+        (limits > 0).astype(float),
+        (column("depths") < (survey.overlay.thickness if survey.overlay else 0)).astype(float),
+    )
+
+
+def _by_material(zones: Array) -> Array:
+    """The materials' parameters of some states, by material, parameter and state."""
+    return zones[:, chain.FIRST_MATERIAL :].T.reshape(-1, chain.PER_MATERIAL, len(zones))
+
+
+def _draws(survey: Survey, offsets: Array, zones: Array, places: Array) -> Draws:
+    own, to_unit = _by_material(zones), np.zeros((2, 1))
+    to_unit[HEIGHT], to_unit[LENGTH] = math.log(survey.binder_percent), 0.0
+    scores = own[:, chain.OFFSET_SCORE]
+    return Draws(
+        offsets=np.array([np.interp(z, _SCORES, x) for z, x in zip(scores, offsets, strict=True)]),
+        means=own[:, chain.MEANS : chain.MEANS + 2] + to_unit,
+        spreads=np.exp(own[:, chain.LOG_SPREADS : chain.LOG_SPREADS + 2]),
+        correlation=np.tanh(own[:, chain.CORRELATION]),
+        sheltered=special.expit(own[:, chain.SHELTERED_LOGIT]),
+        places=places.transpose(1, 3, 2, 0) + to_unit[:, None],
+        background=np.exp(zones[:, chain.LOG_BACKGROUND]) * survey.binder_percent,
+        error=np.hypot(chain.LEAST_ERROR, np.exp(zones[:, chain.LOG_ERROR])),
+        exponent_score=zones[:, chain.EXPONENT_SCORE],
+    )
