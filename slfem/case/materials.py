@@ -28,7 +28,7 @@ class Material(Table):
 
 
 class Concrete(Material):
-    """The member as built. With carbonation alone, only `cover` and `age` have values."""
+    """The member as built. With carbonation alone, only its bars and `age` have values."""
 
     cover: Annotated[Quantity, Random(kinds.COVER)]
     bar_diameter: Annotated[float | None, Fixed(kinds.BAR)] = None

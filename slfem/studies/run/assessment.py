@@ -195,10 +195,11 @@ def _is_in_doubt(case: Case, section: SectionResult | None, found: Reliability |
 def _carbonation_alone(case: Case) -> RunResult:
     found = carbonation_of(case)
     lasts = start_passes(case, found, ())
+    warnings = *carbonation_warnings(case, "carbonation", found), *input_warnings(case, "run")
     return RunResult(
         case=case,
-        verdict=verdicts.carbonation_verdict(case, lasts, found),
+        verdict=verdicts.qualified(verdicts.carbonation_verdict(case, lasts, found), warnings),
         passed=lasts,
         carbonation=found,
-        warnings=(*carbonation_warnings(case, "carbonation", found), *input_warnings(case, "run")),
+        warnings=warnings,
     )

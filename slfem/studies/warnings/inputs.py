@@ -50,7 +50,7 @@ def input_warnings(case: Case, command: Command) -> Iterator[ResultWarning]:
     )
     if isinstance(case, ChlorideCase):
         yield from core_warnings(case)
-        yield from bar_warnings(case)
+    yield from bar_warnings(case)
 
 
 def thin_layer_warning(
