@@ -8,8 +8,8 @@ from slfem.case.schema import TABLES, keys_of
 from slfem.messages import say
 
 _CARBONATION_KEYS = {
-    "concrete": {"cover", "age"},
-    "repair": {"removal_depth", "thickness"},
+    "concrete": {"cover", "bar_diameter", "age"},
+    "repair": {"removal_depth", "thickness", "clearance"},
     "criteria": {"service_life", "target_beta"},
     "analysis": {*keys_of(TABLES["analysis"])} - {"models", "ageing_model", "credit_age"},
     "carbonation": {*keys_of(TABLES["carbonation"])},

@@ -37,7 +37,8 @@ class Front:
     """The carbonation front of each sample, with its `rate` in mm/√year.
 
     Depths are in mm from the finished surface, and time is that of the case.
-    `carbonated` is the old concrete behind the `layer` that is carbonated at t = 0.
+    `carbonated` is the old concrete behind the `layer` that is carbonated at t = 0. `steel` is the
+    front of the bar. Where only its back lies in that concrete, `start` is past it: it has failed.
     """
 
     rate: Array
@@ -77,8 +78,9 @@ def front_of(case: Case, drawn: Values) -> Front:
     cover, layer = values["concrete.cover"], layer_thickness(values)
     removal = values.get("repair.removal_depth", 0.0)
     before = carbonation_depth(rate, values["concrete.age"] if start_age(case) else 0.0)
-    # What is left behind the steel cannot reach it.
-    carbonated = np.where(cover > removal, np.maximum(before - removal, 0.0), 0.0)
+    # Carbonated concrete that the cut leaves counts unless it lies wholly behind the bar.
+    back_of_bar = cover + (case.concrete.bar_diameter or 0.0)
+    carbonated = np.where(back_of_bar > removal, np.maximum(before - removal, 0.0), 0.0)
     return Front(rate, layer, carbonated, np.maximum(layer + cover - removal, _LEAST))
 
 
