@@ -27,7 +27,7 @@ def _micrometres_fix(width: float) -> str:
 _BAR_OR_NONE = Kind("mm", 3, 100, may_be_zero=True, likely_fix=kinds.BAR.likely_fix)
 _Span = Annotated[float | None, Fixed(Kind("mm", 10, 20_000, likely_fix=kinds.COVER.likely_fix))]
 _CRACK_WIDTH = Kind("mm", 0.0001, 5, True, _micrometres_fix)
-_CRACK = ("crack_width", "crack_coefficient")
+_CRACK = ("crack_width", "crack_coefficient", "crack_age")
 _BARS = ("bar_diameter", "bar_spacing", "refinement")
 _TAKES = {
     "slab": _BARS,
@@ -63,6 +63,7 @@ class Section(Table):
     crack_width: Annotated[Quantity | None, Random(_CRACK_WIDTH)] = None
     crack_depth: Annotated[float | None, Fixed(kinds.COVER)] = None
     crack_spacing: _Span = None
+    crack_age: Annotated[float | None, Fixed(kinds.TIME)] = None
     crack_coefficient: Annotated[Quantity | None, Random(kinds.COEFFICIENT)] = None
     file: str | None = None
     unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
@@ -111,7 +112,7 @@ def section_conflicts(
     needed = list(_NEEDS[shape])
     if shape == "crack" and spacing:
         needed.append("bar_diameter")
-    if shape == "mesh" and section.crack_coefficient:
+    if shape == "mesh" and (section.crack_coefficient or section.crack_age):
         needed.append("crack_width")
     if bar and shape in ("slab", "patch"):
         needed.append("bar_spacing")

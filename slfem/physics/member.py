@@ -58,6 +58,21 @@ class Stage:
 
 
 @dataclass(frozen=True)
+class CrackPast:
+    """The history of cracks that opened before t = 0.
+
+    Attributes:
+        when_new: The member as built, at its first exposure.
+        age: The years from then to t = 0.
+        years_open: For how many of those years the cracks have been open.
+    """
+
+    when_new: "Member"
+    age: Array
+    years_open: Array
+
+
+@dataclass(frozen=True)
 class Member:
     """Layers on old concrete, with their initial and boundary conditions.
 
@@ -84,6 +99,7 @@ class Member:
         as_built: The layers that were there before any cut. A section keeps them beside a patch.
         crack_conductance: A crack's width times its coefficient, in mm³/year. Only a section has
             cracks, and the one-dimensional solvers leave them out.
+        crack_past: With it, a section adds to `residual` what the cracks let in before t = 0.
     """
 
     layers: tuple[Layer, ...]
@@ -104,6 +120,7 @@ class Member:
     bar_diameter: float = 0.0
     as_built: tuple[Layer, ...] = ()
     crack_conductance: Array | None = None
+    crack_past: CrackPast | None = None
 
     def __len__(self) -> int:
         return len(self.cover)

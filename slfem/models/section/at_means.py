@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slfem.arrays import Array
+from slfem.case.crack_age import ends_within_new_layer
 from slfem.case.schema import Case, ChlorideCase
 from slfem.case.section import WATER_COEFFICIENT, Section
 from slfem.errors import InputError
@@ -17,6 +18,7 @@ from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride.at_means import History, dense_times
 from slfem.models.chloride.limit_states import Sampled
+from slfem.models.crack_past import check_crack_past
 from slfem.models.section import surrogate
 from slfem.models.variables import Variables
 from slfem.reliability.estimate import Reliability
@@ -25,6 +27,7 @@ from slfem.solvers.dolfinx.fields import Fields
 from slfem.solvers.dolfinx.group_shapes import GroupShapes, group_shapes
 from slfem.solvers.dolfinx.mesh import unknowns_of
 from slfem.solvers.dolfinx.runtime import require_dolfinx
+from slfem.solvers.layered.depths import profile_at
 
 if TYPE_CHECKING:
     from slfem.solvers.dolfinx.imported import Imported
@@ -33,13 +36,15 @@ if TYPE_CHECKING:
 
 SECTION_CODES = (
     "discretisation", "section_model", "beside_patch", "crack_model", "crack_bridged",
-    "crack_without_bars",
+    "crack_without_bars", "crack_taken_as_new", "crack_past_understated",
 )  # fmt: skip
 """The warnings on a parametric section."""
 _CANDIDATES = 8192
 _MOST_SHOWN = 12
 _NOTABLE_ERROR = 0.02
 """Of the critical content."""
+_NOTABLE_MISMATCH = 0.25
+"""Of the critical content, between the computed past and the measured profile at the steel."""
 _MOST_HALVED_UNKNOWNS = 1_500_000
 _FIRST_ORDER = 2.0
 """A mesh's error over its change on halving. It is less where the solution is smooth."""
@@ -109,7 +114,10 @@ def solver_for(case: ChlorideCase) -> SectionSolver:
     require_dolfinx()
     from slfem.solvers.dolfinx.section_solver import SectionSolver
 
-    return SectionSolver(case.section, nominal)
+    solver = SectionSolver(case.section, nominal)
+    mesh = solver.imported
+    check_crack_past(case, mesh.old_crack_depth is not None if mesh else None)
+    return solver
 
 
 def section_peak(case: ChlorideCase, times: Array) -> float:
@@ -220,6 +228,24 @@ def crack_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
         yield ResultWarning("crack_bridged", say("crack.bridged"))
     if section.shape == "crack" and not section.has_solid_bars:
         yield ResultWarning("crack_without_bars", say("crack.without_bars"))
+    if ends_within_new_layer(case):
+        yield ResultWarning("crack_taken_as_new", say("crack.within_new_layer"))
+    yield from _understated_past(case)
+
+
+def _understated_past(case: ChlorideCase) -> Iterator[ResultWarning]:
+    """Warn where the past leaves more in the sound concrete than was measured.
+
+    A crack adds little to concrete that is salted already, so its excess is then too small.
+    """
+    member = Variables(case).mean_member()
+    if not (case.residual and (past := member.crack_past)):
+        return
+    computed = profile_at(past.when_new, past.age.item(), member.cover).item()
+    measured = member.residual.content(member.cover).item()
+    if computed - measured > _NOTABLE_MISMATCH * member.critical.item():
+        facts = {"computed": computed, "measured": measured, "unit": case.chloride_unit}
+        yield ResultWarning("crack_past_understated", say("crack.past_understated", **facts))
 
 
 def _mesh_warnings(

@@ -12,6 +12,7 @@ import numpy as np
 from slfem.arrays import Array, Numbers
 from slfem.case.section import Section
 from slfem.models.section.crack_basis import CrackBasis
+from slfem.models.section.past_basis import PastExcess
 from slfem.physics.member import Member, ingress_part
 from slfem.physics.residual import UniformProfile
 from slfem.solvers.dolfinx.mesh import is_ever_exposed, left_as_it_was
@@ -30,10 +31,16 @@ class Basis:
     """The regression's basis functions at `times`, for samples like the `pilot`.
 
     `crack_depth` is that of the section's cracks in mm, unless they run through the repair.
+    `old_crack_depth` is what they had before t = 0, if they are old.
     """
 
     def __init__(
-        self, section: Section, pilot: Member, times: Array, crack_depth: float | None
+        self,
+        section: Section,
+        pilot: Member,
+        times: Array,
+        crack_depth: float | None,
+        old_crack_depth: float | None,
     ) -> None:
         self.times, self._cover = times, float(pilot.cover.mean())
         cuts = [stage.removal for stage in pilot.stages if stage.removal is not None]
@@ -53,12 +60,15 @@ class Basis:
             (cut > pilot.cover).mean() > _NOTABLE_SHARE for cut in (pilot.removal, *cuts)
         )
         bar = section.bar_diameter
-        if bar and (self._is_flat or any(later) or (first and pilot.isotherms)):
+        if bar and (
+            self._is_flat or any(later) or (first and (pilot.isotherms or old_crack_depth))
+        ):
             self._whole_bar = _engine(self._as_in_one_dimension(pilot), times)
         elif bar and first and self._has_residual:
             self._over_bar = _engine(self._residual_over_bar(pilot), times)
+        self._old_crack_depth, self._spacing = old_crack_depth, section.crack_spacing or np.inf
         if pilot.crack_conductance is not None and pilot.crack_conductance.any():
-            self._cracks = CrackBasis(pilot, times, crack_depth, section.crack_spacing)
+            self._cracks = CrackBasis(pilot, times, crack_depth, old_crack_depth, self._spacing)
 
     def _residual_over_bar(self, member: Member) -> Member:
         """The residual chloride alone, read over the whole depth of the bar."""
@@ -90,7 +100,29 @@ class Basis:
             values.append(sound[None].astype(np.float32))
             if self._cracks:
                 values.append(self._cracks(member, at_depth, at_steel, sound))
+                values += self._for_past_of_cracks(point, self._cracks)
         return np.concatenate(values)
+
+    def _for_past_of_cracks(self, member: Member, cracks: CrackBasis) -> list[Array]:
+        """The excess that old cracks had let in by t = 0, and what they move of it afterwards."""
+        if not (member.crack_past and self._old_crack_depth):
+            return []
+        excess = PastExcess(member, member.crack_past, self._old_crack_depth, self._spacing)
+        alone = [replace(_redistribution_part(member), residual=each) for each in excess.profiles]
+        engine, left = self._engines[0][0], excess.shares_left(self.times)
+
+        def on_bar(part: Member) -> Array:
+            if self._whole_bar:
+                return at_times(self._whole_bar, self._as_in_one_dimension(part), self.times)
+            return at_times(engine, part, self.times)
+
+        def at_depth(cover: Array) -> Array:
+            return left[0] * at_times(engine, replace(alone[0], cover=cover), self.times)
+
+        unspread = np.array([on_bar(part) for part in alone], np.float32)
+        at_steel = np.concatenate([unspread * share for share in left])
+        moved = cracks.moved(member, at_depth)
+        return [each * regime for each in (at_steel, moved) for regime in excess.regimes]
 
     def _for_bars_and_edges(self, member: Member) -> list[Array]:
         solved = []

@@ -5,16 +5,16 @@ The crack is taken to be in a steady state, G·u'' = 2·Y·(u - C), between what
 u - C spreads from the tip by diffusion. That is only a shape: full solves give the weights.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from slfem.arrays import Array
+from slfem.arrays import Array, Mask
 from slfem.physics.member import Member
 from slfem.physics.timeline import Leg, leg_edges, legs
 
-_UPTAKES = (0.2, 0.7, 2.5)
+UPTAKES = (0.2, 0.7, 2.5)
 """Factors on Y, since the walls' history is not known."""
 _SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
 """The nodes from the crack's mouth to the steel or, if that comes first, to its tip."""
@@ -23,12 +23,21 @@ _PAST_STEEL = (0.3, 0.8)
 
 
 class CrackBasis:
-    """`depth` is in mm below the finished surface, or None for cracks through all that was laid."""
+    """`depth` is in mm below the finished surface, or None for cracks through all that was laid.
+
+    `old_depth` is the original depth that they reached before t = 0, if they are old.
+    """
 
     def __init__(
-        self, pilot: Member, times: Array, depth: float | None, spacing: float | None
+        self,
+        pilot: Member,
+        times: Array,
+        depth: float | None,
+        old_depth: float | None,
+        spacing: float,
     ) -> None:
-        self._times, self._depth, self._spacing = times, depth, spacing or np.inf
+        self._times, self._depth, self._spacing = times, depth, spacing
+        self._old_tip = old_depth or -np.inf
         self._edges = leg_edges(pilot, float(times[-1]))
 
     def __call__(
@@ -39,7 +48,24 @@ class CrackBasis:
         `at_depth` gives the sound member's content at an original depth, by time and sample.
         It is `at_steel` at the front of a bar, and `sound` where it is highest on that bar.
         """
-        tip, parts = np.full(len(member), -np.inf), []
+        parts = []
+        for rows, excesses, regimes in self._by_leg(member, at_depth):
+            added = np.maximum(excesses + (at_steel[rows] - sound[rows]).astype(np.float32), 0)
+            parts.append((regimes[:, None] * added).reshape(-1, *added.shape[1:]))
+        return _from_start(parts)
+
+    def moved(self, member: Member, at_depth: Callable[[Array], Array]) -> Array:
+        """By function, time and sample: what the crack brings to the steel of the chloride `at_depth`.
+
+        It is negative where the crack drains that chloride.
+        """
+        return _from_start([excesses for _, excesses, _ in self._by_leg(member, at_depth)])
+
+    def _by_leg(
+        self, member: Member, at_depth: Callable[[Array], Array]
+    ) -> Iterator[tuple[Mask, Array, Array]]:
+        """For each leg, its rows of the times and the two results of `_excesses`."""
+        tip = np.full(len(member), self._old_tip)
         # A repair moves the nodes. Within its period, only the face may change.
         repairs = [s.start for s in member.stages if s.layer or s.removal is not None]
         for leg in legs(member, self._edges):
@@ -51,13 +77,7 @@ class CrackBasis:
                 nodes = _nodes(now, tip - surface)
                 contents = np.array([at_depth(surface + x) for x in nodes], np.float32)
             is_open = now.surface_resistance(np.log(self._times[rows, None] - leg.start)) == 0
-            excesses, regimes = self._excesses(
-                laid, self._times[rows], nodes, contents[:, rows], is_open
-            )
-            added = np.maximum(excesses + (at_steel[rows] - sound[rows]).astype(np.float32), 0)
-            parts.append((regimes[:, None] * added).reshape(-1, *added.shape[1:]))
-        at_start = np.zeros((len(parts[0]), 1, len(member)), np.float32)
-        return np.concatenate([at_start, *parts], axis=1, dtype=np.float32)
+            yield rows, *self._excesses(laid, self._times[rows], nodes, contents[:, rows], is_open)
 
     def _excesses(
         self, leg: Leg, times: Array, nodes: Array, contents: Array, is_open: Array
@@ -91,7 +111,7 @@ class CrackBasis:
         gap = summed(0.5 / lengths, nodes[last], np.maximum(member.steel, nodes[last]))
         front = np.exp(-gap * (1.1 + 0.75 * gap))  # Close to erfc, and much quicker.
         spreads = front, front * np.exp(-2 * np.sqrt(gap))
-        walls_at = [_content_at(last, links, [k * y for y in uptakes], contents) for k in _UPTAKES]
+        walls_at = [content_at(last, links, [k * y for y in uptakes], contents) for k in UPTAKES]
         excesses = [(wall - contents[last]) * spread for wall in walls_at for spread in spreads]
         to_steel = nodes[0], np.maximum(member.steel, nodes[0] + 0.1)
         along = summed(np.sqrt(walls / np.maximum(carried, 1e-9)), nodes[0], nodes[last])
@@ -105,6 +125,12 @@ class CrackBasis:
         return np.array(excesses), np.array(regimes, np.float32)
 
 
+def _from_start(parts: list[Array]) -> Array:
+    """The values of all legs, after a 0 for t = 0."""
+    functions, _, samples = parts[0].shape
+    return np.concatenate([np.zeros((functions, 1, samples)), *parts], axis=1, dtype=np.float32)
+
+
 def _nodes(member: Member, tip: Array) -> Array:
     """x along the crack, a row for each node."""
     mouth = np.minimum(member.convection_depth, member.steel)
@@ -114,7 +140,7 @@ def _nodes(member: Member, tip: Array) -> Array:
     return np.array([*(mouth + share * (passed - mouth) for share in _SHARES), *past])
 
 
-def _content_at(node: int, links: list[Array], uptakes: list[Array], contents: Array) -> Array:
+def content_at(node: int, links: list[Array], uptakes: list[Array], contents: Array) -> Array:
     """u at one node of a chain, by eliminating the others from both ends.
 
     `links` are the conductances between the nodes, and `uptakes` those from each to its content.

@@ -100,7 +100,9 @@ class SectionModel:
         return self.basis.times
 
     def at_steel(self, member: Member) -> Array:
-        parts = (take(member, slice(at, at + _BATCH)) for at in range(0, len(member), _BATCH))
+        # Old cracks treble the basis, which each thread holds in memory.
+        batch = _BATCH // 2 if member.crack_past else _BATCH
+        parts = (take(member, slice(at, at + batch)) for at in range(0, len(member), batch))
         contents = np.hstack([self.weighted(self.basis(part), part) for part in parts])
         if member.surface is None:
             return contents
@@ -120,8 +122,8 @@ class SectionModel:
             zones = np.einsum("zb,btn->ztn", weights, basis[:, period.rows])
             drift = 1 + np.einsum("zk,kn->zn", period.trends, covariates)
             contents[period.rows] = (zones * drift[:, None].astype(np.float32)).max(axis=0)
-        # The start needs no model. A second face or an edge can only add to it.
-        if self.section.shape in ("slab", "circle", "crack"):
+        # The start needs no model. A second face, an edge or an old crack can only add to it.
+        if self.section.shape in ("slab", "circle", "crack") and member.crack_past is None:
             contents[0] = self.basis.at_start(member)
         elif self.section.shape != "mesh":
             contents[0] = np.maximum(contents[0], self.basis.at_start(member))
@@ -210,7 +212,8 @@ class Builder:
             drawn |= {key: np.full(z.shape[1], means[key]) for key in means if is_geometry(key)}
         self._members = variables.member(drawn)
         depth = solver.imported.crack_depth if solver.imported else solver.section.crack_depth
-        self._basis = Basis(solver.section, take(self._drawn, slice(256)), self._times, depth)
+        pilot = take(self._drawn, slice(256))
+        self._basis = Basis(solver.section, pilot, self._times, depth, solver.old_crack_depth)
         self._values = self._basis(self._members)
         self._added = 0
         self._unused = ~sees_surface(solver.section, self._members)

@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from slfem.arrays import Array, Indices, Mask
@@ -19,6 +21,8 @@ from slfem.solvers.dolfinx.mesh_files.assembly import assemble
 from slfem.solvers.dolfinx.simplices import among, facets_of, longest_edges, sides_on, total_measure
 
 _ZONES = 8
+_SAME_SURFACE = 0.5
+"""In mm: a finished surface this close to the original one counts as that."""
 _MOST_FACE_POINTS = 1_000_000
 
 
@@ -55,6 +59,8 @@ class Imported:
     coarsest: float
     crack_depth: float
     """How far from an exposed face the cracks reach."""
+    old_crack_depth: float | None
+    """The same for the cracks that reach old concrete, if any do."""
     zone_error: float
     """How far short of the convection depth the nodes with the surface content can end."""
 
@@ -104,8 +110,9 @@ class Imported:
         at_face = tuple(np.unique(materials[sides_on(mesh.cells, mesh.exposed)[1]]).tolist())
         inlet = self._end_of_zone(mesh) if leg.member.is_coated else mesh.exposed
         no_back = mesh.exposed[:0]
+        crack = _old_cracks(mesh, leg.member) if leg.start < 0 else mesh.crack
         return Domain(
-            mesh.points, mesh.cells, materials, inlet, no_back, mesh.steel, mesh.crack, at_face
+            mesh.points, mesh.cells, materials, inlet, no_back, mesh.steel, crack, at_face
         )
 
     def _end_of_zone(self, mesh: SectionMesh) -> Indices:
@@ -129,7 +136,10 @@ def import_mesh(section: Section, nominal: Member) -> Imported:
     mesh = assembled.mesh.compact()
     distance = _to_nearest(faces, mesh.points)
     cover = float(distance[mesh.steel].min())
-    zone = nominal.convection_depth.item() if is_ever_exposed(nominal) else 0.0
+    old_cracks = _old_cracks(mesh, nominal)
+    if has_past := bool(nominal.crack_past and len(old_cracks)):
+        _check_original_surface(finished)
+    zone = nominal.convection_depth.item() if is_ever_exposed(nominal) or has_past else 0.0
     steel = nominal.steel.item()
     _check_unit(section, cover, min(steel, nominal.cover.item()), steel)
     corners, edges = distance[mesh.cells], longest_edges(mesh.points[mesh.cells])
@@ -138,9 +148,27 @@ def import_mesh(section: Section, nominal: Member) -> Imported:
         mesh, faces, zone, cover,
         cut=float(np.min([face.depth(points[np.unique(new)]) for face in faces], axis=0).max(initial=0)),
         crack_depth=float(distance[mesh.crack].max(initial=0)),
+        old_crack_depth=float(distance[old_cracks].max()) if len(old_cracks) else None,
         coarsest=float(edges[corners.min(axis=1) < cover].max(initial=0)),
         zone_error=float(np.ptp(corners[cut], axis=1).max(initial=0)) / 2,
     )  # fmt: skip
+
+
+def _old_cracks(mesh: SectionMesh, member: Member) -> Indices:
+    """The facets of each crack that reaches what was built first, with its part in the repair."""
+    is_old = ~mesh.is_repair | bool(member.as_built)
+    within, cells = sides_on(mesh.cells[is_old], mesh.crack)
+    in_old = mesh.cells[is_old][cells[:, None], within]
+    starts, ends = mesh.crack[:, :-1].ravel(), mesh.crack[:, 1:].ravel()
+    edges = sparse.coo_array((np.ones(len(starts)), (starts, ends)), (len(mesh.points),) * 2)
+    crack_of_point = csgraph.connected_components(edges, directed=False)[1]
+    return mesh.crack[np.isin(crack_of_point[mesh.crack[:, 0]], crack_of_point[in_old])]
+
+
+def _check_original_surface(finished: float) -> None:
+    """Refuse a mesh that is not the member as built once its repair is taken for concrete."""
+    if abs(finished) > _SAME_SURFACE:
+        raise InputError(say("crack.mesh_not_as_built", moved=abs(finished)))
 
 
 def _check_unit(section: Section, found: float, least: float, stated: float) -> None:

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
-from mpi4py import MPI
 from scipy.spatial import KDTree
 
 from slfem import progress
@@ -14,6 +13,7 @@ from slfem.arrays import Array, Indices, Mask
 from slfem.messages import say
 from slfem.physics.member import Member
 from slfem.physics.timeline import Leg
+from slfem.solvers.dolfinx.carried import Carried, carried_from, from_all_ranks
 from slfem.solvers.dolfinx.discretised import Discretised
 from slfem.solvers.dolfinx.fields import Field, Fields
 from slfem.solvers.dolfinx.mesh import Model, residual_at
@@ -52,17 +52,9 @@ class Solution:
         return np.column_stack([part.max(axis=1, initial=-np.inf) for part in each])
 
 
-@dataclass(frozen=True)
-class _Carried:
-    """What a stage finds: each material's node names and totals, and the convection zone's content."""
-
-    names: list[Indices]
-    totals: list[Array]
-    in_zone: float
-
-
 def solve_life(
     model: Model,
+    past: Sequence[Leg],
     each_leg: Sequence[Leg],
     discretise: Callable[[Leg], Discretised],
     times: Array,
@@ -71,15 +63,18 @@ def solve_life(
 ) -> Solution:
     """The solution at `times`, which rise from 0, and at the earlier ones that each leg adds.
 
-    `discretise` may close what it gave before. `step` is in stretched time.
+    `past` are the legs before t = 0, if the cracks are old. `discretise` may close what it gave
+    before. `step` is in stretched time.
     """
-    carried, unknowns = None, 0
+    excess = _excess_of_cracks(past, discretise, step) if past else None
+    carried: Carried | None = None
+    unknowns = 0
     all_times, rows, in_repair, fields = [], [], [], []
     for leg, following in zip(each_leg, [*each_leg[1:], None], strict=True):
         member, first = leg.member, int(leg.start > 0)
         if leg.needs_mesh:
             system = discretise(leg)
-            totals = _initial_totals(system, member, carried)
+            totals = carried.onto(system) if carried else _initial_totals(system, member, excess)
             stepper = Stepper(system, system.stored(totals), member.isotherms, _NEWTON_TOLERANCE)
             unknowns = max(unknowns, system.space.dofmap.index_map.size_global)
         system.set_member(member)
@@ -102,7 +97,7 @@ def solve_life(
             fields += system.fields(own_times[kept], values)
         totals = stepper.totals
         if following and following.needs_mesh:
-            carried = _carried(system, totals, leg)
+            carried = carried_from(system, totals, _in_convection_zone(leg))
     return Solution(
         np.concatenate(all_times),
         model.markers,
@@ -149,34 +144,47 @@ def _march(
     return np.array(rows), values
 
 
-def _initial_totals(system: Discretised, member: Member, carried: _Carried | None) -> Array:
-    """The total content by material and node, as a leg with a new domain begins."""
-    totals = np.zeros(system.touches.shape)
-    if carried is None:
-        totals[member.fresh :] = residual_at(member, system.depths)
-        return totals
-    # A stage adds its layer in front, so the earlier materials are the last ones.
-    for own, names, before in zip(
-        totals[::-1], carried.names[::-1], carried.totals[::-1], strict=False
-    ):
-        own[:] = carried.in_zone
-        found = np.isin(system.names, names)
-        own[found] = before[np.searchsorted(names, system.names[found])]
+def _initial_totals(system: Discretised, member: Member, excess: Carried | None) -> Array:
+    """The total content by material and node: the residual chloride, and any `excess` at cracks."""
+    totals = excess.onto(system) if excess else np.zeros(system.touches.shape)
+    totals[member.fresh :] += residual_at(member, system.depths)
     return totals
 
 
-def _carried(system: Discretised, totals: Array, leg: Leg) -> _Carried:
-    names, contents = [], []
-    for touches, own in zip(
-        system.touches, np.broadcast_to(totals, system.touches.shape), strict=True
-    ):
-        every, values = _from_all_ranks(system.names[touches]), _from_all_ranks(own[touches])
-        order = np.argsort(every)
-        names.append(every[order])
-        contents.append(values[order])
+def _excess_of_cracks(
+    past: Sequence[Leg], discretise: Callable[[Leg], Discretised], step: float
+) -> Carried:
+    """What the member as built holds at t = 0 with its cracks, less what it holds without them.
+
+    Both solves take the same steps, so that their errors cancel away from the cracks. Each has its
+    own matrices, since a crack also opens any film that it passes.
+    """
+    steps = [_steps(replace(leg, needs_mesh=True), np.array([leg.years]), step) for leg in past]
+
+    def at_end(each_leg: Sequence[Leg]) -> Carried:
+        system, when_new = discretise(each_leg[-1]), each_leg[0].member
+        load = system.stored(_initial_totals(system, when_new, None))
+        stepper = Stepper(system, load, when_new.isotherms, _NEWTON_TOLERANCE)
+        for leg, own in zip(each_leg, steps, strict=True):
+            system.set_member(leg.member)
+            cracks = crack_clocks(leg.member)
+            for _ in stepper.march(
+                conditions_of(leg.member, own.log_times, system.at_face, cracks)
+            ):
+                pass
+        return carried_from(system, stepper.totals, in_zone=0.0)
+
+    cracked = at_end(past)
+    sound = at_end(
+        [replace(leg, member=replace(leg.member, crack_conductance=None)) for leg in past]
+    )
+    return replace(cracked, totals=list(map(np.subtract, cracked.totals, sound.totals)))
+
+
+def _in_convection_zone(leg: Leg) -> float:
+    """The content of that zone at the end of the leg."""
     member, end = leg.member, np.log([[leg.years]])
-    in_zone = 0.0 if member.surface is None else member.surface_content(member.surface, end).item()
-    return _Carried(names, contents, in_zone)
+    return 0.0 if member.surface is None else member.surface_content(member.surface, end).item()
 
 
 def _on_steel(system: Discretised, member: Member, rows: Array) -> tuple[Array, Array, Mask]:
@@ -184,20 +192,16 @@ def _on_steel(system: Discretised, member: Member, rows: Array) -> tuple[Array, 
 
     The order is the same in every leg. The two sides of a film count as one, with the higher content.
     """
-    names = _from_all_ranks(system.names[system.steel])
+    names = from_all_ranks(system.names[system.steel])
     order = np.argsort(names, kind="stable")
     starts = np.flatnonzero(np.diff(names[order], prepend=-1))
     laid = len(member.layers) - len(member.as_built)
-    in_old = _from_all_ranks(system.touches[laid:, system.steel].any(axis=0))
+    in_old = from_all_ranks(system.touches[laid:, system.steel].any(axis=0))
     return (
-        _from_all_ranks(system.nodes.points[system.steel])[order[starts]],
-        np.maximum.reduceat(_from_all_ranks(rows.T)[order], starts).T,
+        from_all_ranks(system.nodes.points[system.steel])[order[starts]],
+        np.maximum.reduceat(from_all_ranks(rows.T)[order], starts).T,
         ~np.logical_or.reduceat(in_old[order], starts),
     )
-
-
-def _from_all_ranks(own: np.ndarray) -> np.ndarray:
-    return np.concatenate(MPI.COMM_WORLD.allgather(own))
 
 
 def _steady_early_steps(

@@ -24,10 +24,14 @@ _AT_CRACK = {2: 0.3, 3: 0.4}
 
 
 def parametric_model(
-    section: Section, each_leg: Sequence[Leg], nominal_cover: float, refinement: float
+    section: Section,
+    past: Sequence[Leg],
+    each_leg: Sequence[Leg],
+    nominal_cover: float,
+    refinement: float,
 ) -> Model:
-    """One mesh for the member's whole life, of which each stage leaves another part."""
-    levels = levels_of(section, each_leg)
+    """One mesh for the member's life and any `past`. Each stage leaves another part of it."""
+    levels = levels_of(section, [*past, *each_leg])
     shape = shape_of(section, levels, nominal_cover)
     sizes = _sizes(levels, each_leg, shape.layout.dimension, refinement)
     mesh = cache(lambda: mesh_layout(shape.layout, sizes))

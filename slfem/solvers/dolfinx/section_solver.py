@@ -16,6 +16,7 @@ from slfem.solvers.dolfinx.imported import Imported, import_mesh
 from slfem.solvers.dolfinx.life import Solution, solve_life
 from slfem.solvers.dolfinx.mesh import Model
 from slfem.solvers.dolfinx.parametric import parametric_model
+from slfem.solvers.dolfinx.past import past_legs
 from slfem.solvers.dolfinx.runtime import on_first_rank
 from slfem.solvers.dolfinx.transient import crack_clocks
 
@@ -45,7 +46,7 @@ class SectionSolver:
 
     def __init__(self, section: Section, nominal: Member) -> None:
         self.section, self._nominal = section, nominal
-        self._kept: dict[tuple[bool, bool], Discretised] = {}
+        self._kept: dict[tuple[bool, bool, bool], Discretised] = {}
         self._current: Discretised | None = None
 
     def __enter__(self) -> Self:
@@ -61,6 +62,13 @@ class SectionSolver:
             return None
         return MPI.COMM_WORLD.bcast(on_first_rank(lambda: import_mesh(self.section, self._nominal)))
 
+    @property
+    def old_crack_depth(self) -> float | None:
+        """How deep the cracks were before t = 0, in mm. None if they are all new."""
+        if self._nominal.crack_past is None:
+            return None
+        return self.imported.old_crack_depth if self.imported else self.section.crack_depth
+
     @cached_property
     def _fixed(self) -> Model | None:
         return self.imported.model() if self.imported else None
@@ -73,23 +81,25 @@ class SectionSolver:
         The whole field is kept at those of them that are `shown`.
         """
         each_leg = list(legs(member, leg_edges(member, float(times[-1]))))
-        if self._fixed and not level.halved:
-            return solve_life(self._fixed, each_leg, self._on_fixed_mesh, times, level.step, shown)
+        past = past_legs(member) if self.old_crack_depth else []
+        if (fixed := self._fixed) and not level.halved:
+            return solve_life(fixed, past, each_leg, self._on_fixed_mesh, times, level.step, shown)
         if self.imported:
             model = self.imported.model(halved=True)
         else:
             refinement = level.refinement * (self.section.refinement or 1)
-            model = parametric_model(self.section, each_leg, self._nominal.cover.item(), refinement)
+            cover = self._nominal.cover.item()
+            model = parametric_model(self.section, past, each_leg, cover, refinement)
         try:
             return solve_life(
-                model, each_leg, lambda leg: self._anew(model, leg), times, level.step, shown
+                model, past, each_leg, lambda leg: self._anew(model, leg), times, level.step, shown
             )
         finally:
             self._close_current()
 
     def _on_fixed_mesh(self, leg: Leg) -> Discretised:
         assert self._fixed
-        terms = leg.member.is_coated, bool(crack_clocks(leg.member))
+        terms = leg.member.is_coated, bool(crack_clocks(leg.member)), leg.start < 0
         if terms not in self._kept:
             self._kept[terms] = Discretised(self._fixed, leg)
         return self._kept[terms]

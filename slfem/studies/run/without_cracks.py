@@ -14,7 +14,7 @@ from slfem.reliability.quantity import Quantity
 from slfem.studies.common.reliabilities import Reliabilities
 from slfem.studies.run.sampling import Findings, sample_models, with_section
 
-_CRACK_KEYS = ("crack_width", "crack_depth", "crack_spacing", "crack_coefficient")
+_CRACK_KEYS = ("crack_width", "crack_depth", "crack_spacing", "crack_coefficient", "crack_age")
 
 
 def with_uncracked(
