@@ -10,6 +10,7 @@ from typing import Any
 
 from slfem.case.carbonation_table import carbonation_conflicts
 from slfem.case.compatibility import Tables, option_keys
+from slfem.case.crack_age import crack_age_conflicts
 from slfem.case.extensions import is_ever_exposed
 from slfem.case.materials import MATERIAL_KEYS, Applied, Concrete, Layer, Stage
 from slfem.case.problems import missing
@@ -74,6 +75,7 @@ def _section(section: Section, tables: Tables, stated: Tables) -> Iterator[str]:
     removal = max(cuts, default=0.0 if faulty else None)
     has_layer = faulty or any(table.has_layer for table in works)
     yield from section_conflicts(section, concrete and concrete.cover.mean, removal, has_layer)
+    yield from crack_age_conflicts(tables, stated)
     if section.shape == "mesh":
         yield from _own_mesh(applied, tables.get("exposure"))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from slfem.case import presets
 from slfem.case.cores import cores_of, inspected_cores, points_of
+from slfem.case.crack_age import has_old_cracks
 from slfem.case.extensions import beyond_thesis, is_ever_exposed
 from slfem.case.schema import (
     PER_CORE,
@@ -47,7 +48,9 @@ def completed_from_cores(case: ChlorideCase) -> ChlorideCase:
     if is_derived(case, COEFFICIENT):
         case = _with_coefficient(case, COEFFICIENT_COV if is_random else 0.0)
     needs_surface = is_ever_exposed(case.exposure, case.stage) or earlier_inspections(case)
-    if case.exposure.surface_chloride is None and needs_surface:
+    if case.exposure.surface_chloride is None and (
+        needs_surface or (case.residual and has_old_cracks(case))
+    ):
         case = _with_surface(case, is_random)
     if case.residual and samples_take_cores(case):
         derived = [name for name, key in PER_CORE.items() if is_derived(case, key)]

@@ -13,6 +13,7 @@ from slfem.case.schema import ChlorideCase, basis_of
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.models.cores.population import CORE, residual_population, samples_take_cores
+from slfem.models.crack_past import crack_past
 from slfem.physics.ageing import REFERENCE_TIME, Clock, reference_coefficient, temperature_factor
 from slfem.physics.binding import Isotherm
 from slfem.physics.erfc_fit import ErfcFit, UnfitProfileError, fit_erfc
@@ -76,6 +77,7 @@ class Builder:
             as_built=existing,
             crack_conductance=_crack_conductance(values),
         )
+        member = replace(member, crack_past=crack_past(case, values, member))
         if case.repair:
             layer = self._layer("repair", case.repair) if case.repair.has_layer else None
             cut = values["repair.removal_depth"]

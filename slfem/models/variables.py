@@ -10,6 +10,7 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.case.cores import inspected_cores
 from slfem.case.correlation import mixing
+from slfem.case.crack_age import has_old_cracks
 from slfem.case.extensions import is_ever_exposed
 from slfem.case.materials import MATERIAL_KEYS
 from slfem.case.schema import (
@@ -200,7 +201,8 @@ def unused_keys(case: Case) -> dict[str, Sentence]:
         return {} if case.repair else {"concrete.age": say("unused.first_exposure")}
     unused = {}
     has_earlier_inspections = bool(earlier_inspections(case))
-    if not is_ever_exposed(case.exposure, case.stage) and not has_earlier_inspections:
+    was_exposed = has_earlier_inspections or has_old_cracks(case)
+    if not is_ever_exposed(case.exposure, case.stage) and not was_exposed:
         unused[_SURFACE] = unused["exposure.convection_depth"] = say("unused.sealed")
     sealed = case.exposure.sealed
     for number, stage in enumerate(case.stage, 1):
@@ -215,7 +217,8 @@ def unused_keys(case: Case) -> dict[str, Sentence]:
             unused["exposure.temperature_coefficient"] = unused["exposure.temperature"]
     if case.exposure.monthly_temperature and not case.exposure.temperature.is_random:
         unused["exposure.temperature"] = say("unused.monthly_temperature")
-    if not case.analysis.credit_age and not (case.carbonation and start_age(case)):
+    needs_age = has_old_cracks(case) or (case.carbonation and start_age(case))
+    if not case.analysis.credit_age and not needs_age:
         unused["concrete.age"] = say("unused.no_credit")
     if case.repair and not case.repair.has_layer:
         unused |= {f"repair.{key}": say("unused.no_thickness") for key in MATERIAL_KEYS}
