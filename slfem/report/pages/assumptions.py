@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from slfem.case.crack_age import crack_age_sentence
 from slfem.case.extensions import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase, start_age
 from slfem.messages import joined, say
@@ -23,6 +24,8 @@ def _of_chloride(case: ChlorideCase) -> Iterator[str]:
         yield say("crack.assumption" if case.section.is_cracked else "assumptions.section")
         if case.section.shape == "crack" and not case.section.crack_depth:
             yield say("crack.through_repair")
+        if case.section.is_cracked:
+            yield crack_age_sentence(case)
     elif case.concrete.thickness:
         yield say(f"assumptions.back_face_{case.exposure.back_face or 'sealed'}")
     else:

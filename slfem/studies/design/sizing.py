@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slfem.case.compatibility import check_command, chloride_case_for
+from slfem.case.crack_age import with_dated_cracks
 from slfem.case.extensions import why_not_simplified
 from slfem.case.schema import Case, ChlorideCase, Model, tables_of
 from slfem.choices import Find
@@ -107,7 +108,7 @@ def design(case: Case, find: Find) -> DesignResult:
     if find == "cover" and not isinstance(case, ChlorideCase) and not case.repair:
         return _against_carbonation(case)
     case = chloride_case_for(case, "design")
-    unknown = unknown_of(case, find)
+    unknown = unknown_of(with_dated_cracks(case) if find == "thickness" else case, find)
     if case.section:
         return _on_section(unknown)
     answers: dict[str, Answer] = {}

@@ -8,6 +8,7 @@ import numpy as np
 
 from slfem.arrays import Array
 from slfem.case.compatibility import chloride_case_for
+from slfem.case.crack_age import with_dated_cracks
 from slfem.case.schema import Case, ChlorideCase, tables_of
 from slfem.json_fields import if_present, internal
 from slfem.messages import joined, say, wording
@@ -144,7 +145,7 @@ def removal(case: Case) -> RemovalResult:
         >>> round(slfem.removal(case).rule.depth, 1)
         21.5
     """
-    case = chloride_case_for(case, "removal")
+    case = with_dated_cracks(chloride_case_for(case, "removal"))
     cuts = Cuts(case, checked_repair(case))
     trials = cuts.trials
     rule, means, reliability = _by_rule(cuts), _by_means(cuts), _by_reliability(cuts)
