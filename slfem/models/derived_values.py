@@ -8,6 +8,7 @@ import numpy as np
 
 from slfem.case import presets
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone, points_of
+from slfem.case.crack_age import has_old_cracks
 from slfem.case.extensions import beyond_thesis, is_ever_exposed
 from slfem.case.schema import (
     ChlorideCase,
@@ -61,7 +62,8 @@ def is_derived(case: ChlorideCase, key: str) -> bool:
 
 
 def _needs_surface(case: ChlorideCase) -> bool:
-    is_used = is_ever_exposed(case.exposure, case.stage) or earlier_inspections(case)
+    was_exposed = earlier_inspections(case) or (case.residual and has_old_cracks(case))
+    is_used = was_exposed or is_ever_exposed(case.exposure, case.stage)
     return case.exposure.surface_chloride is None and bool(is_used)
 
 

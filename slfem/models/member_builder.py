@@ -9,6 +9,7 @@ import numpy as np
 from slfem.arrays import Array, Numbers
 from slfem.case.inline_tables import Binding
 from slfem.case.schema import ChlorideCase, tables_of
+from slfem.models.crack_past import crack_past
 from slfem.physics.ageing import REFERENCE_TIME, Clock, reference_coefficient, temperature_factor
 from slfem.physics.binding import Isotherm
 from slfem.physics.member import Layer, Member, Stage
@@ -93,6 +94,7 @@ class Builder:
             as_built=existing,
             crack_conductance=_crack_conductance(values),
         )
+        member = replace(member, crack_past=crack_past(case, values, member))
         if case.repair:
             layer = self.layer("repair") if case.repair.has_layer else None
             cut = values["repair.removal_depth"]

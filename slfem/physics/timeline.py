@@ -22,7 +22,7 @@ class Leg:
     end: float
     member: Member
     needs_mesh: bool
-    is_measured: bool
+    is_measured: bool = False
 
     @property
     def years(self) -> float:
