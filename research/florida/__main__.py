@@ -18,3 +18,4 @@ path = parser.parse_args().profiles
 for name, overrides in SETTINGS.items():
     found = score(path, overrides)
     print(f"{name}: {found.above} of {found.predictions} above the bound, Brier {found.brier:.3f}")
+    print("    the 50 and 90 % ranges hold", *(f"{100 * share:.0f} %" for share in found.held))

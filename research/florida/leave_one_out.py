@@ -16,16 +16,21 @@ from slfem.reliability.sampling import first_draws
 
 HIGHEST_FT, FEWEST_CORES, DEPTHS = 6, 4, (30, 80)
 THRESHOLD, BOUND = 1.2, 0.95
+RANGES = (0.5, 0.9)
 _SAMPLES = 4096
 
 
 @dataclass(frozen=True)
 class Score:
-    """`above` counts the contents over the predicted bound. `brier` is for passing the threshold."""
+    """`above` counts the contents over the predicted bound. `brier` is for passing the threshold.
+
+    `held` has the share of the contents within each of the predicted central `RANGES`.
+    """
 
     predictions: int
     above: int
     brier: float
+    held: tuple[float, ...]
 
 
 def zones(path):
@@ -57,13 +62,14 @@ def predicted(cores, depth, overrides):
 
 
 def score(path, overrides=None):
-    above, squares = 0, []
+    ranks, squares = [], []
     for cores in zones(path):
         for name, points in cores.items():
             within = [point for point in sorted(points) if DEPTHS[0] <= point[0] <= DEPTHS[1]]
             for depth, measured in within[:1]:
                 others = {other: cores[other] for other in cores if other != name}
                 contents = predicted(others, depth, overrides)
-                above += bool(measured > np.quantile(contents, BOUND))
+                ranks.append(np.mean(contents < measured) + np.mean(contents == measured) / 2)
                 squares.append((np.mean(contents > THRESHOLD) - (measured > THRESHOLD)) ** 2)
-    return Score(len(squares), above, float(np.mean(squares)))
+    held = tuple(float(np.mean(np.abs(np.subtract(ranks, 0.5)) <= each / 2)) for each in RANGES)
+    return Score(len(squares), sum(rank > BOUND for rank in ranks), float(np.mean(squares)), held)

@@ -98,59 +98,66 @@ def _log_prior(model: Model, zone: Array) -> float:
     return total
 
 
-@compiled
-def _fill_shapes(model: Model, points: Points, zone: Array, places: Array, contents: Array) -> None:
-    """The content that the places hold at each point, by linear interpolation of the tables."""
-    table, materials = model.log_shapes, len(places)
-    of_concrete, of_overlay = exp(zone[LOG_BACKGROUND]), exp(zone[LOG_OVERLAY_BACKGROUND])
-    for at in range(len(contents)):
-        contents[at] = of_overlay if points.is_in_overlay[at] else of_concrete
-    for material in range(materials):
-        least, most = model.offset_ranges[material, 0], model.offset_ranges[material, 1]
-        share = (_offset(model.offsets, zone, material) - least) / max(most - least, 1e-9)
-        i, by_offset = _between_nodes(share, table.shape[2])
-        for core in range(places.shape[1]):
-            share = (places[0, core, LENGTH] - _LOG_SHORTEST) / _LOG_RANGE
-            j, by_length = _between_nodes(share, table.shape[3])
-            k, by_overlay = 0, 0.0
-            if materials > 1:
-                share = (places[1, core, LENGTH] - _LOG_SHORTEST) / _LOG_RANGE
-                k, by_overlay = _between_nodes(share, table.shape[4])
-            for at in range(points.starts[core], points.starts[core + 1]):
-                row, log_content = points.increment[at], places[material, core, HEIGHT]
-                for step in range(materials):
-                    near = table[material, row, i, j, k + step]
-                    near += by_length * (table[material, row, i, j + 1, k + step] - near)
-                    far = table[material, row, i + 1, j, k + step]
-                    far += by_length * (table[material, row, i + 1, j + 1, k + step] - far)
-                    weight = by_overlay if step else 1 - by_overlay
-                    log_content += weight * (near + by_offset * (far - near))
-                contents[at] += exp(log_content)
+@inlined
+def _fill_log_contents(
+    model: Model, points: Points, zone: Array, places: Array, material: int, logs: Array
+) -> None:
+    """ln of what one material's ingress adds at each point, by linear interpolation of the table."""
+    table, materials = model.log_shapes[material], len(places)
+    least, most = model.offset_ranges[material, 0], model.offset_ranges[material, 1]
+    share = (_offset(model.offsets, zone, material) - least) / max(most - least, 1e-9)
+    i, by_offset = _between_nodes(share, table.shape[1])
+    for core in range(places.shape[1]):
+        share = (places[0, core, LENGTH] - _LOG_SHORTEST) * (1 / _LOG_RANGE)
+        j, by_length = _between_nodes(share, table.shape[2])
+        k, by_overlay = 0, 0.0
+        if materials > 1:
+            share = (places[1, core, LENGTH] - _LOG_SHORTEST) * (1 / _LOG_RANGE)
+            k, by_overlay = _between_nodes(share, table.shape[3])
+        for at in range(points.starts[core], points.starts[core + 1]):
+            row, logs[at] = points.increment[at], places[material, core, HEIGHT]
+            for step in range(materials):
+                near, far = table[row, i, j, k + step], table[row, i + 1, j, k + step]
+                near += by_length * (table[row, i, j + 1, k + step] - near)
+                far += by_length * (table[row, i + 1, j + 1, k + step] - far)
+                weight = by_overlay if step else 1 - by_overlay
+                logs[at] += weight * (near + by_offset * (far - near))
 
 
 @compiled
 def _fill_likelihoods(
-    model: Model, points: Points, zone: Array, contents: Array, likelihoods: Array
+    model: Model, points: Points, zone: Array, places: Array, scratch: Array, likelihoods: Array
 ) -> None:
-    """Each core's log-likelihood, with errors from Student's t with four degrees of freedom."""
+    """Each core's log-likelihood, with errors from Student's t with four degrees of freedom.
+
+    `scratch` has two rows over the points. The loops over all points run in SIMD lanes.
+    """
+    contents, terms = scratch[0], scratch[1]
+    depths, measured, variances = points.depth, points.log_content, points.log_variance
+    is_bound, is_in_overlay = points.is_bound, points.is_in_overlay
+    of_concrete, of_overlay = exp(zone[LOG_BACKGROUND]), exp(zone[LOG_OVERLAY_BACKGROUND])
+    for at in range(len(contents)):
+        contents[at] = of_overlay if is_in_overlay[at] else of_concrete
+    for material in range(len(places)):
+        _fill_log_contents(model, points, zone, places, material, terms)
+        for at in range(len(contents)):
+            contents[at] += exp(terms[at])
     variance = LEAST_ERROR**2 + exp(2 * zone[LOG_ERROR])
-    convection_depth = _offset(model.offsets, zone, len(model.offsets) - 1)
+    convection_depth = _offset(model.offsets, zone, len(places) - 1)
+    per_depth, washed_out = 1 / max(convection_depth, 1e-9), _WASHED_OUT * (convection_depth > 0)
+    for at in range(len(contents)):
+        excess = measured[at] - log(contents[at] + CONTENT_FLOOR)
+        above = math.sqrt(variance + variances[at])
+        below = above + washed_out * max(1 - depths[at] * per_depth, 0.0)
+        t = excess / (above if excess > 0 else below)
+        inverse = 1 / (1 + t * t / 4)
+        root = math.sqrt(inverse)
+        distribution = max(0.5 + t * root * (2 + inverse) / 8, 1e-12)
+        terms[at] = log(distribution if is_bound[at] else inverse**2 * root / (above + below))
     for core in range(len(likelihoods)):
-        total, product = 0.0, 1.0
+        likelihoods[core] = 0.0
         for at in range(points.starts[core], points.starts[core + 1]):
-            excess = points.log_content[at] - log(contents[at] + CONTENT_FLOOR)
-            above = below = math.sqrt(variance + points.log_variance[at])
-            if points.depth[at] < convection_depth:
-                below += _WASHED_OUT * (1 - points.depth[at] / convection_depth)
-            t = excess / (above if excess > 0 else below)
-            inverse = 1 / (1 + t * t / 4)
-            if points.is_bound[at]:
-                product *= max(0.5 + t * math.sqrt(inverse) * (2 + inverse) / 8, 1e-12)
-            else:
-                product *= inverse * inverse * math.sqrt(inverse) / (above + below)
-            if not 1e-100 < product < 1e100:
-                total, product = total + log(product), 1.0
-        likelihoods[core] = total + log(product)
+            likelihoods[core] += terms[at]
 
 
 @compiled
@@ -171,7 +178,7 @@ def _fill_deviations(model: Model, zone: Array, places: Array, deviations: Array
 @compiled
 def _fill_densities(zone: Array, deviations: Array, densities: Array) -> None:
     """The log-density of each core's place among the places of the zone."""
-    densities[:] = 0
+    densities.fill(0.0)
     for material in range(len(deviations)):
         first = FIRST_MATERIAL + material * PER_MATERIAL
         rho = math.tanh(zone[first + CORRELATION])
@@ -189,12 +196,24 @@ def _fill_densities(zone: Array, deviations: Array, densities: Array) -> None:
 
 
 @compiled
-def _slopes(drivers: Array, places: Array) -> Array:
-    """The regression of each place's values on a parameter, over earlier states (first axis)."""
-    centred, slopes = drivers - drivers.mean(), np.zeros(places.shape[1:])
-    for state in range(len(drivers)):
-        slopes += centred[state] * places[state]
-    return slopes / ((centred * centred).sum() + 1e-6 * len(drivers))
+def _fill_slopes(drivers: Array, places: Array, slopes: Array) -> None:
+    """The regression of each of the places' values on a parameter, over earlier states (rows)."""
+    mean = squares = 0.0
+    for driver in drivers:
+        mean += driver / len(drivers)
+    for driver in drivers:
+        squares += (driver - mean) ** 2 + 1e-6
+    for at in range(len(slopes)):
+        slopes[at] = 0.0
+        for state in range(len(drivers)):
+            slopes[at] += (drivers[state] - mean) * places[state, at] / squares
+
+
+@inlined
+def _copy(source: Array, target: Array) -> None:
+    """As `target[:] = source`, which takes Numba seconds to compile."""
+    for at in range(source.size):
+        target.flat[at] = source.flat[at]
 
 
 @inlined
@@ -222,11 +241,11 @@ def run_chain(
     materials, cores = places.shape[1:3]
     zone, place = zones[0].copy(), places[0].copy()
     new_zone, new_place, deviations = zone.copy(), place.copy(), place.copy()
-    contents, slopes = np.empty(len(points.depth)), np.zeros((materials + 1, *place.shape))
+    scratch, slopes = np.empty((2, len(points.depth))), np.zeros((materials + 1, *place.shape))
     drivers = np.zeros((materials + 1, len(zones)))
-    likelihoods, densities, new_likelihoods, new_densities = np.empty((4, cores))
-    _fill_shapes(model, points, zone, place, contents)
-    _fill_likelihoods(model, points, zone, contents, likelihoods)
+    likelihoods, new_likelihoods = np.empty(cores), np.empty(cores)
+    densities, new_densities = np.empty(cores), np.empty(cores)
+    _fill_likelihoods(model, points, zone, place, scratch, likelihoods)
     _fill_deviations(model, zone, place, deviations)
     _fill_densities(zone, deviations, densities)
     prior = _log_prior(model, zone)
@@ -236,7 +255,8 @@ def run_chain(
         trust, oldest = min(0.01 ** (1 - 2 * state / burn_in), 1.0), state // 3
         if state % 32 == 0 and state <= burn_in:
             for number in range(materials + 1):
-                slopes[number] = _slopes(drivers[number, oldest:state], places[oldest:state])
+                earlier = places[oldest:state].reshape(state - oldest, -1)
+                _fill_slopes(drivers[number, oldest:state], earlier, slopes[number].reshape(-1))
         for step in range(sweeps_between * (with_places + len(zone))):
             move = step % (with_places + len(zone))
             at, material, kind = move - with_places, move // 3, move % 3
@@ -245,9 +265,10 @@ def run_chain(
             one = oldest + int(random.random() * (state - oldest))
             other = oldest + int(random.random() * (state - oldest))
             size, log_jacobian, is_refitted = 2.2 * random.random() ** 2, 0.0, True
-            new_zone[:], new_place[:] = zone, place
+            _copy(zone, new_zone)
+            _copy(place, new_place)
             if at >= 0:
-                jitter = 0.1 * model.width[at] * random.standard_normal()
+                jitter = 0.3 * model.width[at] * (random.random() - 0.5)
                 new_zone[at] += size * (zones[one, at] - zones[other, at] + jitter)
                 number, own = divmod(at - FIRST_MATERIAL, PER_MATERIAL)
                 if at == LOG_BACKGROUND or (at >= FIRST_MATERIAL and own == OFFSET_SCORE):
@@ -264,15 +285,14 @@ def run_chain(
                 if kind == 1:
                     _draw_places(zone[first:], new_place[material], deviations[material], random)
                 else:
-                    change_of_zone = size * (zones[one, first:] - zones[other, first:]) / 2
+                    ends = zones[one, first:], zones[other, first:]
                     log_jacobian = _carry_places(
-                        new_zone[first:], new_place[material], deviations[material], change_of_zone
+                        new_zone[first:], new_place[material], deviations[material], *ends, size / 2
                     )
             if is_refitted:
-                _fill_shapes(model, points, new_zone, new_place, contents)
-                _fill_likelihoods(model, points, new_zone, contents, new_likelihoods)
+                _fill_likelihoods(model, points, new_zone, new_place, scratch, new_likelihoods)
             else:
-                new_likelihoods[:] = likelihoods
+                _copy(likelihoods, new_likelihoods)
             _fill_deviations(model, new_zone, new_place, deviations)
             _fill_densities(new_zone, deviations, new_densities)
             if at < 0 and kind < 2:  # Given the zone, each place is accepted on its own.
@@ -280,18 +300,28 @@ def run_chain(
                     gain = trust * (new_likelihoods[core] - likelihoods[core])
                     # A place that was drawn from the zone has its density already.
                     gain += new_densities[core] - densities[core] if kind == 0 else 0.0
-                    if gain > -random.standard_exponential():
-                        place[material, core] = new_place[material, core]
+                    if gain > log(1 - random.random()):
+                        _copy(new_place[material, core], place[material, core])
                         likelihoods[core] = new_likelihoods[core]
                         densities[core] = new_densities[core]
                 continue
             new_prior = _log_prior(model, new_zone)
-            gain = new_prior - prior + log_jacobian + new_densities.sum() - densities.sum()
-            gain += trust * (new_likelihoods.sum() - likelihoods.sum())
-            if gain > -random.standard_exponential():
-                zone[:], place[:], prior = new_zone, new_place, new_prior
-                likelihoods[:], densities[:] = new_likelihoods, new_densities
-        zones[state], places[state] = zone, place
+            gain = new_prior - prior + log_jacobian
+            for core in range(cores):
+                gain += trust * (new_likelihoods[core] - likelihoods[core])
+                gain += new_densities[core] - densities[core]
+            if gain > log(1 - random.random()):
+                zone, new_zone, place, new_place, prior = (
+                    new_zone,
+                    zone,
+                    new_place,
+                    place,
+                    new_prior,
+                )
+                likelihoods, new_likelihoods = new_likelihoods, likelihoods
+                densities, new_densities = new_densities, densities
+        _copy(zone, zones[state])
+        _copy(place, places[state])
         for number in range(materials + 1):
             drivers[number, state] = _driver(model, zone, number)
 
@@ -327,15 +357,24 @@ def _draw_places(zone: Array, place: Array, deviations: Array, random: np.random
 
 
 @compiled
-def _carry_places(zone: Array, place: Array, deviations: Array, change: Array) -> float:
-    """Change a material's means and spreads, and its places with them. Returns ln of the Jacobian."""
+def _carry_places(
+    zone: Array, place: Array, deviations: Array, one: Array, other: Array, size: float
+) -> float:
+    """Move a material's means and spreads along two earlier states, and its places with them.
+
+    Returns the logarithm of the Jacobian.
+    """
+    log_jacobian = 0.0
     for part in range(2):
-        zone[MEANS + part] += change[MEANS + part]
-        zone[LOG_SPREADS + part] += change[LOG_SPREADS + part]
-        widening = exp(change[LOG_SPREADS + part]) - 1
+        shift = size * (one[MEANS + part] - other[MEANS + part])
+        log_factor = size * (one[LOG_SPREADS + part] - other[LOG_SPREADS + part])
+        zone[MEANS + part] += shift
+        zone[LOG_SPREADS + part] += log_factor
+        log_jacobian += len(place) * log_factor
+        widening = exp(log_factor) - 1
         for core in range(len(place)):
-            place[core, part] += change[MEANS + part] + widening * deviations[core, part]
-    return len(place) * (change[LOG_SPREADS + HEIGHT] + change[LOG_SPREADS + LENGTH])
+            place[core, part] += shift + widening * deviations[core, part]
+    return log_jacobian
 
 
 @compiled

@@ -17,7 +17,7 @@ from slfem.threads import map_in_order
 
 _BACKGROUND = Prior(math.log(0.04), 0.8)
 _ERROR = Prior(math.log(0.1), 0.7)
-_SPREADS = Prior(math.log(0.3), 0.5), Prior(math.log(0.22), 0.5)
+_SPREADS = Prior(math.log(0.3), 0.6), Prior(math.log(0.22), 0.6)
 _CORRELATION = Prior(0.0, 0.4)
 _SHELTERED = Prior(-2.5, 1.2)
 _SCORE = Prior(0.0, 1.0)

@@ -90,10 +90,14 @@ def inspected_zone(case: ChlorideCase) -> Zone | None:
     return zone_of(_survey(case, cores, overlay, pivot, is_unknown, materials))
 
 
+def zones_of(case: ChlorideCase) -> tuple[Zone, ...]:
+    return tuple(filter(None, (residual_zone(case), inspected_zone(case))))
+
+
 def measured_curves(case: ChlorideCase, cores: Sequence[Core]) -> list[Polyline]:
     """A curve through the points of each of these cores of the case, in their order."""
     known: dict[Hashable, Polyline] = {}
-    for zone in filter(None, (residual_zone(case), inspected_zone(case))):
+    for zone in zones_of(case):
         known |= zip(map(points_key, zone.population.cores), zone.population.measured, strict=True)
     if others := tuple(core for core in cores if points_key(core) not in known):
         fitted = by_least_squares(case, others)

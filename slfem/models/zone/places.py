@@ -39,7 +39,7 @@ PLACE = {ZONE: _BY_RANK, CORE: _BY_RANK} | {
 }
 """The random variables of a place. A higher zone or core is a worse one."""
 
-NEW_PLACES = 6
+NEW_PLACES = 10
 """With n cores, a place is new in this many of n + `NEW_PLACES` samples."""
 _MOST_SURFACE = 25.0
 """In % of binder: the pores hold no more than saturated brine."""
@@ -101,7 +101,7 @@ def zone_of(survey: Survey) -> "Zone":
 def remember(zone: "Zone") -> None:
     """Keep a zone that another process has inferred."""
     with _inferring:
-        _inferred[zone.survey] = zone.posterior
+        _inferred.setdefault(zone.survey, zone.posterior)
 
 
 @dataclass(frozen=True, eq=False)

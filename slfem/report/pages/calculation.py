@@ -1,9 +1,11 @@
 """The equations of the model, and the values that follow from the cores, for a checker."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from slfem.arrays import Array
 from slfem.case.extensions import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase
 from slfem.messages import say
@@ -14,10 +16,11 @@ from slfem.models.derived_values import COEFFICIENT, is_derived, measured_popula
 from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
 from slfem.models.zone.members import SURFACE
-from slfem.models.zone.of_case import residual_population
+from slfem.models.zone.of_case import inspected_zone, residual_population, residual_zone
 from slfem.physics.closed_forms.simplified import SimplifiedApproach
 from slfem.report.page import Table
 from slfem.report.pages.measurements import core_label
+from slfem.report.pages.zone import zone_table
 from slfem.studies.design.factor_steps import Step
 from slfem.units.conversion import MM2_PER_YEAR
 
@@ -69,14 +72,23 @@ def step_table(case: Case, steps: Iterable[Step], own: dict[str, str] | None = N
 
 def derivation(case: Case, *, with_residual: bool = True) -> Iterator[str | Table]:
     """What the case takes from its cores. `with_residual`, that includes C_r."""
-    if not isinstance(case, ChlorideCase) or (population := measured_population(case)) is None:
+    if not isinstance(case, ChlorideCase):
         return
-    derived = [*_derived_steps(case, population)]
+    if inspected := inspected_zone(case):
+        yield from zone_table(case, inspected)
+    if (population := measured_population(case)) is None:
+        return
+    zone = residual_zone(case)
+    surfaces, lengths = population.surfaces, population.lengths
+    if zone:
+        surfaces, lengths = zone.measured_places.surface, zone.measured_places.lengths[0]
+        yield from () if inspected else zone_table(case, zone)
+    derived = [*_derived_steps(case, surfaces, lengths)]
     steps = [*derived, *(residual_steps(case) if with_residual else ())]
     if derived or (steps and len(population.cores) > 1 and not residual_fit(case)):
-        yield say("basis.fits_are", unit=case.chloride_unit)
-        yield _fit_table(case, population)
-        if not all(population.fits):
+        yield say("zone.cores_are" if zone else "basis.fits_are", unit=case.chloride_unit)
+        yield _fit_table(case, population, surfaces, lengths, with_quality=zone is None)
+        if not (zone or all(population.fits)):
             yield say("basis.unfitted")
     if steps:
         yield step_table(case, steps)
@@ -110,22 +122,25 @@ def residual_steps(case: ChlorideCase) -> Iterator[Step]:
     yield Step("C_r", formula, numbers, value, case.chloride_unit)
 
 
-def _derived_steps(case: ChlorideCase, population: Population) -> Iterator[Step]:
-    if is_derived(case, COEFFICIENT) and case.concrete.age and population.lengths is not None:
-        squares = population.lengths**2
-        terms = [say("basis.squared", length=precise(each, "mm")) for each in population.lengths]
+def _derived_steps(case: ChlorideCase, surfaces: Array, lengths: Array | None) -> Iterator[Step]:
+    """From each core's C_s and L to the values that the case leaves out."""
+    if is_derived(case, COEFFICIENT) and case.concrete.age and lengths is not None:
+        squares = lengths**2
+        terms = [say("basis.squared", length=precise(each, "mm")) for each in lengths]
         mean = _mean(terms, precise(squares.sum(), "mm²"))
         yield Step("L²_mean", "Σ L² / n", mean, squares.mean(), "mm²")
         square, age = precise(squares.mean(), "mm²"), case.concrete.age.mean
-        formula = either("L²_mean / (4 · t_a) / (mm²/year per m²/s)", "L²_mean / (4 · t_a)")
+        formula: str = either("L²_mean / (4 · t_a) / (mm²/year per m²/s)", "L²_mean / (4 · t_a)")
         per_second = either(f" / {MM2_PER_YEAR:.6g}", "")
         numbers: str = say("basis.apparent", square=square, age=age, conversion=per_second)
         yield Step("D", formula, numbers, case.concrete.diffusion_coefficient.mean, "m²/s")
     if is_derived(case, SURFACE) and case.exposure.surface_chloride:
-        surfaces = population.surfaces
+        formula = "Σ C_fit / n"
         numbers = _mean([f"{each:.5g}" for each in surfaces], f"{surfaces.sum():.5g}")
         value = case.exposure.surface_chloride.mean
-        yield Step("C_s", "Σ C_fit / n", numbers, value, case.chloride_unit)
+        if not math.isclose(rise := value / surfaces.mean(), 1):
+            formula, numbers = say("basis.yet_to_rise"), say("basis.times", rise=rise, by=numbers)
+        yield Step("C_s", formula, numbers, value, case.chloride_unit)
 
 
 def _mean(terms: Sequence[str], total: str) -> str:
@@ -139,16 +154,20 @@ def _at_cover(case: ChlorideCase, population: Population) -> list[float]:
     return [float(np.interp(case.concrete.cover.mean, *curve)) for curve in population.curves]
 
 
-def _fit_table(case: ChlorideCase, population: Population) -> Table:
-    lengths, count = population.lengths, len(population.cores)
-    at_cover = _at_cover(case, population)
-    rows = []
-    for at, (core, fit) in enumerate(
-        zip(population.cores[:_MOST_CORES], population.fits, strict=False)
-    ):
-        length = "–" if lengths is None else precise(lengths[at], "mm")
-        quality = f"{fit.r_squared:.3f}" if fit else say("fit.no_curve")
-        cells = f"{population.surfaces[at]:.5g}", length, quality, f"{at_cover[at]:.5g}"
+def _fit_table(
+    case: ChlorideCase,
+    population: Population,
+    surfaces: Array,
+    lengths: Array | None,
+    with_quality: bool,
+) -> Table:
+    """A row for each core. Only a least-squares fit has a quality R²."""
+    at_cover, count, rows = _at_cover(case, population), len(population.cores), []
+    for at, core in enumerate(population.cores[:_MOST_CORES]):
+        fit, length = population.fits[at], "–" if lengths is None else precise(lengths[at], "mm")
+        quality = [f"{fit.r_squared:.3f}" if fit else say("fit.no_curve")] if with_quality else []
+        cells = f"{surfaces[at]:.5g}", length, *quality, f"{at_cover[at]:.5g}"
         rows.append((core_label(core, count), *cells))
-    header = ("", "C_fit", say("basis.head_length"), "R²", "C_c")
-    return Table(header, sorted(rows, key=lambda row: (len(row[0]), row[0])), (1, 2, 3, 4))
+    header = ("", "C_fit", say("basis.head_length"), *(["R²"] if with_quality else []), "C_c")
+    rows.sort(key=lambda row: (len(row[0]), row[0]))
+    return Table(header, rows, range(1, len(header)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
+from slfem.case.cores import POINT_KEYS
 from slfem.case.cover_file import COVER
 from slfem.case.loading import read_case
 from slfem.case.schema import Case, table_of
@@ -22,7 +23,7 @@ from slfem.report.plan_choices import PRICED_PER, option_named, prices_of, state
 from slfem.studies.plan.results import PlanResult, ZoneResult
 
 _Line = TypeVar("_Line")
-_WITH_THE_LOCATIONS = ("residual.depths", "residual.chloride", "residual.cores")
+_WITH_THE_LOCATIONS = tuple(f"residual.{key}" for key in POINT_KEYS)
 
 
 def zone_quantities(zone: ZoneResult) -> list[QuantityRow]:

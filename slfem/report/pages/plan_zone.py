@@ -11,9 +11,11 @@ from slfem.report.pages.measurements import Measured, profile_tables
 from slfem.report.pages.plan_cells import area, option_cells, table, years_lasted
 from slfem.report.pages.plan_inputs import zone_quantities
 from slfem.report.pages.quantities import QuantityRow, quantity_table
+from slfem.report.pages.zone import survey_rows
 from slfem.report.plan_choices import choices, has_costs, heading, yes_or_no
 from slfem.report.plan_rounding import changed_decisions
 from slfem.report.rounding import rounded_cut_warnings
+from slfem.studies.common.survey_uncertainty import interval_words
 from slfem.studies.plan.results import OptionResult, PlanResult, ZoneResult
 
 
@@ -72,6 +74,7 @@ def _condition(result: PlanResult, zone: ZoneResult) -> Table:
         (say("plan_page.critical_now"), wording.percent(zone.critical_now)),
         (say("plan_page.required"), required),
         (say("plan_page.years_left"), say("plan_page.none_left") if zone.years_left == 0 else left),
+        *survey_rows(None, zone.inspect_by, zone.more_cores, zone.case.analysis.horizon),
     ]
     return Table((heading(result, "condition"), heading(result, "value")), rows)
 
@@ -107,6 +110,12 @@ def _options(result: PlanResult, zone: ZoneResult) -> Iterator[str | Table]:
     columns = ("option", "when", "depth", "thickness", "coatings", "beta", "lasts", "meets", *last)
     chosen = [at for at, option in enumerate(zone.options) if option.name == zone.recommended]
     yield table(result, columns, rows, bold=chosen)
+    if intervals := [
+        say("zone.of_option", name=option.name, interval=interval_words(interval))
+        for option in zone.options
+        if (interval := option.beta_survey_interval) and interval != (None, None)
+    ]:
+        yield say("zone.intervals", intervals=intervals)
     for option in zone.options:
         if option.note:
             yield say("plan_page.option_note", name=option.name, note=option.note)

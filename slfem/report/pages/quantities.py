@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from slfem.case.cores import has_zone
 from slfem.case.fields import Table as CaseTable
 from slfem.case.presentation import PRESENTATION_TABLES
-from slfem.case.schema import Case, entries, table_of
+from slfem.case.schema import Case, entries, per_core_keys, table_of
 from slfem.messages import Sentence, joined, say, wording
 from slfem.messages.amounts import amount, number_in
 from slfem.messages.catalogue import retold
@@ -29,7 +30,7 @@ def quantity_table(rows: Sequence[QuantityRow]) -> Table:
 
 def quantities_by_key(case: Case, owner: str | None = None) -> dict[str, QuantityRow]:
     """The physical values that have an effect. `owner` names their table in place of its own name."""
-    unused = unused_keys(case)
+    unused, by_place = unused_keys(case), per_core_keys(case).values() if has_zone(case) else ()
     rows: dict[str, QuantityRow] = {}
     for key, value, unit in entries(case):
         table, field = table_of(key), key.partition(".")[2]
@@ -44,6 +45,7 @@ def quantities_by_key(case: Case, owner: str | None = None) -> dict[str, Quantit
         parts = (
             [*_scatter(value, "" if is_content else unit)] if isinstance(value, Quantity) else []
         )
+        parts += [say("zone.by_place")] if key in by_place else []
         scatter = say("basis.list", parts=parts)
         rows[key] = heading_of(key, owner), symbol_of(key), shown, scatter, _source(case, key)
     return rows
@@ -85,7 +87,10 @@ def _scatter(value: Quantity, unit: str) -> Iterator[str]:
     if not value.is_random:
         return
     sd = number_in(value.sd, unit, difference=True)
-    yield say("basis.with_sd" if value.cov is None else "basis.with_cov", value=value, sd=sd)
+    if value.readings:
+        yield say("zone.from_readings", count=len(value.readings), sd=sd)
+    else:
+        yield say("basis.with_sd" if value.cov is None else "basis.with_cov", value=value, sd=sd)
     low, high = (None if end is None else number_in(end, unit) for end in (value.min, value.max))
     if low or high:
         code = "basis.from_to" if low and high else "basis.from" if low else "basis.up_to"

@@ -53,7 +53,7 @@ class RunResult(CaseResult):
     Attributes:
         verdict: The finding, in a few sentences.
         passed: Whether the case meets its criteria. None where the samples are too few to tell,
-            a cross-check has failed, or a section's surrogate is too poor.
+            a cross-check has failed, a section's surrogate is too poor, or the life is already over.
         deterministic: The chloride at the steel and the time to critical, in one dimension with
             every value at its mean.
         cross_checks: How far the finite elements are from the closed forms and from DOLFINx.
@@ -182,7 +182,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
     carries = after.structure.meets_target if after.structure else True
     return RunResult(
         case=case,
-        verdict=joined([verdicts.qualified(verdict, warnings), after.sentence]),
+        verdict=joined([verdicts.qualified(verdict, lasts, warnings), after.sentence]),
         passed=passed([lasts, carries], warnings),
         deterministic=deterministic,
         cross_checks=checks,
@@ -222,8 +222,10 @@ def _carbonation_alone(case: Case) -> RunResult:
     warnings = *carbonation_warnings(case, "carbonation", found), *input_warnings(case, "run")
     return RunResult(
         case=case,
-        verdict=verdicts.qualified(verdicts.carbonation_verdict(case, lasts, found), warnings),
-        passed=lasts,
+        verdict=verdicts.qualified(
+            verdicts.carbonation_verdict(case, lasts, found), lasts, warnings
+        ),
+        passed=passed([lasts], warnings),
         carbonation=found,
         warnings=warnings,
     )

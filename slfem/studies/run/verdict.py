@@ -62,8 +62,10 @@ def joint_verdict(
     return verdict if by_fe else say("verdict.simplified_chloride", verdict=verdict)
 
 
-def qualified(verdict: str, warnings: tuple[ResultWarning, ...]) -> str:
+def qualified(verdict: str, lasts: bool | None, warnings: tuple[ResultWarning, ...]) -> str:
     """The verdict, with the warnings that a reader who stops there must not miss."""
+    if lasts and any(warning.code == "life_already_over" for warning in warnings):
+        verdict = say("verdict.not_judged")
     verdict = with_reservations(verdict, warnings)
     if any(warning.code == "check_failed" for warning in warnings):
         return say("verdict.check_failed", verdict=verdict)

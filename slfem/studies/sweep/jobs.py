@@ -13,11 +13,13 @@ from typing import Any, get_args
 
 from slfem import progress, registry
 from slfem.case.quantity import nearest
-from slfem.case.schema import Case, changed, stated
+from slfem.case.schema import Case, ChlorideCase, changed, stated
 from slfem.choices import Find, StudyName
 from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import say
 from slfem.messages.stored import packed, unpacked
+from slfem.models.zone.of_case import zones_of
+from slfem.models.zone.places import Zone, remember
 from slfem.sheets.text import read_bytes
 from slfem.solvers.dolfinx.mesh_files.mesh_file import MAX_MESH_BYTES
 from slfem.studies.result import plain
@@ -59,21 +61,24 @@ class Job:
     """One row, with all that it needs.
 
     A loaded case holds the points of its sheets, and `mesh` the content of its mesh files by name.
+    `zones` are those that its cores have given here, so that no worker infers them again.
     """
 
     study: Study
     case: Case
     mesh: dict[str, bytes]
+    zones: tuple[Zone, ...] = ()
     version: str = field(default_factory=lambda: __version__)
 
     @classmethod
     def of(cls, study: Study, case: Case) -> "Job":
+        zones = zones_of(case) if isinstance(case, ChlorideCase) else ()
         if not (case.section and case.section.file):
-            return cls(study, case, {})
+            return cls(study, case, {}, zones)
         path = Path(case.section.file)
         companions = filter(Path.is_file, map(path.with_suffix, _COMPANIONS.get(path.suffix, ())))
         mesh = {each.name: read_bytes(each, MAX_MESH_BYTES) for each in (path, *companions)}
-        return cls(study, changed(case, {"section.file": path.name}), mesh)
+        return cls(study, changed(case, {"section.file": path.name}), mesh, zones)
 
     @property
     def key(self) -> str:
@@ -100,6 +105,8 @@ class Job:
             return ComputationError(say("sweep.fault", error=repr(error)))
 
     def _solve(self) -> Any:
+        for zone in self.zones:
+            remember(zone)
         if not self.mesh:
             return self.study.solve(self.case)
         with tempfile.TemporaryDirectory(prefix="slfem-") as folder:

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.special import erfc
+from slfem.models.cores.mean_profiles import mean_profiles
 
 import slfem
 from slfem.case.schema import stated
-from slfem.models.cores.mean_profiles import mean_profiles
 from slfem.models.cores.population import residual_population
 from slfem.physics.closed_forms.composite import composite_media
 from tests.support import CASES, FEW, QUAY_WALL, call, codes, mean_member, plain, published, tau

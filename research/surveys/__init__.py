@@ -1,0 +1,1 @@
+"""Surveys of made-up structures whose true probability of corrosion is known."""
