@@ -122,7 +122,10 @@ def test_a_stored_plan_is_read_as_it_was_and_gives_its_decision(stored_plan, sou
     for zone, stored in zip(result.zones, stored_plan["zones"], strict=True):
         assert (zone.name, zone.cores) == (stored["name"], stored["cores"])
         assert (zone.area, zone.recommended) == (stored["area"], stored["recommended"])
-    assert result.total_cost == pytest.approx(stored_plan["total_cost"], rel=0.02)
+        # The expected damage is not compared: 0.2.0 left out what the survey leaves unknown.
+        chosen = [each.name for each in zone.options].index(zone.recommended)
+        works = stored["options"][chosen]["cost"]["works"]
+        assert zone.options[chosen].cost.works == pytest.approx(works, rel=1e-9)
 
 
 if __name__ == "__main__":

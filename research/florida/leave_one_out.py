@@ -72,4 +72,4 @@ def score(path, overrides=None):
                 ranks.append(np.mean(contents < measured) + np.mean(contents == measured) / 2)
                 squares.append((np.mean(contents > THRESHOLD) - (measured > THRESHOLD)) ** 2)
     held = tuple(float(np.mean(np.abs(np.subtract(ranks, 0.5)) <= each / 2)) for each in RANGES)
-    return Score(len(squares), sum(rank > BOUND for rank in ranks), float(np.mean(squares)), held)
+    return Score(len(squares), int(np.sum(np.array(ranks) > BOUND)), float(np.mean(squares)), held)

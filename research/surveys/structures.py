@@ -7,6 +7,7 @@ the true p_f is due to what slfem makes of the survey.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
@@ -87,7 +88,7 @@ class Structure:
         edges, rows = np.array(self.increments, float), []
         for core in range(count):
             is_spot = core >= max(2, round(count * (1 - self.spots)))
-            for top, bottom in list(zip(edges, edges[1:], strict=False))[-1 if is_spot else 0 :]:
+            for top, bottom in list(pairwise(edges))[-1 if is_spot else 0 :]:
                 within = top + (bottom - top) * np.arange(0.5, 20) / 20
                 true = self.recovery * self.content(height[core], length[core], within).mean()
                 found = round(max(true * random.lognormal(0, 0.1) + random.normal(0, 0.012), 0), 3)

@@ -27,7 +27,7 @@ _EXCLUDES = {
         "coefficient_type",
     ),
 }
-_COATINGS = ("coating_resistance", "coating_permeance", "coating_film", "coating_test")
+_COATINGS = ("coating_resistance", "coating_film", "coating_test")
 
 
 def resolve_data_sheets(tables: dict[str, Any], sources: dict[str, str]) -> list[Sentence]:

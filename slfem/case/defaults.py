@@ -166,7 +166,7 @@ def as_filled_in(case: Case) -> dict[str, str]:
         raw = {name: dict(document[name]) for name in tables_of(case)}
         for path, value in values.items():
             table, key = path.split(".")
-            raw[table].pop(key, None)
+            raw[table].pop(key)
             if key in bare:
                 raw[table][key] = value.mean
         if not bare and case.exposure.temperature.is_random:  # The default of b_e depends on that.

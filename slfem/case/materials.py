@@ -104,9 +104,9 @@ class Stage(Applied):
     sealed: bool | None = None
     surface_chloride: Annotated[Quantity | None, Random(kinds.CHLORIDE)] = None
     coating_resistance: Annotated[Quantity | None, Random(kinds.RESISTANCE)] = None
-    coating_permeance: Annotated[float | None, Fixed(kinds.PERMEANCE)] = None
     coating_film: CoatingFilm | None = None
     coating_test: CoatingTest | None = None
+    coating_keeps_permeance: bool | None = None
     coating_life: _Duration = None
     coating_renewed_every: _Duration = None
 

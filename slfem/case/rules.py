@@ -131,7 +131,8 @@ def _applied(name: str, table: Applied) -> Iterator[str]:
     if isinstance(table, Stage):
         if not table.has_layer and (keys := [key for key in MATERIAL_KEYS if getattr(table, key)]):
             yield say("case.material_without_layer", table=name, key=keys[0])
-        if table.coating_resistance is None and (table.coating_life or table.coating_renewed_every):
+        wears = table.coating_life or table.coating_renewed_every
+        if table.coating_resistance is None and (wears or table.coating_keeps_permeance):
             yield missing(f"{name}.coating_resistance")
         if table.coating_renewed_every and not table.coating_life:
             yield say("case.renewal_without_life", table=name)

@@ -303,9 +303,6 @@ def stated(case: Case) -> dict[str, Any]:
     """The tables as a case file would state them."""
     left_out = {"defaults", *(name for name in ("inspection", *ARRAYS) if not getattr(case, name))}
     tables = case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude=left_out)
-    for stage in tables.get("stage", ()):
-        if "coating_permeance" in stage:  # It gives the resistance anew.
-            del stage["coating_resistance"]
     exposure = tables.get("exposure", {})
     if "class" in exposure or "zone" in exposure:
         # A bare number would take the preset's scatter when it is read again.

@@ -14,24 +14,26 @@ from slfem.units.conversion import MM2_PER_YEAR
 
 
 def with_coating_resistances(case: ChlorideCase) -> ChlorideCase:
-    """The case with a `coating_resistance` at the means for each coating that has a data sheet.
+    """The case with a `coating_resistance` at the means in place of each film and test.
 
     In a zone the coating keeps its permeance too, since the concrete differs from place to place.
     """
     for number, stage in enumerate(case.stage, 1):
-        if not (stage.coating_permeance or stage.coating_film or stage.coating_test):
+        if not (stage.coating_film or stage.coating_test):
             continue
         name, end = f"stage[{number}]", end_of_use(case, stage)
         beneath, rate = _rate_beneath(case, end)
         _check_beneath(case, name, beneath)
         permeance, source = _permeance(stage, beneath, end)
         resistance = Quantity(min(rate / permeance, kinds.RESISTANCE.high))
-        values: dict[str, Quantity | float | None] = {"coating_resistance": resistance}
-        if has_zone(case) or is_inspected_zone(case):
-            values["coating_permeance"] = permeance
+        values: dict[str, Quantity | bool | None] = {"coating_resistance": resistance}
+        if stage.coating_keeps_permeance is None and (has_zone(case) or is_inspected_zone(case)):
+            values["coating_keeps_permeance"] = True
         values |= {"coating_film": None, "coating_test": None}
         case = changed(case, {f"{name}.{key}": value for key, value in values.items()})
         defaults = case.defaults | {f"{name}.coating_resistance": source}
+        if "coating_keeps_permeance" in values:
+            defaults[f"{name}.coating_keeps_permeance"] = say("defaults.per_core")
         case = case.model_copy(update={"defaults": defaults})
     return case
 
@@ -66,8 +68,6 @@ def _check_beneath(case: ChlorideCase, name: str, beneath: str) -> None:
 
 def _permeance(stage: Stage, beneath: str, end: float) -> tuple[float, Sentence]:
     """The flux over the difference in content, in mm/year, and where it is from."""
-    if permeance := stage.coating_permeance:
-        return permeance, say("materials.permeance", beneath=beneath, end=end, permeance=permeance)
     if film := stage.coating_film:
         source = say("materials.film", beneath=beneath, end=end, **dict(film))
         return MM2_PER_YEAR * film.coefficient / film.thickness, source

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from slfem.case import presets
+from slfem.case.compatibility import option_keys
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone, points_of
 from slfem.case.crack_age import has_old_cracks
 from slfem.case.extensions import beyond_thesis, is_ever_exposed
@@ -149,7 +150,10 @@ def _with_scatter_of_points(case: ChlorideCase) -> ChlorideCase:
 
 def _check_coefficients_can_follow(case: ChlorideCase) -> None:
     """Raise InputError where cores are to give or update a coefficient, but cannot."""
-    if is_inspected_zone(case) and not is_cored_after_repair(case):
+    if is_inspected_zone(case) and is_cored_after_repair(case):
+        if keys := option_keys(tables_of(case), "binding"):
+            raise InputError(say("cores.binding_through_repair", key=keys[0]))
+    elif is_inspected_zone(case):
         cores = [core for own in inspected_cores(case).values() for core in own]
         _check_no_buried_peak(case, cores, "cores.buried_peak_in_inspection")
     for key in (key for key in keys_from_cores(case).values() if is_derived(case, key)):

@@ -10,8 +10,8 @@ import numpy as np
 
 from slfem.arrays import Array
 from slfem.case.materials import Stage
-from slfem.case.schema import ChlorideCase
-from slfem.models.member_builder import Builder, Values
+from slfem.case.schema import ChlorideCase, quantities
+from slfem.models.member_builder import Builder, Values, in_range
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
 from slfem.physics.timeline import leg_edges, legs
@@ -22,16 +22,20 @@ _LAST_SHARE = 1e-3
 
 
 def resistances_by_permeance(case: ChlorideCase, values: Values) -> Values:
-    """Each sample's own resistance in mm, for the coatings that have a `coating_permeance`."""
+    """Each sample's own resistance in mm, for the coatings that keep their permeance."""
     found = {}
     for number, stage in enumerate(case.stage, 1):
-        if stage.coating_permeance:
-            member = Builder(case, values).member(UniformProfile(values["concrete.cover"] * 0))
-            resistance = rate_beneath(member, end_of_use(case, stage))[1] / stage.coating_permeance
-            found[f"stage[{number}].coating_resistance"] = np.minimum(
-                resistance, kinds.RESISTANCE.high
-            )
+        if stage.coating_keeps_permeance and stage.coating_resistance:
+            means = {key: in_range(key, np.array([x.mean])) for key, x in quantities(case).items()}
+            own, at_means = (_rate_at_end_of_use(case, stage, each) for each in (values, means))
+            key = f"stage[{number}].coating_resistance"
+            found[key] = np.minimum(values[key] * own / at_means, kinds.RESISTANCE.high)
     return found
+
+
+def _rate_at_end_of_use(case: ChlorideCase, stage: Stage, values: Values) -> Array:
+    member = Builder(case, values).member(UniformProfile(values["concrete.initial_chloride"]))
+    return rate_beneath(member, end_of_use(case, stage))[1]
 
 
 def end_of_use(case: ChlorideCase, stage: Stage) -> float:

@@ -231,8 +231,10 @@ def test_a_plan_is_edited_computed_and_saved_with_its_sheets(page, tmp_path):
     for zone in plan["zones"]:
         part = page.locator("#panel-plan .part", has=page.locator("h2", has_text=zone["name"]))
         expect(part.locator(".legendtext")).to_have_text(["Do nothing", MARKUP])
+        mortar = zone["options"][1]
+        # Where no sample fails, the page gives the lower bound.
         expect(part.locator("tr", has_text=MARKUP).first).to_contain_text(
-            f"{zone['options'][1]['beta']:.2f}"
+            f"{mortar['beta'] or mortar['beta_interval'][0]:.2f}"
         )
     assert page.locator("img, b").count() == 0
 

@@ -9,9 +9,10 @@ from scipy import special, stats
 import slfem
 from slfem.case.cores import cores_of
 from slfem.case.schema import stated
-from slfem.models.cores.population import CORE, DEPTH_SCALE, HEIGHT
 from slfem.models.variables import Variables
+from slfem.physics.member import take
 from slfem.reliability.distributions import exceedance, from_standard_normal
+from slfem.reliability.sampling import first_draws
 from slfem.studies.common.trials import sampled_trial
 from slfem.studies.run.cross_checks import dolfinx_check, kernel_at_steel
 from slfem.studies.warnings.inputs import input_warnings
@@ -59,25 +60,16 @@ def beta(keys):
     return sampled_trial(plain(SCATTER | keys), "fe").index
 
 
-@settings(max_examples=100)
 @given(st.lists(cores(), min_size=1, max_size=4), ZONES, st.sampled_from([0, 0.05]))
 def test_at_the_start_some_sample_holds_each_core_as_it_was_measured(several, zone, initial):
     keys = {"exposure.convection_depth": zone, "concrete.initial_chloride": initial}
     variables = Variables(plain(keys | {"residual": joined(several), "exposure.sealed": True}))
-    members = [
-        variables.member(
-            variables.means()
-            | {
-                CORE: np.array([(rank + 0.5) / len(several)]),
-                HEIGHT: np.zeros(1),
-                DEPTH_SCALE: np.zeros(1),
-            }
-        )
-        for rank in range(len(several))
-    ]
+    members = variables.member(
+        variables.drawn(first_draws(max(len(variables.names), 1), 512, 0)[: len(variables.names)])
+    )
     for core in several:
-        held = [member.initial(np.array(core["depths"], float)) for member in members]
-        assert min(np.abs(each - core["chloride"]).max() for each in held) < 1e-9
+        held = members.initial(np.array(core["depths"], float)[:, None])
+        assert np.abs(held.T - core["chloride"]).max(axis=1).min() < 1e-9
 
 
 @settings(max_examples=100)
@@ -126,23 +118,27 @@ def test_points_without_names_are_sorted_into_cores(depths, contents, expected):
 
 
 def test_each_place_goes_on_as_its_own_core_would():
-    """With C_s and the coefficient left out, and an exponent that is drawn."""
+    """With C_s and the coefficient left out, and an exponent that is drawn.
+
+    The model allows the points an error of 5 %, and so draws each core a little towards the other.
+    """
     made = [(2.0, 20.0), (3.5, 45.0)]
-    depths = np.array([8, 20, 35, 50])
+    depths = np.array([4, 12, 20, 35, 50, 70])
     several = [
         {"depths": depths.tolist(), "chloride": (c * special.erfc(depths / length)).tolist()}
         for c, length in made
     ]
-    concrete = {"cover": 50, "age": 30, "ageing_exponent": {"mean": 0.4, "sd": 0.1}}
-    keys = {"concrete": concrete, "exposure": {"temperature": 7}, "analysis.credit_age": True}
-    variables = Variables(plain(keys | {"residual": joined(several)}))
+    concrete = {"cover": 30, "age": 30, "ageing_exponent": {"mean": 0.4, "sd": 0.1}}
+    variables = Variables(
+        plain({"concrete": concrete, "exposure": {"temperature": 7}, "residual": joined(several)})
+    )
+    values = variables.means() | {"concrete.ageing_exponent": np.array([0.6])}
     for rank, (surface, length) in enumerate(made):
-        place = {CORE: np.array([rank * 0.9]), HEIGHT: np.zeros(1), DEPTH_SCALE: np.zeros(1)}
         member = variables.member(
-            variables.means() | place | {"concrete.ageing_exponent": np.array([0.6])}
+            values, take(variables.zone.measured_places, slice(rank, rank + 1))
         )
-        expected = surface * special.erfc(50 / length / (1 + TIMES / 30) ** 0.2)
-        assert kernel_at_steel(member, TIMES) == pytest.approx(expected, abs=CLOSE)
+        expected = surface * special.erfc(30 / length / (1 + TIMES / 30) ** 0.2)
+        assert kernel_at_steel(member, TIMES) == pytest.approx(expected, rel=0.05)
 
 
 @pytest.mark.parametrize("kind", ["apparent", "instantaneous"])
@@ -227,7 +223,10 @@ def test_a_case_written_out_in_full_is_the_same_case_with_no_new_warning(keys):
 @settings(max_examples=12)
 @given(st.lists(spread(15, 45), min_size=1, max_size=4), spread(1.05, 1.6), st.booleans())
 def test_a_worse_core_never_raises_beta(lengths, worse, added):
-    """Only the worst core is made worse: making the best one so would narrow the cores' scatter."""
+    """Only the worst core is made worse: making the best one so would narrow the cores' scatter.
+
+    A further core that is like the others narrows it too, so both surveys have as many.
+    """
 
     def beta_of(lengths):
         depths = np.array([5, 20, 40, 60])
@@ -238,8 +237,9 @@ def test_a_worse_core_never_raises_beta(lengths, worse, added):
         return beta({"residual": joined(several), "repair": MORTAR | {"removal_depth": 20}})
 
     *others, worst = sorted(lengths)
-    changed = [*others, *([worst] if added else []), worse * worst]
-    assert beta_of(changed) <= beta_of(lengths) + 0.02  # The sampling error.
+    others += [worst] if added else []
+    before, after = beta_of([*others, worst]), beta_of([*others, worse * worst])
+    assert after <= before + 0.02  # The sampling error.
 
 
 def test_the_order_of_the_cores_changes_nothing():

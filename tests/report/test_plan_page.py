@@ -36,7 +36,8 @@ BASE = {
     "criteria.service_life": 40,
     "criteria.target_beta": 1.3,
 }
-CASE = plain(BASE)
+READINGS = {"concrete.cover": {"readings": [38, 42, 45, 47, 53]}}
+CASE = plain(BASE | READINGS)
 WORKS = {"removal_depth": 30, "diffusion_coefficient": 1e-12, "ageing_exponent": 0.45}
 COATING = {"coating_resistance": 400, "coating_life": 20, "coating_renewed_every": 15}
 REPAIRED = stated(plain(BASE | {"stage": [{"start": 5, **WORKS, **COATING}]}))
@@ -84,7 +85,8 @@ def zone(name, options, **more):
         "closest": None,
         "warnings": (),
         "case": CASE,
-        "cover_readings": (38.0, 42.0, 45.0, 47.0, 53.0),
+        "inspect_by": 0.0,
+        "more_cores": (),
     }
     return ZoneResult(name=name, options=tuple(options), **values | more)
 
@@ -123,7 +125,7 @@ def odd_plan():
         replace(repair("Too deep"), can_be_built=False, meets_target=False, note="It is too deep."),
         *(repair(f"Repair {n}", n / 6, 2e4 + 7e3 * n) for n in range(15)),
     ]
-    bare = zone("No survey", options, locations=(), cover_readings=(), cover=Cover(45.0, 0.0, 0))
+    bare = zone("No survey", options, locations=(), cover=Cover(45.0, 0.0, 0), case=plain(BASE))
     return plan(zone(ODD, options), bare)
 
 
@@ -279,7 +281,7 @@ def test_a_warning_stands_once_beside_the_options_that_raise_it():
 
 
 def test_the_appendix_tells_a_zones_own_inputs_from_the_shared_ones():
-    warm = replace(BAYS, case=plain(BASE | {"exposure.temperature": 25}))
+    warm = replace(BAYS, case=plain(BASE | READINGS | {"exposure.temperature": 25}))
     page = plan_page(plan(RAMP, warm))
 
     def values(title):

@@ -11,4 +11,4 @@ def test_a_core_is_seldom_worse_than_its_neighbours_predict():
     found = score(PROFILES)
     assert found.predictions == 91
     assert found.above <= 8
-    assert found.brier <= 0.11
+    assert found.brier <= 0.095

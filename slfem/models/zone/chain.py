@@ -26,6 +26,9 @@ SCORE_REACH = 4.0
 """Tables over a standard normal score run from minus this to this."""
 SHELTERED_RANGE = 6.0
 """ln A of a sheltered place is uniform over this range below the zone's mean."""
+SHELTERED_SPREAD = 0.25
+"""A sheltered place is drier too. The sd of its ln L gains this for each unit that ln A lies below the
+mean, so that a core without salt says nothing of how deep the salt goes elsewhere."""
 LEAST_ERROR = 0.05
 """No profile is an error function more closely than this, however exact the laboratory."""
 _WASHED_OUT = 0.8
@@ -64,6 +67,18 @@ class Model(NamedTuple):
     centre: Array
     width: Array
     has_tails: Array
+
+
+class Ridges(NamedTuple):
+    """How the places must move to go on fitting their cores, when an offset or C0 changes.
+
+    `row` is each parameter's row in the other two, or -1. `places` has the mean places with that
+    parameter held at each of its rising `nodes`.
+    """
+
+    row: Indices
+    nodes: Array
+    places: Array
 
 
 @inlined
@@ -185,28 +200,18 @@ def _fill_densities(zone: Array, deviations: Array, densities: Array) -> None:
         sheltered = 1 / (1 + exp(-zone[first + SHELTERED_LOGIT]))
         height_sd = exp(zone[first + LOG_SPREADS + HEIGHT])
         length_sd, own_sd = exp(zone[first + LOG_SPREADS + LENGTH]), math.sqrt(1 - rho * rho)
-        peak = (1 - sheltered) / (math.sqrt(2 * math.pi) * height_sd * own_sd)
+        peak = (1 - sheltered) / (math.sqrt(2 * math.pi) * height_sd * own_sd * length_sd)
         for core in range(len(densities)):
             height = deviations[material, core, HEIGHT]
-            length = deviations[material, core, LENGTH] / length_sd
-            density = peak * exp(-(((height / height_sd - rho * length) / own_sd) ** 2) / 2)
+            length = deviations[material, core, LENGTH]
+            score = length / length_sd
+            density = peak * exp(
+                -(((height / height_sd - rho * score) / own_sd) ** 2 + score**2) / 2
+            )
             if -SHELTERED_RANGE < height < 0:
-                density += sheltered / SHELTERED_RANGE
-            densities[core] += log(density / length_sd + 1e-300) - length * length / 2
-
-
-@compiled
-def _fill_slopes(drivers: Array, places: Array, slopes: Array) -> None:
-    """The regression of each of the places' values on a parameter, over earlier states (rows)."""
-    mean = squares = 0.0
-    for driver in drivers:
-        mean += driver / len(drivers)
-    for driver in drivers:
-        squares += (driver - mean) ** 2 + 1e-6
-    for at in range(len(slopes)):
-        slopes[at] = 0.0
-        for state in range(len(drivers)):
-            slopes[at] += (drivers[state] - mean) * places[state, at] / squares
+                sd = math.sqrt(length_sd**2 + (SHELTERED_SPREAD * height) ** 2)
+                density += sheltered / SHELTERED_RANGE / sd * exp(-((length / sd) ** 2) / 2)
+            densities[core] += log(density + 1e-300)
 
 
 @inlined
@@ -216,18 +221,11 @@ def _copy(source: Array, target: Array) -> None:
         target.flat[at] = source.flat[at]
 
 
-@inlined
-def _driver(model: Model, zone: Array, number: int) -> float:
-    """A parameter that all places must follow to fit their cores: each offset, and then C0."""
-    if number < len(model.offsets):
-        return _offset(model.offsets, zone, number)
-    return exp(zone[LOG_BACKGROUND])
-
-
 @compiled
 def run_chain(
     model: Model,
     points: Points,
+    ridges: Ridges,
     random: np.random.Generator,
     burn_in: int,
     sweeps_between: int,
@@ -241,8 +239,7 @@ def run_chain(
     materials, cores = places.shape[1:3]
     zone, place = zones[0].copy(), places[0].copy()
     new_zone, new_place, deviations = zone.copy(), place.copy(), place.copy()
-    scratch, slopes = np.empty((2, len(points.depth))), np.zeros((materials + 1, *place.shape))
-    drivers = np.zeros((materials + 1, len(zones)))
+    scratch = np.empty((2, len(points.depth)))
     likelihoods, new_likelihoods = np.empty(cores), np.empty(cores)
     densities, new_densities = np.empty(cores), np.empty(cores)
     _fill_likelihoods(model, points, zone, place, scratch, likelihoods)
@@ -253,10 +250,6 @@ def run_chain(
     with_places = 3 * materials
     for state in range(1, len(zones)):
         trust, oldest = min(0.01 ** (1 - 2 * state / burn_in), 1.0), state // 3
-        if state % 32 == 0 and state <= burn_in:
-            for number in range(materials + 1):
-                earlier = places[oldest:state].reshape(state - oldest, -1)
-                _fill_slopes(drivers[number, oldest:state], earlier, slopes[number].reshape(-1))
         for step in range(sweeps_between * (with_places + len(zone))):
             move = step % (with_places + len(zone))
             at, material, kind = move - with_places, move // 3, move % 3
@@ -268,15 +261,20 @@ def run_chain(
             _copy(zone, new_zone)
             _copy(place, new_place)
             if at >= 0:
-                jitter = 0.3 * model.width[at] * (random.random() - 0.5)
+                row = ridges.row[at]
+                # Along a ridge the steps may be long, and cross from one mode to another.
+                jitter = (0.3 if row < 0 else 3.0) * model.width[at] * (random.random() - 0.5)
                 new_zone[at] += size * (zones[one, at] - zones[other, at] + jitter)
-                number, own = divmod(at - FIRST_MATERIAL, PER_MATERIAL)
-                if at == LOG_BACKGROUND or (at >= FIRST_MATERIAL and own == OFFSET_SCORE):
-                    number = materials if at == LOG_BACKGROUND else number
-                    change = _driver(model, new_zone, number) - _driver(model, zone, number)
-                    _follow(new_zone, new_place, slopes[number], change)
-                else:
-                    is_refitted = at < EXPONENT_SCORE
+                if row >= 0:
+                    _follow(
+                        new_zone, new_place, ridges.nodes[row], ridges.places[row], zone[at], -1
+                    )
+                    _follow(
+                        new_zone, new_place, ridges.nodes[row], ridges.places[row], new_zone[at], 1
+                    )
+                is_refitted = (
+                    at < EXPONENT_SCORE or (at - FIRST_MATERIAL) % PER_MATERIAL == OFFSET_SCORE
+                )
             elif kind == 0:
                 _step_places(new_place[material], places[:, material], oldest, state, random)
             else:
@@ -322,8 +320,6 @@ def run_chain(
                 densities, new_densities = new_densities, densities
         _copy(zone, zones[state])
         _copy(place, places[state])
-        for number in range(materials + 1):
-            drivers[number, state] = _driver(model, zone, number)
 
 
 @compiled
@@ -348,12 +344,13 @@ def _draw_places(zone: Array, place: Array, deviations: Array, random: np.random
     rho, sheltered = math.tanh(zone[CORRELATION]), 1 / (1 + exp(-zone[SHELTERED_LOGIT]))
     height_sd, length_sd = exp(zone[LOG_SPREADS + HEIGHT]), exp(zone[LOG_SPREADS + LENGTH])
     for core in range(len(place)):
-        length = random.standard_normal()
+        length, sd = random.standard_normal(), length_sd
         height = height_sd * (rho * length + math.sqrt(1 - rho * rho) * random.standard_normal())
         if random.random() < sheltered:
             height = -SHELTERED_RANGE * random.random()
+            sd = math.sqrt(length_sd**2 + (SHELTERED_SPREAD * height) ** 2)
         place[core, HEIGHT] += height - deviations[core, HEIGHT]
-        place[core, LENGTH] += length_sd * length - deviations[core, LENGTH]
+        place[core, LENGTH] += sd * length - deviations[core, LENGTH]
 
 
 @compiled
@@ -378,11 +375,20 @@ def _carry_places(
 
 
 @compiled
-def _follow(zone: Array, place: Array, slopes: Array, change: float) -> None:
-    """Move the places and their means along their regressions on a parameter that has changed."""
+def _follow(zone: Array, place: Array, nodes: Array, ridge: Array, value: float, sign: int) -> None:
+    """Add the `ridge` at a parameter's `value` to the places and to their means, or subtract it."""
+    node = 0
+    while node < len(nodes) - 2 and value > nodes[node + 1]:
+        node += 1
+    weight = min(max((value - nodes[node]) / (nodes[node + 1] - nodes[node]), 0.0), 1.0)
     for material in range(len(place)):
         for part in range(2):
             mean = FIRST_MATERIAL + material * PER_MATERIAL + MEANS + part
             for core in range(place.shape[1]):
-                place[material, core, part] += change * slopes[material, core, part]
-                zone[mean] += change * slopes[material, core, part] / place.shape[1]
+                before, after = (
+                    ridge[node, material, core, part],
+                    ridge[node + 1, material, core, part],
+                )
+                shift = sign * (before + weight * (after - before))
+                place[material, core, part] += shift
+                zone[mean] += shift / place.shape[1]

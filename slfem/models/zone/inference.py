@@ -9,7 +9,7 @@ from scipy import special
 from slfem.arrays import Array
 from slfem.messages import say
 from slfem.models.zone import chain
-from slfem.models.zone.chain import HEIGHT, LENGTH, SCORE_REACH, Model, Points
+from slfem.models.zone.chain import HEIGHT, LENGTH, SCORE_REACH, Model, Points, Ridges
 from slfem.models.zone.shapes import shapes_of
 from slfem.models.zone.survey import CONTENT_FLOOR, Prior, Survey
 from slfem.reliability.distributions import from_standard_normal
@@ -24,10 +24,15 @@ _SCORE = Prior(0.0, 1.0)
 _MILLED = -5.0, 25.0
 """The range in mm of what was cut off before an overlay, less the old convection depth."""
 _SCORES = np.linspace(-SCORE_REACH, SCORE_REACH, 161)
-_DEEPEST_CONVECTION = 0.995
-"""The quantile at which the prior on Δx is cut off, to keep its table fine."""
+_SHALLOWEST_CONVECTION, _DEEPEST_CONVECTION = 0.03, 0.995
+"""The quantiles at which the prior on Δx is cut off. The second keeps its table fine."""
+_ON_THE_WAY = 0.15
+"""The prior's weight on depths between 0 and the shallowest. The chain could not jump that gap."""
 
-_CHAINS, _BURN_IN, _BATCHES = 4, 128, 8
+_BACKGROUND_NODES = np.array([0.005, 0.025, 0.05, 0.08, 0.15, 0.3, 0.7])
+_OFFSET_NODES = np.array([0.03, 0.2, 0.5, 0.8, 0.98])
+"""Where the ridges are found: contents in % of binder, and quantiles of an offset's prior."""
+_CHAINS, _BURN_IN, _PILOT_STATES, _BATCHES = 4, 64, 20, 8
 _SWEEPS_BETWEEN = 16
 _STATES, _FEWEST_STATES, _CORES_FOR_ALL_STATES = 512, 64, 16
 """Kept from each chain. More cores leave less unknown, and so need fewer states."""
@@ -74,17 +79,59 @@ def infer(survey: Survey) -> Draws:
     points, cores = _points(survey, shapes.increment), len(survey.cores)
     kept = max(_STATES * _CORES_FOR_ALL_STATES // max(cores, _CORES_FOR_ALL_STATES), _FEWEST_STATES)
 
-    def run(number: int) -> tuple[Array, Array]:
-        zones = np.tile(model.centre, (_BURN_IN + kept, 1))
-        places = np.empty((len(zones), len(survey.materials), cores, 2))
-        places[:] = _by_material(zones[:1])[:, chain.MEANS : chain.MEANS + 2, 0][:, None]
-        random = np.random.default_rng(number)
-        chain.run_chain(model, points, random, _BURN_IN, _SWEEPS_BETWEEN, zones, places)
-        return zones[_BURN_IN:], places[_BURN_IN:]
+    ridges = _ridges(survey, model, points)
+
+    def run(seed: int) -> tuple[Array, Array]:
+        return _run(model, points, ridges, seed, _BURN_IN, kept)
 
     chains = map_in_order(run, range(_CHAINS), say("zone.inferring"))
     zones, places = (np.concatenate(each) for each in zip(*chains, strict=True))
     return _draws(survey, offsets, zones, places)
+
+
+def _run(
+    model: Model, points: Points, ridges: Ridges, seed: int, burn_in: int, kept: int
+) -> tuple[Array, Array]:
+    """The zones and the places of one chain, which starts from the centres of the priors."""
+    zones, materials = np.tile(model.centre, (burn_in + kept, 1)), len(model.offsets)
+    places = np.empty((len(zones), materials, len(points.starts) - 1, 2))
+    places[:] = _by_material(zones[:1])[:, chain.MEANS : chain.MEANS + 2, 0][:, None]
+    random = np.random.default_rng(seed)
+    chain.run_chain(model, points, ridges, random, burn_in, _SWEEPS_BETWEEN, zones, places)
+    return zones[burn_in:], places[burn_in:]
+
+
+def _ridges(survey: Survey, model: Model, points: Points) -> Ridges:
+    """The mean places of short chains in which an offset, or C0, is held at each of some values."""
+    offsets = chain.FIRST_MATERIAL + chain.OFFSET_SCORE + chain.PER_MATERIAL * np.arange(2)
+    none = survey.chance_of_no_convection
+    of_convection = [
+        none - _ON_THE_WAY,
+        none - _ON_THE_WAY / 2,
+        *(none + (1 - none) * _OFFSET_NODES),
+    ]
+    nodes = {
+        chain.LOG_BACKGROUND: np.log(_BACKGROUND_NODES),
+        offsets[0]: special.ndtri(np.linspace(0.02, 0.98, len(_BACKGROUND_NODES))),
+        offsets[len(survey.materials) - 1]: special.ndtri(np.maximum(of_convection, 1e-9)),
+    }
+    nodes = {at: values for at, values in nodes.items() if model.width[at] > 0}
+    rows = np.full(len(model.centre), -1, np.intp)
+    without = Ridges(rows.copy(), np.empty((0, 0)), np.empty((0, 0, 0, 0, 0)))
+    if not nodes:
+        return without
+
+    def mean_places(held: tuple[int, float]) -> Array:
+        centre, width = model.centre.copy(), model.width.copy()
+        centre[held[0]], width[held[0]] = held[1], 0.0
+        own = model._replace(centre=centre, width=width)
+        return _run(own, points, without, 0, _PILOT_STATES, _PILOT_STATES)[1].mean(axis=0)
+
+    places = np.array(map_in_order(mean_places, [(at, x) for at in nodes for x in nodes[at]]))
+    rows[list(nodes)] = range(len(nodes))
+    return Ridges(
+        rows, np.array(list(nodes.values())), places.reshape(len(nodes), -1, *places.shape[1:])
+    )
 
 
 def effective_size(in_chain_order: Array) -> float:
@@ -98,10 +145,11 @@ def effective_size(in_chain_order: Array) -> float:
 
 def _offsets_by_score(survey: Survey) -> Array:
     """Each material's offset in mm, at the standard normal scores of its prior."""
-    none = survey.chance_of_no_convection
-    shares = (special.ndtr(_SCORES) - none) / (1 - none)
-    scores = special.ndtri(np.clip(shares, 1e-9, _DEEPEST_CONVECTION))
-    depths = np.where(shares > 0, from_standard_normal(survey.convection_depth, scores), 0.0)
+    none, shares = survey.chance_of_no_convection, special.ndtr(_SCORES)
+    within = np.clip((shares - none) / (1 - none), _SHALLOWEST_CONVECTION, _DEEPEST_CONVECTION)
+    depths = from_standard_normal(survey.convection_depth, special.ndtri(within))
+    if none:
+        depths *= np.clip((shares - none) / _ON_THE_WAY + 1, 0, 1)
     milled = [np.interp(special.ndtr(_SCORES), (0, 1), _MILLED)] if survey.overlay else []
     return np.array([*milled, np.maximum(depths, 0.0)])
 

@@ -1,6 +1,5 @@
 """The member at a place of a zone: which of a case's values the place gives, and its chloride."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,12 +9,12 @@ from slfem.arrays import Array
 from slfem.case.cores import cores_of
 from slfem.case.schema import ChlorideCase, per_core_keys, quantities, start_age, table_of
 from slfem.models.member_builder import Builder, Values
-from slfem.models.zone.of_case import leaves_convection_depth_open, points_key
+from slfem.models.zone.of_case import leaves_convection_depth_open, points_key, share_built_up
 from slfem.models.zone.places import Places, Zone
+from slfem.models.zone.survey import surface_growth
 from slfem.physics.member import Member, Stage
-from slfem.physics.residual import TabulatedProfile, UniformProfile
+from slfem.physics.residual import TabulatedProfile
 from slfem.physics.surface import SAME_TIME
-from slfem.solvers.layered.depths import solution_at
 
 SURFACE, CONVECTION = "exposure.surface_chloride", "exposure.convection_depth"
 
@@ -73,10 +72,10 @@ class InspectedZone:
     def values_at(self, places: Places, values: Values) -> Values:
         builder, stated, moved = Builder(self.case, values), quantities(self.case), {}
         for (table, placed), length in zip(self.tables.items(), places.lengths, strict=True):
-            tau = builder.clock(table).tau((places.age - placed)[None])[0] * self._slowing[table]
+            tau = builder.clock(table).tau((places.age - placed)[None])[0]
             key = f"{table}.diffusion_coefficient"
             moved[key] = values[key] * length**2 / 4 / tau
-        surface = places.surface / self._share_built_up
+        surface = self._surface(places)
         for key in _surface_keys(values):
             # A stage that states another exposure keeps its mean, and varies as the places do.
             is_same = table_of(key) == "exposure" or stated[key].mean == stated[SURFACE].mean
@@ -129,42 +128,11 @@ class InspectedZone:
             surface=surface,
         )
 
-    @cached_property
-    def _plain_members(self) -> dict[str, Member]:
-        """Each material alone and free of chloride, under the case's exposure at the means."""
-        case = self.case.model_copy(update={"repair": None, "stage": ()})
-        values = {key: np.array([value.mean]) for key, value in quantities(self.case).items()}
-        values[SURFACE] = self.zone.mean_place.surface
-        member = Builder(case, values).member(UniformProfile(np.zeros(1)))
-        member = replace(member, surface=values[SURFACE], convection_depth=np.zeros(1), depth=None)
-        builder, members = Builder(self.case, values), {}
-        for table in self.tables:
-            binding = builder.layer(table).binding if table == "repair" else member.binding
-            members[table] = replace(member, concrete=builder.clock(table), binding=binding)
-        return members
-
-    @cached_property
-    def _share_built_up(self) -> float:
-        """How much of its C_s a face with a build-up has reached when it is cored."""
-        table, placed = [*self.tables.items()][-1]
+    def _surface(self, places: Places) -> Array:
+        """Each place's final C_s. A stated build-up takes the place of the usual rise."""
         if self.case.exposure.build_up is None:
-            return 1.0
-        member, age = self._plain_members[table], self.zone.survey.age - placed
-        assert member.surface is not None
-        reached = member.surface_content(member.surface, np.log([[age]])) / member.surface
-        return max(reached.item(), 0.1)
-
-    @cached_property
-    def _slowing(self) -> dict[str, float]:
-        """The τ that a material's profile shows, over its own. Binding and a build-up hold it back."""
-        found = dict.fromkeys(self.tables, 1.0)
-        for table, placed in self.tables.items():
-            if getattr(self.case, table).binding or self.case.exposure.build_up:
-                member, age = self._plain_members[table], self.zone.survey.age - placed
-                assert member.surface is not None
-                tau = member.concrete.tau(age).item()
-                uptake = solution_at(member, age, 8 * math.sqrt(tau)).profile.amounts.sum()
-                surface = member.surface_content(member.surface, np.log([[age]])).item()
-                # An error function of the length L holds C_s · L / √π.
-                found[table] = math.pi * (uptake / max(surface, 1e-9)) ** 2 / 4 / tau
-        return found
+            return places.surface
+        placed = [*self.tables.values()][-1]
+        ages, index = np.unique(places.age - placed, return_inverse=True)
+        reached = [share_built_up(self.case, age) * np.exp(surface_growth(age)) for age in ages]
+        return places.surface / np.array(reached)[index]

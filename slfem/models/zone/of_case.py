@@ -17,6 +17,7 @@ from slfem.models.member_builder import Builder, Values, in_range
 from slfem.models.zone.chain import SCORE_REACH
 from slfem.models.zone.places import Zone, zone_of
 from slfem.models.zone.survey import (
+    INGRESS_DEPTHS,
     USUAL_HEIGHT,
     USUAL_LENGTH,
     Material,
@@ -25,10 +26,12 @@ from slfem.models.zone.survey import (
     Survey,
     surface_growth,
 )
+from slfem.physics.residual import UniformProfile
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.quantity import Quantity
 from slfem.reliability.sobol import normal_points
 from slfem.sheets.cores import Core
+from slfem.solvers.layered.depths import profile_at
 from slfem.units import kinds
 
 _NO_CONVECTION_IN_SPLASH, _NO_CONVECTION_ELSEWHERE = 0.4, 0.9
@@ -87,7 +90,10 @@ def inspected_zone(case: ChlorideCase) -> Zone | None:
         for table, placed in tables.items()
     )
     is_unknown = leaves_convection_depth_open(case)
-    return zone_of(_survey(case, cores, overlay, pivot, is_unknown, materials))
+    survey = _survey(case, cores, overlay, pivot, is_unknown, materials)
+    return zone_of(
+        survey if overlay else replace(survey, ingress=_ingress(case, survey.cores, pivot))
+    )
 
 
 def zones_of(case: ChlorideCase) -> tuple[Zone, ...]:
@@ -148,7 +154,36 @@ def _survey(
     else:
         none, depth = 0.0, Quantity(depth.mean)
     unit, background = basis_of(case).usual_binder_percent, case.concrete.initial_chloride.mean
-    return Survey(ranked, unit, background, depth, none, materials, overlay, "measured", age)
+    return Survey(ranked, unit, background, depth, none, materials, overlay, age)
+
+
+def share_built_up(case: ChlorideCase, years: float) -> float:
+    """How much of its C_s the face has reached after so many years of exposure."""
+    if case.exposure.build_up is None:
+        return 1.0
+    values = _values(case, 1, {})
+    member = Builder(case, values).member(UniformProfile(np.zeros(1)))
+    surface = np.maximum(values["exposure.surface_chloride"], 1e-9)
+    return max((member.surface_content(surface, np.log([[years]])) / surface).item(), 0.1)
+
+
+def _ingress(case: ChlorideCase, cores: tuple[Core, ...], age: float) -> tuple[float, ...] | None:
+    """The shape of the ingress at that age, where binding or a build-up make it no error function."""
+    if not (case.concrete.binding or case.exposure.build_up):
+        return None
+    as_built = case.model_copy(update={"repair": None, "stage": ()})
+    member = Builder(as_built, _values(as_built, 1, {})).member(UniformProfile(np.zeros(1)))
+    # With binding, the shape depends on the content at the face, which the cores roughly show.
+    at_face = max(float(np.median([max(core.contents) for core in cores])), 1e-6)
+    member = replace(
+        member,
+        concrete=replace(member.concrete, age=None),
+        surface=np.array([at_face / share_built_up(case, age)]),
+        convection_depth=np.zeros(1),
+        depth=None,
+    )
+    contents = profile_at(member, age, 2 * np.sqrt(member.concrete.tau(age)) * INGRESS_DEPTHS)
+    return tuple(np.maximum(contents / contents[0], 0).round(6).tolist())
 
 
 def _existing_overlay(case: ChlorideCase) -> Overlay | None:
@@ -196,7 +231,8 @@ def _prior_of(
 
     height, length = USUAL_HEIGHT, USUAL_LENGTH
     if is_exposed and "surface_chloride" not in from_cores:
-        excess = (values[surface] - values["concrete.initial_chloride"]) / unit
+        at_face = share_built_up(case, pivot) * values[surface]
+        excess = (at_face - values["concrete.initial_chloride"]) / unit
         height = prior(np.log(np.maximum(excess, 0.01)))
     if table != "concrete" or "diffusion_coefficient" not in from_cores:
         length = prior(np.log(4 * Builder(case, values).clock(table).tau(pivot)) / 2)
@@ -206,5 +242,8 @@ def _prior_of(
     varied = {} if is_cored_after_repair(case) else {exponent: _EXPONENT_SCORES}
     clock = Builder(case, _values(case, len(_EXPONENT_SCORES), varied)).clock(table)
     growth = np.log(clock.tau(ages[:, None]) / clock.tau(pivot)).round(12) / 2
-    maturity = (surface_growth(pivot) - surface_growth(ages)) * is_exposed
+    maturity = surface_growth(pivot) - surface_growth(ages)
+    if case.exposure.build_up:
+        maturity = np.log([share_built_up(case, age) / share_built_up(case, pivot) for age in ages])
+    maturity *= is_exposed
     return Material(height, length, tuple(map(tuple, growth.tolist())), tuple(maturity.tolist()))

@@ -9,7 +9,7 @@ from slfem.models.cores.curves import Polyline, linear_curve, measured_curve
 from slfem.models.cores.population import Population
 from slfem.models.zone.inference import Draws
 from slfem.models.zone.shapes import WITHIN_INCREMENT, overlaid, profile_depths
-from slfem.models.zone.survey import Survey
+from slfem.models.zone.survey import INGRESS_DEPTHS, Survey
 from slfem.physics.erfc_fit import ErfcFit
 from slfem.sheets.cores import Core
 
@@ -46,8 +46,12 @@ def population_of(survey: Survey, typical: Typical) -> Population:
     if survey.overlay:
         curves = [_through_overlay(survey, typical, at) for at in range(len(survey.cores))]
     else:
+        # The error function that holds as much chloride as the true shape.
+        held = (
+            np.sqrt(np.pi) * np.trapezoid(survey.ingress, INGRESS_DEPTHS) if survey.ingress else 1
+        )
         own = [
-            ErfcFit(background + height, length, np.nan, origin, background)
+            ErfcFit(background + height, held * length, np.nan, origin, background)
             for height, length in zip(typical.heights[0], typical.lengths[0], strict=True)
         ]
         fits, curves = list(own), list(map(_in_one_material, survey.cores, own))

@@ -11,9 +11,8 @@ import numpy as np
 from scipy import special
 
 from slfem.arrays import Array, Indices
-from slfem.models.zone.survey import Overlay, Survey
+from slfem.models.zone.survey import INGRESS_DEPTHS, Overlay, Survey
 from slfem.physics.ageing import Clock
-from slfem.physics.closed_forms.one_material import erfc_solution
 from slfem.physics.member import Layer, Member
 from slfem.physics.residual import Polylines, TabulatedProfile
 from slfem.solvers.layered.depths import DepthProbe
@@ -26,8 +25,7 @@ WITHIN_INCREMENT = (np.arange(12) + 0.5) / 12 - 0.5
 """Where an increment is sampled, as shares of its width from its middle."""
 _PROFILE_POINTS = 200
 _LEAST_SHAPE = 1e-5
-_U = np.linspace(0, 5, 321)
-_UNIT_ERFC = Polylines([(_U, special.erfc(_U))], [])
+_UNIT_ERFC = Polylines([(INGRESS_DEPTHS, special.erfc(INGRESS_DEPTHS))], [])
 
 
 @dataclass(frozen=True)
@@ -58,15 +56,16 @@ def shapes_of(survey: Survey, offset_ranges: Array) -> Shapes:
         ]
         table = np.concatenate(tables, axis=1)
     else:
-        table = np.array([[_in_one_material(each, *offset_ranges[0]) for each in depths]])
+        table = np.array([[_in_one_material(survey, each, offset_ranges[0]) for each in depths]])
     return Shapes(np.log(np.maximum(table, _LEAST_SHAPE)), offset_ranges, index.ravel())
 
 
-def _in_one_material(depths: Array, least_offset: float, most_offset: float) -> Array:
+def _in_one_material(survey: Survey, depths: Array, offset_range: Array) -> Array:
     """The mean over the `depths` of one increment, by offset and length."""
-    origins = np.linspace(least_offset, most_offset, _OFFSETS)[:, None, None]
-    taus = np.geomspace(SHORTEST, LONGEST, _LENGTHS)[:, None] ** 2 / 4
-    return erfc_solution(np.maximum(depths - origins, 0), taus, 1.0).mean(axis=2, keepdims=True)
+    origins = np.linspace(offset_range[0], offset_range[1], _OFFSETS)[:, None, None]
+    u = np.maximum(depths - origins, 0) / np.geomspace(SHORTEST, LONGEST, _LENGTHS)[:, None]
+    shapes = np.interp(u, INGRESS_DEPTHS, survey.ingress) if survey.ingress else special.erfc(u)
+    return shapes.mean(axis=2, keepdims=True)
 
 
 def _through_overlay(overlay: Overlay, age: float, depths: Array, offset_ranges: Array) -> Array:

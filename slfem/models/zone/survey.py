@@ -11,6 +11,8 @@ from slfem.sheets.cores import Core
 
 CONTENT_FLOOR = 0.08
 """In % of binder. A laboratory's error is in proportion to the content plus this."""
+INGRESS_DEPTHS = np.linspace(0, 5, 321)
+"""Depths over L = 2√τ, at which the shape of an ingress is tabulated."""
 MATURE = 10.0
 """The age in years from which the surface content is taken to rise no further."""
 
@@ -69,6 +71,7 @@ class Survey:
         convection_depth: Δx in mm, or the prior on it where there is a convection zone.
         chance_of_no_convection: The prior's weight on Δx = 0.
         materials: The concrete, and then any overlay.
+        ingress: The content over that at the face, at `INGRESS_DEPTHS`. None for the error function.
         shape: That of [residual], for each core's curve.
         age: The reference age in years, if it is known. The inference needs only ratios of ages.
     """
@@ -80,8 +83,9 @@ class Survey:
     chance_of_no_convection: float
     materials: tuple[Material, ...]
     overlay: Overlay | None
-    shape: str
     age: float = field(compare=False)
+    ingress: tuple[float, ...] | None = None
+    shape: str = "measured"
 
     @property
     def ages(self) -> list[float]:

@@ -63,14 +63,15 @@ class _Scale:
 
 def condition_charts(result: PlanResult, zone: ZoneResult, number: int) -> Iterator[Chart]:
     """The cores and the cover readings side by side, as far as the zone has them."""
-    parts: dict[str, Any] = {"cores": zone.locations, "cover": zone.cover.readings}
+    readings = zone.case.concrete.cover.readings
+    parts: dict[str, Any] = {"cores": zone.locations, "cover": readings}
     shown = [name for name, values in parts.items() if values]
 
     def draw(figure: Figure) -> None:
         panels = figure.subplots(1, len(shown), squeeze=False)[0]
         if zone.locations:
             _cores(panels[0], zone, result.chloride_unit)
-        if zone.cover.readings:
+        if readings:
             _cover(panels[-1], zone)
         legend_below(figure)
 

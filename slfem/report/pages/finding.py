@@ -8,7 +8,7 @@ from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import failure_probability
 from slfem.report.page import Section, Table
 from slfem.report.pages.reliability import drivers
-from slfem.report.pages.zone import survey_rows
+from slfem.report.pages.zone import interval_rows, next_survey_rows
 from slfem.studies.run.assessment import RunResult
 
 
@@ -18,8 +18,11 @@ def finding(
     """`at_means` has the label and the cell of each result at the mean values."""
     case = result.case
     rows = [*(_reliability_rows(case, governing) if governing else ())]
-    interval = governing.beta_survey_interval if governing else None
-    unknown = survey_rows(interval, result.inspect_by, result.more_cores, case.analysis.horizon)
+    horizon, question = case.analysis.horizon, say("zone.the_verdict")
+    unknown = (
+        *interval_rows(governing.beta_survey_interval if governing else None),
+        *next_survey_rows(result.inspect_by, result.more_cores, horizon, question),
+    )
     rows += [(label, cell, "") for label, cell in unknown]
     life = wording.years(case.criteria.service_life)
     rows += [(label, cell, "" if governing else f"≥ {life}") for label, cell in at_means]

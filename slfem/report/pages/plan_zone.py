@@ -11,7 +11,7 @@ from slfem.report.pages.measurements import Measured, profile_tables
 from slfem.report.pages.plan_cells import area, option_cells, table, years_lasted
 from slfem.report.pages.plan_inputs import zone_quantities
 from slfem.report.pages.quantities import QuantityRow, quantity_table
-from slfem.report.pages.zone import survey_rows
+from slfem.report.pages.zone import next_survey_rows
 from slfem.report.plan_choices import choices, has_costs, heading, yes_or_no
 from slfem.report.plan_rounding import changed_decisions
 from slfem.report.rounding import rounded_cut_warnings
@@ -74,7 +74,9 @@ def _condition(result: PlanResult, zone: ZoneResult) -> Table:
         (say("plan_page.critical_now"), wording.percent(zone.critical_now)),
         (say("plan_page.required"), required),
         (say("plan_page.years_left"), say("plan_page.none_left") if zone.years_left == 0 else left),
-        *survey_rows(None, zone.inspect_by, zone.more_cores, zone.case.analysis.horizon),
+        *next_survey_rows(
+            zone.inspect_by, zone.more_cores, zone.case.analysis.horizon, say("zone.need_of_work")
+        ),
     ]
     return Table((heading(result, "condition"), heading(result, "value")), rows)
 

@@ -15,19 +15,22 @@ from slfem.studies.common.reliabilities import BAND
 from slfem.studies.common.survey_uncertainty import Interval, MoreCores, interval_words
 
 
-def survey_rows(
-    interval: Interval | None, inspect_by: float | None, more: Sequence[MoreCores], horizon: float
-) -> Iterator[tuple[str, str]]:
-    """A label and a cell for the survey's interval, the next inspection and more cores."""
+def interval_rows(interval: Interval | None) -> Iterator[tuple[str, str]]:
+    """A label and a cell for the survey's interval of β, if it has an end."""
     if interval and interval != (None, None):
         yield say("zone.row_interval"), interval_words(interval)
+
+
+def next_survey_rows(
+    inspect_by: float | None, more: Sequence[MoreCores], horizon: float, question: str
+) -> Iterator[tuple[str, str]]:
+    """The same for the next inspection, and for the chance that more cores change the `question`."""
     if not more:
         return
     due = say("zone.now") if inspect_by == 0 else wording.life(inspect_by, horizon)
     yield say("zone.row_inspect_by"), due
-    chances = [f"{100 * each.chance:.0f}" for each in more]
-    cores = [each.cores for each in more]
-    yield say("zone.row_more_cores", cores=cores), say("zone.chances", chances=chances)
+    label = say("zone.row_more_cores", cores=[each.cores for each in more], question=question)
+    yield label, say("zone.chances", chances=[f"{100 * each.chance:.0f}" for each in more])
 
 
 def zone_table(case: ChlorideCase, zone: Zone) -> Iterator[str | Table]:

@@ -69,10 +69,13 @@ def _reaches(option: OptionResult, case: ChlorideCase) -> Iterator[str]:
 
 
 def _left_open(options: Iterable[OptionResult], case: ChlorideCase) -> Iterator[str]:
-    """A sentence on each of the options for which the survey allows either verdict."""
-    for option in options:
-        if spans(interval := option.beta_survey_interval, case.criteria.target_beta) and interval:
-            yield say("plan.left_open", name=option.name, interval=interval_words(interval))
+    """A sentence on the options for which the survey allows either verdict, if there are any."""
+    if unsettled := [
+        say("zone.of_option", name=option.name, interval=interval_words(interval))
+        for option in options
+        if (interval := option.beta_survey_interval) and spans(interval, case.criteria.target_beta)
+    ]:
+        yield say("plan.left_open", intervals=unsettled)
 
 
 def of_plan(zones: Sequence[ZoneResult], total: float | None, currency: str) -> str:

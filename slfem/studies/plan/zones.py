@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from slfem.case.compatibility import NOT_IN_A_PLAN, check_command
+from slfem.case.cores import points_of
 from slfem.case.cover_file import cover_from, unused_readings_warnings
 from slfem.case.document import assign, document_of
 from slfem.case.loading import stated_basis
@@ -17,6 +18,7 @@ from slfem.errors import InputError
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.loading import load_case
+from slfem.sheets.cores import Core
 from slfem.studies.plan.survey import Survey
 from slfem.studies.plan.zone_sections import ANY_REPAIR, fit_section, section_under
 
@@ -85,6 +87,9 @@ def _surveyed(plan: PlanFile, zone: Zone, survey: Survey) -> SurveyedZone:
         if cores:
             warnings.append(ResultWarning("unused_input", say("plan.cores_unused")))
     elif cores:
+        cores, earlier = _latest_and_earlier(cores)
+        if earlier and isinstance(stated := document.get("inspection", []), list):
+            settings["inspection"] = [*stated, *earlier]
         points: dict[str, Any] = {"cores": [cores[0].name] * len(cores[0].depths)}  # Also for one.
         put_cores(cores, points, concrete, str(survey.chloride_file), basis)
         settings |= {f"residual.{key}": value for key, value in points.items()}
@@ -106,6 +111,17 @@ def _surveyed(plan: PlanFile, zone: Zone, survey: Survey) -> SurveyedZone:
         warnings += unused_readings_warnings(case.concrete.cover, readings)
     described = _described(plan, settings, case)
     return SurveyedZone(zone, settings, case, described, tuple(warnings))
+
+
+def _latest_and_earlier(cores: tuple[Core, ...]) -> tuple[tuple[Core, ...], list[dict[str, Any]]]:
+    """The cores of a zone's latest age, and an [[inspection]] table for each earlier one."""
+    if any(core.age is None for core in cores):
+        return cores, []
+    *earlier, latest = sorted({core.age or 0.0 for core in cores})
+    tables = [
+        {"age": age, **points_of([core for core in cores if core.age == age])} for age in earlier
+    ]
+    return tuple(core for core in cores if core.age == latest), tables
 
 
 def _document(plan: PlanFile, settings: dict[str, Any]) -> dict[str, Any]:

@@ -41,8 +41,7 @@ def is_compared(case: ChlorideCase) -> bool:
     That approach is for new and for repaired members. A surveyed one that is left as it is gets it
     only where the case asks for nothing else.
     """
-    is_repaired = case.repair or any(each.is_repair for each in case.stage)
-    is_left_alone = case.residual and not is_repaired
+    is_left_alone = case.residual and not (case.repair or case.stage or case.exposure.sealed)
     models = case.analysis.models
     return "simplified" in models and not (is_left_alone and "fe" in models)
 

@@ -110,6 +110,7 @@ class Cases:
             found += [
                 ("concrete.reference_age", case.concrete.reference_age),
                 ("concrete.reference_temperature", case.concrete.reference_temperature),
+                ("analysis.credit_age", case.analysis.credit_age),
             ]
         return found
 

@@ -141,7 +141,8 @@ def _above_the_profile(case: ChlorideCase) -> Iterator[ResultWarning]:
 def _not_measured(case: ChlorideCase) -> Iterator[ResultWarning]:
     """Warn of cores that start well behind the cut, or end in front of the steel.
 
-    In a zone the other cores fill such a gap, unless all of them have it.
+    The model of a zone fills such gaps, and counts what they leave unknown. Only where all its cores
+    end short can nothing show a bump or a level tail at the steel.
     """
     assert case.residual
     cores, cut = cores_of(case.residual), _removal_depth(case)
@@ -151,13 +152,14 @@ def _not_measured(case: ChlorideCase) -> Iterator[ResultWarning]:
     if cut > steel:  # Only the back of the bar is then in old concrete.
         steel += bar_diameter_of(case) or 0
     how = say(f"extrapolation.{case.residual.shape}")
-    fewest = len(cores) if has_zone(case) else 1
-    if len(deep := [core for core in cores if core.depths[0] > cut + _UNMEASURED_GAP]) >= fewest:
+    deep = [core for core in cores if core.depths[0] > cut + _UNMEASURED_GAP]
+    if deep and not has_zone(case):
         which = _which([core.name for core in deep], len(cores))
         first = max(core.depths[0] for core in deep)
         message = say("cores.starts_deep", which=which, cut=cut, first=first, how=how)
         yield ResultWarning("profile_extrapolated", message)
-    if len(short := [core for core in cores if core.depths[-1] < steel]) >= fewest:
+    short = [core for core in cores if core.depths[-1] < steel]
+    if len(short) >= (len(cores) if has_zone(case) else 1):
         which = _which([core.name for core in short], len(cores))
         last = min(core.depths[-1] for core in short)
         message = say("cores.ends_short", which=which, last=last, how=how)

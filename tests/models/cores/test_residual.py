@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, special
 
 from slfem import InputError
-from slfem.models.member_builder import residual_fit
+from slfem.models.residual_profile import residual_fit
 from slfem.physics.ageing import temperature_factor
 from slfem.physics.residual import ErfcProfile, Polylines, TabulatedProfile
 from tests.support import mean_member, plain, published, tau

@@ -8,6 +8,7 @@ import pytest
 
 import slfem
 from slfem.case.plan_tables import MAX_OPTIONS, MAX_ZONES
+from slfem.studies.common.trials import sampled_trial
 from tests.support import call, codes, messages
 
 DEPTHS = (10, 20, 30, 40, 50)
@@ -64,7 +65,8 @@ def test_the_condition_comes_from_the_sheets():
     assert [each.critical for each in (*north.locations, *south.locations)] == [True] * 3 + [
         False
     ] * 3
-    assert north.critical_now > 0.9
+    # Laplace's rule: after three critical places of three, a fourth is so with a chance of 0.8.
+    assert north.critical_now == pytest.approx(0.8, abs=0.1)
     assert (north.years_left, north.recommended, north.closest) == (0, None, "Nothing")
     assert (south.critical_now, south.recommended) == (0, "Nothing")
 
@@ -83,16 +85,20 @@ def test_a_zone_without_an_answer_leaves_no_total():
 def test_the_least_depth_meets_the_target_and_less_does_not(more):
     # A rule that asks for nothing leaves the decision to β.
     lenient = {"most_left": 9, "level": 9}
-    north = planned({"criteria.target_beta": 2}, option=[CUT | more], removal_rule=lenient).zones[0]
+    north = planned(option=[CUT | more], removal_rule=lenient).zones[0]
     (option,) = north.options
 
     def at(depth):
-        case = slfem.load_case(option.inputs, {"stage[1].removal_depth": depth})
-        return slfem.run(case).reliability.fe
+        return sampled_trial(
+            slfem.load_case(option.inputs, {"stage[1].removal_depth": depth}), "fe"
+        )
 
     assert 0 < option.removal_depth == option.thickness < north.cover.mean
-    assert at(option.removal_depth).beta == option.beta >= 2
-    assert at(option.removal_depth - 1).beta_interval[0] < 2
+    assert slfem.run(slfem.load_case(option.inputs)).reliability.fe.beta == option.beta >= 1.3
+    # A depth passes if β less one standard error does. No shallower one may.
+    assert [
+        depth for depth in range(1, round(option.removal_depth) + 1) if at(depth).assured >= 1.3
+    ] == [option.removal_depth]
 
 
 def test_where_no_cut_is_needed_the_least_is_none():
@@ -303,3 +309,32 @@ def test_a_least_depth_whose_layer_is_too_thin_to_build_is_warned_of():
     options = [zone.options[0] for zone in planned(option=[CUT]).zones]
     assert [0 < each.thickness < 30 for each in options] == [True, False]
     assert ["practical_minimum" in codes(each) for each in options] == [True, False]
+
+
+def test_the_earlier_cores_of_a_sheet_count_beside_the_latest():
+    """Two mild cores now, and three that were far worse ten years ago."""
+
+    def beta(cores):
+        rows = [
+            f"N{number},North,{age},{depth},{content}"
+            for number, (age, contents) in enumerate(cores)
+            for depth, content in zip(DEPTHS, contents, strict=True)
+        ]
+        head = "Core,Zone,Age (years),Depth (mm),Chloride (% of binder)"
+        Path("cores.csv").write_text("\n".join([head, *rows]))
+        keys = {"concrete.cover": 45, "survey": {"chloride": "cores.csv"}}
+        result = planned(keys, zone=PLAN["zone"][:1])
+        assert slfem.plan(result.inputs).zones[0].options == result.zones[0].options
+        return result.zones[0].options[0].beta
+
+    now = [(25, (1.9, 0.8, 0.25, 0.07, 0.03))] * 2
+    assert beta([*now, *[(15, HIGH)] * 3]) < beta(now) - 0.5
+
+
+def test_a_verdict_names_the_interval_that_spans_the_target():
+    north = planned(option=[{"name": "Nothing"}, CUT | {"removal_depth": 85}]).zones[0]
+    low, high = north.options[0].beta_survey_interval
+    assert low < 1.3 < high
+    assert f"{low:.1f} to {high:.1f} for 'Nothing'" in north.verdict
+    assert north.inspect_by <= north.years_left
+    assert [each.cores for each in north.more_cores] == [3, 6, 12]
