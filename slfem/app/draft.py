@@ -1,11 +1,11 @@
-"""The user's work: a case or a plan as TOML text, and the files that were handed over with it."""
+"""The case or plan that is being edited, and access to its values and the files that it names."""
 
 import secrets
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 from slfem.app.toml_text import rewritten
 from slfem.case.plan_file import PLAN_TABLES
@@ -14,6 +14,8 @@ from slfem.messages import say
 
 Place = tuple[str | int, ...]
 """The way to a value within a document, such as ("stage", 0, "thickness")."""
+Role = Literal["chloride", "cover", "mesh"]
+_SURVEY = (("survey", "chloride"), ("survey", "cover"))
 
 
 @dataclass(frozen=True)
@@ -73,3 +75,30 @@ def key_of(place: Place) -> str:
     """The place as messages name it: "stage[1].thickness"."""
     steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place)
     return "".join(steps).removeprefix(".")
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    place: Place
+    name: str
+
+    @property
+    def role(self) -> Role:
+        steps = key_of(self.place).split(".")
+        return "mesh" if "section" in steps else "cover" if "cover" in steps else "chloride"
+
+    def place_of(self, option: str) -> Place:
+        """Where an option for reading the file stands."""
+        *parents, last = self.place
+        if self.place == ("survey", "cover"):
+            return (*self.place, option)
+        table, dot, _ = str(last).rpartition(".")  # A zone's `set` has keys with dots.
+        return (*parents, f"{table}{dot}{option}")
+
+
+def named_files(value: Any, place: Place = ()) -> Iterator[NamedFile]:
+    if isinstance(value, dict | list):
+        for step, part in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from named_files(part, (*place, step))
+    elif isinstance(value, str) and (place in _SURVEY or key_of(place).endswith(".file")):
+        yield NamedFile(place, value)

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
-from slfem.app.draft import Place, is_plan, key_of
-from slfem.app.named_files import NamedFile, named_files
+from slfem.app.draft import NamedFile, Place, is_plan, key_of, named_files
 from slfem.case.compatibility import NOT_IN_A_PLAN
 from slfem.case.fields import Table, inner_tables, type_parts
 from slfem.case.keys import Key, describe_keys

@@ -1,4 +1,4 @@
-"""The routes. Each lies beneath the token, which `guard.py` has checked."""
+"""The routes. Each lies beneath the token, which `request_guard.py` has checked."""
 
 import json
 from collections.abc import Callable
@@ -11,14 +11,14 @@ from fastapi import APIRouter, Depends, FastAPI, HTTPException, Query, Request, 
 from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
-from slfem.app import archive
-from slfem.app.changes import Change, apply
-from slfem.app.named_files import Role
-from slfem.app.permitted import check_size, most_bytes
+from slfem.app import case_files
+from slfem.app.case_files import with_upload
+from slfem.app.draft import Role
+from slfem.app.file_guard import check_size, most_bytes
+from slfem.app.jobs import Study
 from slfem.app.problems import problems_of
 from slfem.app.session import Session
-from slfem.app.uploads import with_upload
-from slfem.app.worker import Study
+from slfem.app.workspace import Change, apply
 from slfem.case.document import MAX_CASE_BYTES
 from slfem.errors import InputError, SlfemError
 from slfem.messages import say
@@ -104,7 +104,7 @@ def cancel(session: Open) -> Response:
 @router.get("/api/downloads/{what}")
 def download(session: Open, what: Literal["case", Study], whole: bool = False) -> Response:
     if what == "case":
-        name, content = archive.saved(session.workspace.opened().draft)
+        name, content = case_files.saved(session.workspace.opened().draft)
     else:
         name, content = session.report(what, whole)
     disposition = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import uvicorn
 
-from slfem.app.guard import HOST, Guard
-from slfem.app.opening import from_disk
+from slfem.app.case_files import from_disk
+from slfem.app.request_guard import HOST, Guard
 from slfem.app.routes import application
 from slfem.app.session import Session
 from slfem.errors import InputError

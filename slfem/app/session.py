@@ -2,17 +2,15 @@
 
 from pathlib import Path
 
-from slfem.app import archive
-from slfem.app.checking import Checked
+from slfem.app import case_files
+from slfem.app.case_files import STARTER, examples
 from slfem.app.draft import is_plan
-from slfem.app.jobs import Jobs
-from slfem.app.opening import STARTER, examples
+from slfem.app.jobs import Job, Jobs, Study
 from slfem.app.views import plots
 from slfem.app.views.form import Form, View, scatter_fields
 from slfem.app.views.results import estimate_view
 from slfem.app.views.sheets import in_words_of_the_form, sheet_views
-from slfem.app.worker import Job, Study
-from slfem.app.workspace import Workspace
+from slfem.app.workspace import Checked, Workspace
 from slfem.case.schema import ChlorideCase
 from slfem.errors import InputError, SlfemError
 from slfem.messages.catalogue import LANGUAGE, entries, say
@@ -114,7 +112,7 @@ class Session:
             raise InputError(say("app.no_report"))
         stem, files = f"{Path(checked.draft.name).stem}-{study}", answer[1].report
         if whole:
-            return f"{stem}.zip", archive.zipped(files)
+            return f"{stem}.zip", case_files.zipped(files)
         return f"{stem}.html", files["report.html"]
 
     def _form(self, checked: Checked) -> Form:

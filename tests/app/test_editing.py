@@ -9,8 +9,8 @@ from importlib.resources import files
 import pytest
 
 from slfem import load_case
-from slfem.app import editing, opening
-from slfem.app.archive import from_zip, saved
+from slfem.app import case_files, editing
+from slfem.app.case_files import from_zip, saved
 from slfem.app.draft import Draft
 from slfem.app.fields import all_fields
 from slfem.case.keys import describe_keys
@@ -19,7 +19,7 @@ from slfem.units.conversion import ChlorideBasis
 from tests.app.samples import CORES, COVERS, PLAIN, PLAN, WALL
 from tests.support import CASES
 
-EXAMPLES = ["starter", *opening.examples()]
+EXAMPLES = ["starter", *case_files.examples()]
 
 
 def edited(text, values):
@@ -36,7 +36,7 @@ def test_an_example_opens_and_an_edit_changes_one_line_of_it(client, name):
     draft = client.change("example", name=name).json()
     assert draft["problems"] == []
     if name != "starter":
-        assert draft["text"] == opening.examples()[name][0].read_text("utf-8")
+        assert draft["text"] == case_files.examples()[name][0].read_text("utf-8")
     after = client.set({"title": "Other"})["text"].splitlines()
     changed = [b for a, b in zip(draft["text"].splitlines(), after, strict=True) if a != b]
     assert changed == ['title = "Other"']
@@ -145,7 +145,7 @@ def test_a_file_on_the_command_line_is_saved_with_the_sheets_that_it_names(tmp_p
         (tmp_path / folder / "data.csv").write_text(content)
     text = PLAIN.replace("cover = 50", "cover = { file = 'site/data.csv' }")
     (tmp_path / "a.toml").write_text(f"{text}[residual]\nfile = 'lab/data.csv'  # from the lab")
-    name, content = saved(draft := opening.from_disk(tmp_path / "a.toml"))
+    name, content = saved(draft := case_files.from_disk(tmp_path / "a.toml"))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         archive.extractall(tmp_path / "saved")
     again, original = load_case(tmp_path / "saved" / "a.toml"), load_case(tmp_path / "a.toml")
@@ -158,7 +158,7 @@ def test_a_file_on_the_command_line_is_saved_with_the_sheets_that_it_names(tmp_p
 
 
 def test_a_case_with_a_script_opens_without_it_and_keeps_its_key():
-    draft = opening.from_disk(CASES / "mesh-corner.toml")
+    draft = case_files.from_disk(CASES / "mesh-corner.toml")
     assert saved(draft) == ("mesh-corner.toml", (CASES / "mesh-corner.toml").read_bytes())
 
 

@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 import pytest
 
 from slfem import InputError, load_case
-from slfem.app.permitted import only_files
+from slfem.app.file_guard import only_files
+from slfem.app.jobs import Job, outcome_of
 from slfem.app.routes import route_names
-from slfem.app.worker import Job, outcome_of
 from slfem.solvers.dolfinx.mesh_files.groups import read_groups
 from tests.app.samples import CORES, COVERS, PLAIN, PLAN, SURVEY
 

@@ -12,7 +12,7 @@ import pytest
 
 import slfem
 from slfem.app import jobs
-from slfem.app.worker import Job, outcome_of
+from slfem.app.jobs import Job, outcome_of
 from slfem.studies.run.assessment import assess
 from slfem.studies.run.preview import preview
 from tests.app.samples import PLAIN, WALL

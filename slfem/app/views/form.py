@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from slfem.app.checking import Checked
 from slfem.app.draft import Place, is_plan, key_of, value_at
 from slfem.app.editing import SCATTER
 from slfem.app.fields import REPEATED, Field, table_fields, tables_of
 from slfem.app.problems import by_field
 from slfem.app.toml_text import as_text
 from slfem.app.views.lengths import Lengths
+from slfem.app.workspace import Checked
 from slfem.case import schema
 from slfem.case.quantity import CORRELATIONS, DISTRIBUTIONS
 from slfem.messages.catalogue import entries, say

@@ -4,10 +4,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from slfem.app.draft import key_of, value_at
+from slfem.app.draft import NamedFile, key_of, named_files, value_at
 from slfem.app.fields import Field, reading_fields
-from slfem.app.named_files import NamedFile, named_files
-from slfem.app.permitted import only_files
+from slfem.app.file_guard import only_files
 from slfem.app.problems import problems_of
 from slfem.app.toml_text import as_text
 from slfem.app.views import plots
