@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
-from slfem.app.draft import NamedFile, Place, is_plan, key_of, named_files
+from slfem.app.draft import KeyPath, NamedFile, is_plan, key_of, named_files
 from slfem.case.compatibility import NOT_IN_A_PLAN
 from slfem.case.fields import Table, inner_tables, type_parts
 from slfem.case.keys import Key, describe_keys
@@ -18,28 +18,30 @@ from slfem.sheets.options import CHOICES, KEYS
 from slfem.sheets.unit_names import CONTENT_UNITS
 from slfem.units.conversion import ChlorideBasis
 
-Kind = Literal["value", "text", "flag", "numbers", "names"]
-"""How what is typed becomes TOML."""
+InputKind = Literal["value", "text", "flag", "numbers", "names"]
+"""How the text of a field is parsed. "value" is any TOML value, and the last two are lists."""
 
-REPEATED = ("zone", "option", "inspection", *ARRAYS)
-_FOR_COVER_SHEETS = (
+REPEATED_TABLES = ("zone", "option", "inspection", *ARRAYS)
+_COVER_SHEET_OPTIONS = (
     "sheet", "column", "zone", "zone_column", "depth_unit", "decimal", "hidden", "encoding",
 )  # fmt: skip
 
 
 @dataclass(frozen=True)
-class Field:
-    place: Place
-    about: Key
-    kind: Kind = "value"
+class FormField:
+    """One input of the form: the `place` of its value, and the schema's `spec` of that key."""
+
+    place: KeyPath
+    spec: Key
+    kind: InputKind = "value"
 
     @property
     def key(self) -> str:
         return key_of(self.place)
 
 
-def tables_of(document: dict[str, Any]) -> dict[str, type[Table]]:
-    """The tables that such a document may have."""
+def allowed_tables(document: dict[str, Any]) -> dict[str, type[Table]]:
+    """The tables that the document may have, by name. They differ between a case and a plan."""
     tables = inner_tables(Case)
     if not is_plan(document):
         return tables
@@ -47,66 +49,72 @@ def tables_of(document: dict[str, Any]) -> dict[str, type[Table]]:
     return {"zone": Zone, "option": Option, "costs": Costs, **kept}
 
 
-def table_fields(document: dict[str, Any]) -> dict[Place, list[Field]]:
-    """The fields by the place of their table. Those above the first table have the place ()."""
+def table_fields(document: dict[str, Any]) -> dict[KeyPath, list[FormField]]:
+    """The form's fields by the place of their table. Top-level keys have the place ()."""
     basis = stated_basis(document)
-    found: dict[Place, list[Field]] = {(): [f for f in _fields(Case, basis) if len(f.place) == 1]}
-    for name, table in tables_of(document).items():
-        own, stated = _fields(table, basis), document.get(name)
+    found: dict[KeyPath, list[FormField]] = {
+        (): [f for f in _schema_fields(Case, basis) if len(f.place) == 1]
+    }
+    for name, table in allowed_tables(document).items():
+        own, stated = _schema_fields(table, basis), document.get(name)
         if table is Option:  # In the file, the keys of its stage stand beside its name.
-            own = (own[0], *_fields(Stage, basis), *(f for f in own if f.place[0] == "price"))
-        places: list[Place] = [(name,)]
-        if name in REPEATED:
+            own = (
+                own[0],
+                *_schema_fields(Stage, basis),
+                *(f for f in own if f.place[0] == "price"),
+            )
+        places: list[KeyPath] = [(name,)]
+        if name in REPEATED_TABLES:
             places = [(name, at) for at in range(len(stated) if isinstance(stated, list) else 0)]
         for place in places:
-            found[place] = [_within(place, field) for field in own]
+            found[place] = [_field_in_table(place, field) for field in own]
     return found
 
 
-def reading_fields(named: NamedFile) -> list[Field]:
-    """The options for reading a sheet."""
+def sheet_option_fields(named: NamedFile) -> list[FormField]:
+    """The fields for the options with which a sheet is read."""
     fields = []
-    for option in {"chloride": KEYS, "cover": _FOR_COVER_SHEETS, "mesh": ()}[named.role]:
+    for option in {"chloride": KEYS, "cover": _COVER_SHEET_OPTIONS, "mesh": ()}[named.role]:
         choices = CONTENT_UNITS if option == "chloride_unit" else CHOICES.get(option, ())
-        about = Key(say(f"app_help.reading_{option}"), choices)
-        kind: Kind = "names" if option in ("core", "zone") else "text"
-        fields.append(Field(named.place_of(option), about, kind))
+        spec = Key(say(f"app_help.reading_{option}"), choices)
+        kind: InputKind = "names" if option in ("core", "zone") else "text"
+        fields.append(FormField(named.option_place(option), spec, kind))
     return fields
 
 
-def all_fields(document: dict[str, Any]) -> dict[str, Field]:
-    groups = [*table_fields(document).values(), *map(reading_fields, named_files(document))]
+def all_fields(document: dict[str, Any]) -> dict[str, FormField]:
+    groups = [*table_fields(document).values(), *map(sheet_option_fields, named_files(document))]
     return {field.key: field for group in groups for field in group}
 
 
-def _within(place: Place, field: Field) -> Field:
-    """The field in the table at `place`. The tables of a plan are described by the app."""
-    about, code = field.about, "_".join(map(str, (place[0], *field.place)))
+def _field_in_table(place: KeyPath, field: FormField) -> FormField:
+    """The field moved into the table at `place`, with the app's own help text if it has one."""
+    spec, code = field.spec, "_".join(map(str, (place[0], *field.place)))
     if code in entries("app_help"):
-        about = replace(about, description=say(f"app_help.{code}"))
-    return Field((*place, *field.place), about, field.kind)
+        spec = replace(spec, description=say(f"app_help.{code}"))
+    return FormField((*place, *field.place), spec, field.kind)
 
 
 @cache
-def _fields(table: type[Table], basis: ChlorideBasis) -> tuple[Field, ...]:
-    return tuple(_walk(table, describe_keys(basis, table), ()))
+def _schema_fields(table: type[Table], basis: ChlorideBasis) -> tuple[FormField, ...]:
+    return tuple(_walk_schema(table, describe_keys(basis, table), ()))
 
 
-def _walk(table: type[Table], keys: dict[str, Key], parents: Place) -> Iterator[Field]:
+def _walk_schema(table: type[Table], keys: dict[str, Key], parents: KeyPath) -> Iterator[FormField]:
     for name, info in table.model_fields.items():
         place = (*parents, info.alias or name)
         if inner := inner_tables(table).get(name):
-            yield from _walk(inner, keys, place)
-        elif about := keys.get(key_of(place)):
+            yield from _walk_schema(inner, keys, place)
+        elif spec := keys.get(key_of(place)):
             for mark in info.metadata:
                 if isinstance(mark, PerUnit):
-                    about = replace(about, unit=say("app.per_unit", unit=mark.unit))
-            yield Field(place, about, _kind(info.annotation, about))
+                    spec = replace(spec, unit=say("app.per_unit", unit=mark.unit))
+            yield FormField(place, spec, _input_kind(info.annotation, spec))
 
 
-def _kind(annotation: Any, about: Key) -> Kind:
+def _input_kind(annotation: Any, spec: Key) -> InputKind:
     parts = set(type_parts(annotation)) - {type(None), Ellipsis}
-    is_text = about.limits is None and all(part is str or isinstance(part, str) for part in parts)
+    is_text = spec.limits is None and all(part is str or isinstance(part, str) for part in parts)
     if _is_list(annotation):
         return "names" if is_text else "numbers"
     return "text" if is_text else "flag" if parts == {bool} else "value"

@@ -1,4 +1,4 @@
-"""What every request must pass: it is for this address, from this page, and holds the token."""
+"""The check of every request: it must have this host, this page as its origin, and the token."""
 
 import secrets
 
@@ -25,7 +25,7 @@ _HEADERS = {
 }
 
 
-class Guard:
+class RequestGuard:
     """Serves `app` beneath /TOKEN/.
 
     The token is in the path and not in a cookie, which a browser would send to every other port too.

@@ -1,4 +1,4 @@
-"""The routes. Each lies beneath the token, which `request_guard.py` has checked."""
+"""The HTTP routes. Each lies beneath the token, which `request_guard.py` has checked."""
 
 import json
 from collections.abc import Callable
@@ -13,12 +13,12 @@ from pydantic import ValidationError
 
 from slfem.app import case_files
 from slfem.app.case_files import with_upload
-from slfem.app.draft import Role
-from slfem.app.file_guard import check_size, most_bytes
-from slfem.app.jobs import Study
+from slfem.app.draft import FileRole
+from slfem.app.file_guard import check_size, max_bytes
+from slfem.app.jobs import StudyName
 from slfem.app.problems import problems_of
 from slfem.app.session import Session
-from slfem.app.workspace import Change, apply
+from slfem.app.workspace import ChangeRequest
 from slfem.case.document import MAX_CASE_BYTES
 from slfem.errors import InputError, SlfemError
 from slfem.messages import say
@@ -29,8 +29,8 @@ _MEDIA_TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
-_MOST_CHANGE_BYTES = 2 * MAX_CASE_BYTES
-"""JSON escapes the quotes and the line ends of a case's text."""
+_MAX_CHANGE_BYTES = 2 * MAX_CASE_BYTES
+"""Maximum size of a change: twice that of a case, since JSON escapes its quotes and line ends."""
 
 ViewName = Literal["words", "draft", "sheets", "estimate", "profile", "job", "results"]
 router = APIRouter()
@@ -40,7 +40,7 @@ async def _session(request: Request) -> Session:
     return request.app.state.session
 
 
-Open = Annotated[Session, Depends(_session)]
+CurrentSession = Annotated[Session, Depends(_session)]
 
 
 @router.get("/")
@@ -61,50 +61,58 @@ def static(name: str) -> Response:
 
 @router.get("/api/views/{name}")
 def view(
-    session: Open, name: ViewName, time: Annotated[float, Query(ge=0, allow_inf_nan=False)] = 0
+    session: CurrentSession,
+    name: ViewName,
+    time: Annotated[float, Query(ge=0, allow_inf_nan=False)] = 0,
 ) -> Response:
     return _json(session.profile(time) if name == "profile" else getattr(session, name)())
 
 
 @router.post("/api/changes")
-async def change(session: Open, request: Request) -> Response:
-    content, size = await _body(request, _MOST_CHANGE_BYTES)
-    if size > _MOST_CHANGE_BYTES:
+async def change(session: CurrentSession, request: Request) -> Response:
+    content, size = await _read_body(request, _MAX_CHANGE_BYTES)
+    if size > _MAX_CHANGE_BYTES:
         check_size(say("app.typed_text"), size)
     try:
-        asked = Change.model_validate_json(content)
+        asked = ChangeRequest.model_validate_json(content)
     except ValidationError:
         raise HTTPException(422) from None
-    return await run_in_threadpool(_changing, session, lambda: apply(asked, session.workspace))
+    return await run_in_threadpool(
+        _apply_and_respond, session, lambda: session.workspace.apply(asked)
+    )
 
 
 @router.put("/api/files")
-async def upload(session: Open, request: Request, name: str, role: Role | None = None) -> Response:
-    content, size = await _body(request, most_bytes(name))
+async def upload(
+    session: CurrentSession, request: Request, name: str, role: FileRole | None = None
+) -> Response:
+    content, size = await _read_body(request, max_bytes(name))
     check_size(name, size)
 
     def take() -> str:
         return session.workspace.change(lambda draft: with_upload(draft, name, content, role))
 
-    return await run_in_threadpool(_changing, session, take)
+    return await run_in_threadpool(_apply_and_respond, session, take)
 
 
 @router.post("/api/job")
-def start(session: Open, study: Study, report: bool = False) -> Response:
+def start(session: CurrentSession, study: StudyName, report: bool = False) -> Response:
     session.start(study, report)
     return _json(session.job())
 
 
 @router.delete("/api/job")
-def cancel(session: Open) -> Response:
+def cancel(session: CurrentSession) -> Response:
     session.jobs.cancel()
     return _json(session.job())
 
 
 @router.get("/api/downloads/{what}")
-def download(session: Open, what: Literal["case", Study], whole: bool = False) -> Response:
+def download(
+    session: CurrentSession, what: Literal["case", StudyName], whole: bool = False
+) -> Response:
     if what == "case":
-        name, content = case_files.saved(session.workspace.opened().draft)
+        name, content = case_files.pack_draft(session.workspace.require_draft().draft)
     else:
         name, content = session.report(what, whole)
     disposition = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
@@ -112,7 +120,7 @@ def download(session: Open, what: Literal["case", Study], whole: bool = False) -
 
 
 def route_names() -> list[str]:
-    """Each route, as in "GET /api/views/{name}"."""
+    """The method and path of each route, as in "GET /api/views/{name}"."""
     routes: list[Any] = list(router.routes)
     return [f"{method} {route.path}" for route in routes for method in sorted(route.methods)]
 
@@ -131,15 +139,15 @@ def application(session: Session, lifespan: Any = None) -> FastAPI:
     return app
 
 
-def _changing(session: Session, change: Callable[[], str]) -> Response:
+def _apply_and_respond(session: Session, change: Callable[[], str]) -> Response:
     with session.workspace.lock:
         notice = change()
-        session.drop_stale_job()
+        session.cancel_stale_job()
         return _json(session.draft() | {"notice": notice})
 
 
-async def _body(request: Request, limit: int) -> tuple[bytes, int]:
-    """The content up to the `limit`, and the whole size.
+async def _read_body(request: Request, limit: int) -> tuple[bytes, int]:
+    """The request's body up to `limit` bytes, and its whole size.
 
     The rest is read and dropped, because a browser shows no answer until it has sent everything.
     """

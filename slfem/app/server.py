@@ -1,4 +1,4 @@
-"""Listening on the loopback address, with a private folder for as long as that lasts."""
+"""Starting the server on the loopback address, with a temporary folder for as long as it runs."""
 
 import errno
 import secrets
@@ -11,8 +11,8 @@ from pathlib import Path
 
 import uvicorn
 
-from slfem.app.case_files import from_disk
-from slfem.app.request_guard import HOST, Guard
+from slfem.app.case_files import draft_from_disk
+from slfem.app.request_guard import HOST, RequestGuard
 from slfem.app.routes import application
 from slfem.app.session import Session
 from slfem.errors import InputError
@@ -20,8 +20,8 @@ from slfem.messages import say
 
 
 @dataclass(frozen=True)
-class Listening:
-    """A request to the `address` waits until `run` is called."""
+class BoundServer:
+    """A server that has its port. A request to the `address` waits until `run` is called."""
 
     address: str
     server: uvicorn.Server
@@ -33,11 +33,11 @@ class Listening:
 
 
 @contextmanager
-def listening(path: Path | None, port: int) -> Iterator[Listening]:
+def listening(path: Path | None, port: int) -> Iterator[BoundServer]:
     """Open the case at `path`, if any, and take the `port`, or any free one for 0."""
-    draft = from_disk(path) if path else None
+    draft = draft_from_disk(path) if path else None
     with ExitStack() as stack:
-        listener = stack.enter_context(_bound(port))
+        listener = stack.enter_context(_bind_socket(port))
         folder = tempfile.TemporaryDirectory(prefix="slfem-", ignore_cleanup_errors=True)
         session = Session(Path(stack.enter_context(folder)).resolve())
         stack.callback(session.jobs.close)
@@ -52,17 +52,19 @@ def listening(path: Path | None, port: int) -> Iterator[Listening]:
 
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
         config = uvicorn.Config(
-            Guard(application(session, lifespan), port, token),
+            RequestGuard(application(session, lifespan), port, token),
             ws="none",
             log_level="warning",
             proxy_headers=False,
             server_header=False,
             timeout_graceful_shutdown=2,
         )
-        yield Listening(f"http://{HOST}:{port}/{token}/", uvicorn.Server(config), listener, session)
+        yield BoundServer(
+            f"http://{HOST}:{port}/{token}/", uvicorn.Server(config), listener, session
+        )
 
 
-def _bound(port: int) -> socket.socket:
+def _bind_socket(port: int) -> socket.socket:
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:

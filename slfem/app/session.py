@@ -5,12 +5,12 @@ from pathlib import Path
 from slfem.app import case_files
 from slfem.app.case_files import STARTER, examples
 from slfem.app.draft import is_plan
-from slfem.app.jobs import Job, Jobs, Study
+from slfem.app.jobs import JobRunner, StudyJob, StudyName
 from slfem.app.views import plots
-from slfem.app.views.form import Form, View, scatter_fields
+from slfem.app.views.form import FormViews, View, scatter_fields
 from slfem.app.views.results import estimate_view
-from slfem.app.views.sheets import in_words_of_the_form, sheet_views
-from slfem.app.workspace import Checked, Workspace
+from slfem.app.views.sheets import sheet_views, with_field_labels
+from slfem.app.workspace import ValidatedDraft, Workspace
 from slfem.case.schema import ChlorideCase
 from slfem.errors import InputError, SlfemError
 from slfem.messages.catalogue import LANGUAGE, entries, say
@@ -21,7 +21,7 @@ class Session:
     """All that it writes lies in `folder`. Each view of a draft states the revision that it is of."""
 
     def __init__(self, folder: Path) -> None:
-        self.workspace, self.jobs = Workspace(folder / "case"), Jobs()
+        self.workspace, self.jobs = Workspace(folder / "case"), JobRunner()
         self._checkpoint = folder / "checkpoint"
         self._preview: tuple[int, Preview] | None = None
 
@@ -38,13 +38,13 @@ class Session:
         }
 
     def draft(self) -> View:
-        if (checked := self.workspace.current) is None:
+        if (validated := self.workspace.current) is None:
             return {"revision": 0}
-        form, sound = self._form(checked), self.workspace.last_sound
+        form, sound = self._form(validated), self.workspace.last_valid
         case = sound.case if sound else None
-        return _stamp(checked) | {
-            "name": checked.draft.name,
-            "text": checked.draft.text,
+        return _stamp(validated) | {
+            "name": validated.draft.name,
+            "text": validated.draft.text,
             "plan": is_plan(form.document),
             "can_undo": self.workspace.can_undo,
             "problems": form.problems,
@@ -56,16 +56,16 @@ class Session:
 
     def sheets(self) -> View:
         with self.workspace.lock:
-            checked = self.workspace.opened()
-            views = sheet_views(self._form(checked), self.workspace.folder)
-        return _stamp(checked) | {"sheets": views}
+            validated = self.workspace.require_draft()
+            views = sheet_views(self._form(validated), self.workspace.folder)
+        return _stamp(validated) | {"sheets": views}
 
     def estimate(self) -> View:
-        stamp, found = self._previewed()
+        stamp, found = self._latest_preview()
         return stamp | (estimate_view(found) if found else {})
 
     def profile(self, time: float) -> View:
-        stamp, found = self._previewed()
+        stamp, found = self._latest_preview()
         if found is None:
             return stamp
         time = min(time, found.case.analysis.horizon)
@@ -73,7 +73,7 @@ class Session:
 
     def job(self) -> View:
         with self.jobs.changed:
-            job, (task, share) = self.jobs.wanted, self.jobs.progress
+            job, (task, share) = self.jobs.current_job, self.jobs.progress
             running = job and {"study": job.study, "task": task, "share": share}
             return {"running": running, "busy": self.jobs.is_busy, "finished": self.jobs.finished}
 
@@ -90,47 +90,47 @@ class Session:
                 for name, outcomes in kept.items()
             }
 
-    def start(self, study: Study, with_report: bool) -> None:
+    def start(self, study: StudyName, with_report: bool) -> None:
         with self.workspace.lock:
-            checked = self.workspace.opened()
-            if checked.problems:
+            validated = self.workspace.require_draft()
+            if validated.problems:
                 raise InputError(say("app.has_problems"))
-            draft, folder = checked.draft, self.workspace.folder
+            draft, folder = validated.draft, self.workspace.folder
             where = folder / draft.name, tuple(draft.files), self._checkpoint
-            self.jobs.start(Job(study, with_report, checked.revision, draft.origin, *where))
+            self.jobs.start(StudyJob(study, with_report, validated.revision, draft.origin, *where))
 
-    def drop_stale_job(self) -> None:
+    def cancel_stale_job(self) -> None:
         with self.workspace.lock:
-            job, checked = self.jobs.wanted, self.workspace.current
-            if job and checked and job.revision != checked.revision:
+            job, validated = self.jobs.current_job, self.workspace.current
+            if job and validated and job.revision != validated.revision:
                 self.jobs.cancel()
 
-    def report(self, study: Study, whole: bool) -> tuple[str, bytes]:
+    def report(self, study: StudyName, whole: bool) -> tuple[str, bytes]:
         """The name and the content of the report, or of a zip of all that `--out` writes."""
-        checked, answer = self.workspace.opened(), self.jobs.answers.get(study)
-        if not (answer and answer[0].revision == checked.revision and answer[1].report):
+        validated, answer = self.workspace.require_draft(), self.jobs.answers.get(study)
+        if not (answer and answer[0].revision == validated.revision and answer[1].report):
             raise InputError(say("app.no_report"))
-        stem, files = f"{Path(checked.draft.name).stem}-{study}", answer[1].report
+        stem, files = f"{Path(validated.draft.name).stem}-{study}", answer[1].report
         if whole:
             return f"{stem}.zip", case_files.zipped(files)
         return f"{stem}.html", files["report.html"]
 
-    def _form(self, checked: Checked) -> Form:
-        return Form(checked, tuple(map(in_words_of_the_form, checked.problems)))
+    def _form(self, validated: ValidatedDraft) -> FormViews:
+        return FormViews(validated, tuple(map(with_field_labels, validated.problems)))
 
-    def _previewed(self) -> tuple[View, Preview | None]:
+    def _latest_preview(self) -> tuple[View, Preview | None]:
         """That of the last sound state, which stays on the page beside a faulty value."""
-        checked = self.workspace.last_sound or self.workspace.opened()
-        if not isinstance(checked.case, ChlorideCase):
-            return _stamp(checked), None
+        validated = self.workspace.last_valid or self.workspace.require_draft()
+        if not isinstance(validated.case, ChlorideCase):
+            return _stamp(validated), None
         kept = self._preview
-        if kept is None or kept[0] != checked.revision:
+        if kept is None or kept[0] != validated.revision:
             try:
-                kept = self._preview = checked.revision, preview(checked.case)
+                kept = self._preview = validated.revision, preview(validated.case)
             except SlfemError:  # The full run follows, and says what is wrong.
-                return _stamp(checked), None
-        return _stamp(checked), kept[1]
+                return _stamp(validated), None
+        return _stamp(validated), kept[1]
 
 
-def _stamp(checked: Checked) -> View:
-    return {"revision": checked.revision, "origin": checked.draft.origin}
+def _stamp(validated: ValidatedDraft) -> View:
+    return {"revision": validated.revision, "origin": validated.draft.origin}

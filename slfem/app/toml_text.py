@@ -10,8 +10,8 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable
 
 
-def rewritten(text: str, document: dict[str, Any]) -> str:
-    """The `text`, changed no more than is needed for it to state the `document`."""
+def rewrite_toml(text: str, document: dict[str, Any]) -> str:
+    """The TOML `text` with the fewest edits that make it parse as `document`."""
     # Where tomlkit mishandles a layout, the comments are given up rather than a key.
     with suppress(TOMLKitError, ValueError, LookupError):
         styled = tomlkit.parse(text)
@@ -21,13 +21,13 @@ def rewritten(text: str, document: dict[str, Any]) -> str:
     return tomlkit.dumps(document)
 
 
-def as_text(value: Any) -> str:
-    """A value as it stands after the equals sign."""
+def toml_value(value: Any) -> str:
+    """A value in TOML syntax, as it is written after the equals sign."""
     if isinstance(value, Mapping):
-        pairs = (f"{tomlkit.key(key).as_string()} = {as_text(value[key])}" for key in value)
+        pairs = (f"{tomlkit.key(key).as_string()} = {toml_value(value[key])}" for key in value)
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(as_text, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     return str(tomlkit.item(value).as_string())
 
 
@@ -42,13 +42,13 @@ def _update(
             continue
         if isinstance(value, dict) and isinstance(item, MutableMapping):
             if isinstance(item, InlineTable) and value.keys() != old[key].keys():
-                styled[key] = _inline(value)
+                styled[key] = _inline_item(value)
             else:
                 _update(item, old[key], value, is_top=False)
         elif isinstance(item, AoT) and isinstance(value, list):
             _update_tables(item, old[key], value)
         else:
-            styled[key] = value if is_top else _inline(value)
+            styled[key] = value if is_top else _inline_item(value)
 
 
 def _update_tables(styled: AoT, old: list[Any], new: list[Any]) -> None:
@@ -62,5 +62,5 @@ def _update_tables(styled: AoT, old: list[Any], new: list[Any]) -> None:
         styled.append(tomlkit.item(table))
 
 
-def _inline(value: Any) -> Any:
-    return tomlkit.value(as_text(value))
+def _inline_item(value: Any) -> Any:
+    return tomlkit.value(toml_value(value))

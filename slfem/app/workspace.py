@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from slfem.app import case_files, editing
 from slfem.app.draft import Draft, is_plan, key_of, named_files
-from slfem.app.file_guard import check_format, only_files
+from slfem.app.file_guard import check_format, restrict_reading
 from slfem.app.problems import problems_of
 from slfem.case.plan_file import read_plan
 from slfem.case.schema import Case
@@ -21,12 +21,15 @@ from slfem.messages import say
 from slfem.models.loading import load_case
 from slfem.studies.plan.zones import case_with, surveyed_zones
 
-_MOST_UNDONE = 100
+_MAX_UNDO_STEPS = 100
 
 
 @dataclass(frozen=True)
-class Checked:
-    """A draft at one `revision` of the workspace. A plan has no `case`, nor has a faulty draft."""
+class ValidatedDraft:
+    """A draft at one `revision`, with the `case` that it loads as, or else its `problems`.
+
+    A plan has no `case`, even if it is valid.
+    """
 
     revision: int
     draft: Draft
@@ -34,19 +37,21 @@ class Checked:
     problems: tuple[str, ...] = ()
 
 
-def checked(revision: int, draft: Draft, folder: Path) -> Checked:
-    if missing := tuple(_missing_files(draft)):
-        return Checked(revision, draft, problems=missing)
+def validate_draft(revision: int, draft: Draft, folder: Path) -> ValidatedDraft:
+    """Load the draft from `folder` as the command line would, and collect what is wrong with it."""
+    if missing := tuple(_missing_file_problems(draft)):
+        return ValidatedDraft(revision, draft, problems=missing)
     try:
-        with only_files(folder, [draft.name, *draft.files]):
+        with restrict_reading(folder, [draft.name, *draft.files]):
             if is_plan(draft.document()):
-                return Checked(revision, draft, problems=tuple(_of_options(folder / draft.name)))
-            return Checked(revision, draft, load_case(folder / draft.name))
+                problems = tuple(_option_problems(folder / draft.name))
+                return ValidatedDraft(revision, draft, problems=problems)
+            return ValidatedDraft(revision, draft, load_case(folder / draft.name))
     except Exception as error:
-        return Checked(revision, draft, problems=problems_of(error, folder))
+        return ValidatedDraft(revision, draft, problems=problems_of(error, folder))
 
 
-def _missing_files(draft: Draft) -> Iterator[str]:
+def _missing_file_problems(draft: Draft) -> Iterator[str]:
     for named in named_files(draft.document()):
         try:
             check_format(named.name)
@@ -56,8 +61,8 @@ def _missing_files(draft: Draft) -> Iterator[str]:
             yield say("case.fault_within", where=key_of(named.place), fault=str(error))
 
 
-def _of_options(path: Path) -> Iterator[str]:
-    """The faulty and the missing values of a plan's options. Whether one fits a zone is for `plan`."""
+def _option_problems(path: Path) -> Iterator[str]:
+    """Wrong and missing values in a plan's options. Only the study checks them against each zone."""
     plan = read_plan(path, {})
     zones, _ = surveyed_zones(plan)
     for number, option in enumerate(plan.options, 1):
@@ -69,11 +74,12 @@ def _of_options(path: Path) -> Iterator[str]:
                     yield problem.replace("stage[1]", f"option[{number}]")
 
 
-class Change(BaseModel):
-    """`values` are for "set", `text` and the `revision` that it was made from for "rewrite".
+class ChangeRequest(BaseModel):
+    """A change to the draft that the page asks for.
 
-    `name` is the key or the table to "add" or "remove", or the "example" to open. Changes with the
-    same `gesture`, such as one drag of a slider, are undone together.
+    "set" takes `values`. "rewrite" takes the `text` and the `revision` that it was edited from. `name`
+    is the key or the table to "add" or "remove", or the "example" to open. Changes with the same
+    `gesture`, such as one drag of a slider, are undone together.
     """
 
     model_config = ConfigDict(extra="forbid", strict=True)
@@ -86,81 +92,80 @@ class Change(BaseModel):
     gesture: str | None = None
 
 
-def apply(change: Change, workspace: Workspace) -> str:
-    """Make the change, and return a notice of what it did beyond that."""
-    if change.action == "undo":
-        workspace.undo()
-        return ""
-    return workspace.change(lambda _: _changed(change, workspace), change.gesture)
-
-
-def _changed(change: Change, workspace: Workspace) -> tuple[Draft, str]:
-    if change.action == "example":
-        return case_files.example(change.name), ""
-    current = workspace.opened()
-    draft = current.draft
-    match change.action:
-        case "set":
-            return editing.with_values(draft, change.values)
-        case "add":
-            return editing.with_table(draft, change.name)
-        case "remove":
-            return editing.without(draft, change.name)
-    if change.revision != current.revision:
-        raise InputError(say("app.text_is_old"))
-    return replace(draft, text=case_files.case_text(draft.name, change.text.encode())), ""
-
-
 class Workspace:
-    """`folder` holds the draft as it would be saved. Whoever reads from it holds the `lock`.
+    """The one draft that the page shows, and its earlier states.
 
-    `revision` counts the changes. `last_sound` is this draft's newest state that loaded as a case.
+    `folder` holds the draft as it would be saved. Hold the `lock` while reading from it.
+    `revision` counts the changes. `last_valid` is this draft's newest state that loaded as a case.
     """
 
     def __init__(self, folder: Path, revision: int = 0) -> None:
         self.folder, self.revision, self.lock = folder, revision, threading.RLock()
-        self.current: Checked | None = None
-        self.last_sound: Checked | None = None
-        self._earlier: deque[Draft] = deque(maxlen=_MOST_UNDONE)
+        self.current: ValidatedDraft | None = None
+        self.last_valid: ValidatedDraft | None = None
+        self._undo_stack: deque[Draft] = deque(maxlen=_MAX_UNDO_STEPS)
         self._gesture: str | None = None
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._earlier)
+        return bool(self._undo_stack)
 
-    def opened(self) -> Checked:
+    def require_draft(self) -> ValidatedDraft:
         if self.current is None:
             raise InputError(say("app.nothing_open"))
         return self.current
 
+    def apply(self, request: ChangeRequest) -> str:
+        """Carry out a request of the page, and return a notice of its side effects, if any."""
+        if request.action == "undo":
+            self.undo()
+            return ""
+        return self.change(lambda _: self._draft_after(request), request.gesture)
+
     def change(
         self, change: Callable[[Draft | None], tuple[Draft, str]], gesture: str | None = None
     ) -> str:
-        """Make the change, and return its notice. Those of one `gesture` are undone together."""
+        """Replace the draft by what `change` makes of it, and return the notice of that change."""
         with self.lock:
             before = self.current.draft if self.current else None
             draft, notice = change(before)
             if draft != before:
-                self._adopt(draft)
+                self._make_current(draft)
                 if before and (gesture is None or gesture != self._gesture):
-                    self._earlier.append(before)
+                    self._undo_stack.append(before)
                 self._gesture = gesture
             return notice
 
     def undo(self) -> None:
         with self.lock:
-            if self._earlier:
-                self._adopt(self._earlier[-1])
-                self._earlier.pop()
+            if self._undo_stack:
+                self._make_current(self._undo_stack[-1])
+                self._undo_stack.pop()
                 self._gesture = None
 
-    def _adopt(self, draft: Draft) -> None:
+    def _draft_after(self, request: ChangeRequest) -> tuple[Draft, str]:
+        if request.action == "example":
+            return case_files.example_draft(request.name), ""
+        current = self.require_draft()
+        draft = current.draft
+        match request.action:
+            case "set":
+                return editing.with_values(draft, request.values)
+            case "add":
+                return editing.with_table(draft, request.name)
+            case "remove":
+                return editing.without_key(draft, request.name)
+        if request.revision != current.revision:
+            raise InputError(say("app.text_is_old"))
+        return replace(draft, text=case_files.decode_case(draft.name, request.text.encode())), ""
+
+    def _make_current(self, draft: Draft) -> None:
         held = self.current.draft.files if self.current else {}
         new = {name: data for name, data in draft.files.items() if held.get(name) is not data}
         write_together(self.folder, new | {draft.name: draft.text.encode()})
         self.revision += 1
-        self.current = checked(self.revision, draft, self.folder)
+        self.current = validate_draft(self.revision, draft, self.folder)
         if self.current.case:
-            self.last_sound = self.current
-        elif self.last_sound and self.last_sound.draft.origin != draft.origin:
-            self.last_sound = None
+            self.last_valid = self.current
+        elif self.last_valid and self.last_valid.draft.origin != draft.origin:
+            self.last_valid = None

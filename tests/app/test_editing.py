@@ -10,7 +10,7 @@ import pytest
 
 from slfem import load_case
 from slfem.app import case_files, editing
-from slfem.app.case_files import from_zip, saved
+from slfem.app.case_files import draft_from_zip, pack_draft
 from slfem.app.draft import Draft
 from slfem.app.fields import all_fields
 from slfem.case.keys import describe_keys
@@ -48,7 +48,7 @@ def test_the_form_has_every_key_of_the_schema_and_help_for_each():
     repeated = {name: [{}] for name in ("layer", "stage", "inspection", "correlation")}
     assert {key.replace("[1]", "") for key in all_fields(repeated)} == leaves
     fields = all_fields(repeated) | all_fields(tomllib.loads(PLAN))
-    assert [key for key, field in fields.items() if not field.about.description] == []
+    assert [key for key, field in fields.items() if not field.spec.description] == []
 
 
 def test_keys_and_comments_that_the_form_does_not_know_survive():
@@ -145,21 +145,21 @@ def test_a_file_on_the_command_line_is_saved_with_the_sheets_that_it_names(tmp_p
         (tmp_path / folder / "data.csv").write_text(content)
     text = PLAIN.replace("cover = 50", "cover = { file = 'site/data.csv' }")
     (tmp_path / "a.toml").write_text(f"{text}[residual]\nfile = 'lab/data.csv'  # from the lab")
-    name, content = saved(draft := case_files.from_disk(tmp_path / "a.toml"))
+    name, content = pack_draft(draft := case_files.draft_from_disk(tmp_path / "a.toml"))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         archive.extractall(tmp_path / "saved")
     again, original = load_case(tmp_path / "saved" / "a.toml"), load_case(tmp_path / "a.toml")
     assert (again.concrete, again.residual) == (original.concrete, original.residual)
     assert "# from the lab" in draft.text
-    assert (from_zip(name, content).text, from_zip(name, content).files) == (
+    assert (draft_from_zip(name, content).text, draft_from_zip(name, content).files) == (
         draft.text,
         draft.files,
     )
 
 
 def test_a_case_with_a_script_opens_without_it_and_keeps_its_key():
-    draft = case_files.from_disk(CASES / "mesh-corner.toml")
-    assert saved(draft) == ("mesh-corner.toml", (CASES / "mesh-corner.toml").read_bytes())
+    draft = case_files.draft_from_disk(CASES / "mesh-corner.toml")
+    assert pack_draft(draft) == ("mesh-corner.toml", (CASES / "mesh-corner.toml").read_bytes())
 
 
 def test_a_file_that_an_uploaded_case_names_is_asked_for_and_then_taken(client):

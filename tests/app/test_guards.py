@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from slfem import InputError, load_case
-from slfem.app.file_guard import only_files
-from slfem.app.jobs import Job, outcome_of
+from slfem.app.file_guard import restrict_reading
+from slfem.app.jobs import StudyJob, run_job
 from slfem.app.routes import route_names
 from slfem.solvers.dolfinx.mesh_files.groups import read_groups
 from tests.app.samples import CORES, COVERS, PLAIN, PLAN, SURVEY
@@ -94,13 +94,13 @@ def test_no_key_reads_a_file_that_was_not_handed_over(client, tmp_path, number, 
     for name, content in handed.items():
         (own / name).write_bytes(content)
     study = "plan" if "[survey]" in text else "run"
-    job = Job(study, False, 1, "", own / "case.toml", tuple(handed), tmp_path / "checkpoint")
-    assert NOT_HANDED in " ".join(outcome_of(job, {}).problems)
+    job = StudyJob(study, False, 1, "", own / "case.toml", tuple(handed), tmp_path / "checkpoint")
+    assert NOT_HANDED in " ".join(run_job(job, {}).problems)
 
 
 def test_the_limit_on_files_ends_with_its_block(tmp_path):
     (tmp_path / "case.toml").write_text(PLAIN)
-    with only_files(tmp_path, []), pytest.raises(InputError, match=NOT_HANDED):
+    with restrict_reading(tmp_path, []), pytest.raises(InputError, match=NOT_HANDED):
         load_case(tmp_path / "case.toml")
     assert load_case(tmp_path / "case.toml").concrete.cover.mean == 50
 
@@ -109,9 +109,9 @@ def test_a_mesh_includes_only_what_was_handed_over(tmp_path):
     (tmp_path / "nodes.inp").write_text("*NODE\n1,0,0\n2,1,0\n3,0,1\n")
     deck = "*INCLUDE, INPUT=nodes.inp\n*ELEMENT, TYPE=CPS3, ELSET=concrete\n1,1,2,3\n"
     (tmp_path / "deck.inp").write_text(deck)
-    with only_files(tmp_path, ["deck.inp"]), pytest.raises(InputError, match=NOT_HANDED):
+    with restrict_reading(tmp_path, ["deck.inp"]), pytest.raises(InputError, match=NOT_HANDED):
         read_groups(tmp_path / "deck.inp")
-    with only_files(tmp_path, ["deck.inp", "nodes.inp"]):
+    with restrict_reading(tmp_path, ["deck.inp", "nodes.inp"]):
         assert len(read_groups(tmp_path / "deck.inp").points) == 3
 
 
@@ -120,7 +120,7 @@ def test_a_script_or_a_mesh_with_links_is_neither_taken_nor_read(client, tmp_pat
     assert client.upload(name, b"x").status_code == 400
     assert client.upload("a.zip", zipped({"a.toml": PLAIN, name: "x"})).status_code == 400
     (tmp_path / name).write_text("Point(1) = {0, 0, 0};")
-    with only_files(tmp_path, [name]), pytest.raises(InputError, match="or use slfem run"):
+    with restrict_reading(tmp_path, [name]), pytest.raises(InputError, match="or use slfem run"):
         read_groups(tmp_path / name)
 
 

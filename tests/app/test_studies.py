@@ -12,7 +12,7 @@ import pytest
 
 import slfem
 from slfem.app import jobs
-from slfem.app.jobs import Job, outcome_of
+from slfem.app.jobs import StudyJob, run_job
 from slfem.studies.run.assessment import assess
 from slfem.studies.run.preview import preview
 from tests.app.samples import PLAIN, WALL
@@ -63,7 +63,7 @@ def test_the_first_curve_is_that_of_the_beta_that_decides(name, tmp_path, client
     (path := tmp_path / "a.toml").write_text(client.set({"analysis.samples": "2048"})["text"])
     assert "verdict" not in client.view("estimate")
     kept = {}
-    view = outcome_of(Job("run", False, 1, "", path, (), tmp_path), kept).view
+    view = run_job(StudyJob("run", False, 1, "", path, (), tmp_path), kept).view
     result = kept["run"][1]
     deciding = result.initiation or result.updated or result.carbonation
     assert view["beta"]["lines"][0]["y"] == list(deciding.curve.beta)

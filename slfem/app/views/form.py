@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from slfem.app.draft import Place, is_plan, key_of, value_at
-from slfem.app.editing import SCATTER
-from slfem.app.fields import REPEATED, Field, table_fields, tables_of
-from slfem.app.problems import by_field
-from slfem.app.toml_text import as_text
+from slfem.app.draft import KeyPath, is_plan, key_of, value_at
+from slfem.app.editing import SCATTER_PARTS
+from slfem.app.fields import REPEATED_TABLES, FormField, allowed_tables, table_fields
+from slfem.app.problems import problems_by_field
+from slfem.app.toml_text import toml_value
 from slfem.app.views.lengths import Lengths
-from slfem.app.workspace import Checked
+from slfem.app.workspace import ValidatedDraft
 from slfem.case import schema
 from slfem.case.quantity import CORRELATIONS, DISTRIBUTIONS
 from slfem.messages.catalogue import entries, say
@@ -22,7 +22,7 @@ from slfem.studies.common.searched_repair import searched_repair
 View = dict[str, Any]
 
 _MATERIAL = ("material", "diffusion_coefficient", "cement")
-_SHORT = {
+_UNFOLDED_KEYS = {
     "": ("title",),
     "concrete": ("cover", "bar_diameter", "age", "cement", "diffusion_coefficient"),
     "repair": ("removal_depth", "thickness", *_MATERIAL),
@@ -48,56 +48,56 @@ def label_of(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Form:
-    checked: Checked
+class FormViews:
+    validated: ValidatedDraft
     problems: tuple[str, ...]
 
     @cached_property
     def document(self) -> dict[str, Any]:
-        return self.checked.draft.document()
+        return self.validated.draft.document()
 
     @cached_property
-    def _tables(self) -> dict[Place, list[Field]]:
+    def _tables(self) -> dict[KeyPath, list[FormField]]:
         return table_fields(self.document)
 
     @cached_property
-    def fields(self) -> dict[str, Field]:
+    def fields(self) -> dict[str, FormField]:
         return {field.key: field for own in self._tables.values() for field in own}
 
     @cached_property
-    def _marks(self) -> dict[str, str]:
-        return by_field(self.problems, self.fields)
+    def _problem_by_key(self) -> dict[str, str]:
+        return problems_by_field(self.problems, self.fields)
 
     @cached_property
-    def _loaded(self) -> dict[str, Any]:
-        case = self.checked.case
+    def _loaded_values(self) -> dict[str, Any]:
+        case = self.validated.case
         return {key: value for key, value, _ in schema.entries(case)} if case else {}
 
     def groups(self) -> list[View]:
         """A group for each table, and after the last of a repeated table a button to add one."""
-        offered = ["", *tables_of(self.document)]
+        offered = ["", *allowed_tables(self.document)]
         groups: list[View] = []
         for name in dict.fromkeys(each for each in (*_FIRST, *_THEN, *offered) if each in offered):
             own = [place for place in self._tables if (place[0] if place else "") == name]
             groups += [self._group(name, place) for place in own]
-            if name in REPEATED:
+            if name in REPEATED_TABLES:
                 groups.append({"adds": name, "title": say("app.add", table=label_of(f"[{name}]"))})
         return groups
 
-    def _group(self, name: str, place: Place) -> View:
+    def _group(self, name: str, place: KeyPath) -> View:
         stated, title = value_at(self.document, place), label_of(f"[{name}]")
-        if name in REPEATED:
+        if name in REPEATED_TABLES:
             own_name = value_at(stated, ("name",)) or ""
             title = say("app.numbered", table=title, number=int(place[1]) + 1, name=own_name)
-        short, own = _SHORT.get(name, ()), self._tables[place]
+        short, own = _UNFOLDED_KEYS.get(name, ()), self._tables[place]
         rank = {key: at for at, key in enumerate(short)}
         own = sorted(own, key=lambda field: rank.get(str(field.place[len(place)]), len(rank)))
-        is_optional = name in (*REPEATED, *schema.OPTIONAL_TABLES, "costs")
+        is_optional = name in (*REPEATED_TABLES, *schema.OPTIONAL_TABLES, "costs")
         return {
             "key": key_of(place),
             "title": title.strip(" :"),
             "open": bool(short)
-            and name not in REPEATED
+            and name not in REPEATED_TABLES
             and (stated is not None or not is_optional),
             "stated": stated is not None,
             "removable": stated is not None and is_optional,
@@ -107,52 +107,54 @@ class Form:
             ],
         }
 
-    def field(self, field: Field) -> View:
-        about, stated = field.about, value_at(self.document, field.place)
-        sources = self.checked.case.defaults if self.checked.case else {}
+    def field(self, field: FormField) -> View:
+        spec, stated = field.spec, value_at(self.document, field.place)
+        sources = self.validated.case.defaults if self.validated.case else {}
         names = [str(step).rpartition(".")[2] for step in field.place if isinstance(step, str)]
         is_inner = len(names) > 2 and ".".join(names[-2:]) in entries("app_labels")
         is_list = field.kind in ("names", "numbers")
         view = {
             "key": field.key,
             "label": label_of(".".join(names[-2:]) if is_inner else names[-1]),
-            "unit": about.unit,
-            "help": about.description,
-            "choices": ("true", "false") if field.kind == "flag" else about.choices,
-            "wide": (field.kind == "text" and not about.choices) or is_list,
-            "free": is_list or about.limits is not None,
-            "value": _typed(stated),
+            "unit": spec.unit,
+            "help": spec.description,
+            "choices": ("true", "false") if field.kind == "flag" else spec.choices,
+            "wide": (field.kind == "text" and not spec.choices) or is_list,
+            "free": is_list or spec.limits is not None,
+            "value": _input_text(stated),
             "default": self._default(field.key),
             "source": sources.get(field.key, ""),
-            "problem": self._marks.get(field.key, ""),
+            "problem": self._problem_by_key.get(field.key, ""),
         }
-        return view | self._random(field, stated) if about.may_be_random else view
+        return view | self._random(field, stated) if spec.may_be_random else view
 
     def _default(self, key: str) -> str:
         """A coefficient from the cores holds at their age. Typed in, its number would mean another."""
-        case = self.checked.case
+        case = self.validated.case
         if key == COEFFICIENT and isinstance(case, schema.ChlorideCase) and is_derived(case, key):
             return say("app.from_cores")
-        return _shown(self._loaded.get(key))
+        return _placeholder_text(self._loaded_values.get(key))
 
-    def _random(self, field: Field, stated: Any) -> View:
+    def _random(self, field: FormField, stated: Any) -> View:
         parts = stated if isinstance(stated, dict) else {"mean": stated}
-        loaded = self._loaded.get(field.key)
+        loaded = self._loaded_values.get(field.key)
         if isinstance(loaded, Quantity) and loaded.is_random:
             scatter: str = say("app.scatter", dist=loaded.dist, sd=loaded.sd)
         elif loaded is None and parts.keys() != {"mean"}:
-            scatter = ", ".join(f"{key} {_typed(parts[key])}" for key in parts if key != "mean")
+            scatter = ", ".join(
+                f"{key} {_input_text(parts[key])}" for key in parts if key != "mean"
+            )
         else:
             scatter = say("app.scatter_unknown" if loaded is None else "app.no_scatter")
         return {
-            "value": _typed(parts.get("mean")),
+            "value": _input_text(parts.get("mean")),
             "scatter": scatter,
-            "parts": {part: _typed(parts[part]) for part in SCATTER if part in parts},
+            "parts": {part: _input_text(parts[part]) for part in SCATTER_PARTS if part in parts},
         }
 
     def controls(self) -> list[View]:
         """The sliders and the material above the figures. None where the case does not load."""
-        if (case := self.checked.case) is None or is_plan(self.document):
+        if (case := self.validated.case) is None or is_plan(self.document):
             return []
         repair, cover = searched_repair(case), case.concrete.cover.mean
         if repair is None:
@@ -188,18 +190,18 @@ def scatter_fields() -> list[View]:
             "help": say(f"app_help.scatter_{part}"),
             "choices": _PART_CHOICES.get(part, ()),
         }
-        for part in SCATTER
+        for part in SCATTER_PARTS
     ]
 
 
-def _typed(value: Any) -> str:
+def _input_text(value: Any) -> str:
     """A stated value as it stands in its field."""
-    return "" if value is None else value if isinstance(value, str) else as_text(value)
+    return "" if value is None else value if isinstance(value, str) else toml_value(value)
 
 
-def _shown(value: Any) -> str:
+def _placeholder_text(value: Any) -> str:
     """A loaded value, for a field that is left empty."""
     value = value.mean if isinstance(value, Quantity) else value
     if isinstance(value, float):
         return f"{value:.4g}"
-    return _typed(value) if isinstance(value, str | int) else ""
+    return _input_text(value) if isinstance(value, str | int) else ""

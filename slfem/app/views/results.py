@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from slfem.app.toml_text import as_text
+from slfem.app.toml_text import toml_value
 from slfem.app.views import plots
 from slfem.app.views.lengths import Lengths
 from slfem.case.schema import ChlorideCase, tables_of
@@ -33,7 +33,7 @@ def result_view(result: RunResult | RemovalResult | PlanResult, page: Page) -> V
         view |= _run_plots(result)
     elif isinstance(result, RemovalResult):
         sections[0]["plot"] = plots.beta_over_depth(result)
-        view["values"] = _recommended(result)
+        view["values"] = _recommended_inputs(result)
     else:
         by_title = {each["title"]: each for each in sections}
         for number, zone in enumerate(result.zones, 1):
@@ -81,7 +81,7 @@ def _run_plots(result: RunResult) -> View:
     return view
 
 
-def _recommended(result: RemovalResult) -> dict[str, str]:
+def _recommended_inputs(result: RemovalResult) -> dict[str, str]:
     """What to type into the form for the case to have the cut and the layer that the verdict names."""
     cut, lengths = result.recommended, Lengths.of(result.case)
     if cut.depth is None or cut.thickness is None:
@@ -91,17 +91,19 @@ def _recommended(result: RemovalResult) -> dict[str, str]:
         depth = rounded_up(depth, us=True)
         thickness = thickness and rounded_layer(thickness, cut.depth, us=True)
     table = tables_of(result.case)[result.searched]
-    values = {"removal_depth": _moved(table.removal_depth or Quantity(0.0), depth, lengths)}
+    values = {
+        "removal_depth": _input_for_mean(table.removal_depth or Quantity(0.0), depth, lengths)
+    }
     if table.thickness is not None:
-        values["thickness"] = _moved(table.thickness, thickness, lengths)
+        values["thickness"] = _input_for_mean(table.thickness, thickness, lengths)
     return {f"{result.searched}.{key}": text for key, text in values.items()}
 
 
-def _moved(value: Quantity, mean: float, lengths: Lengths) -> str:
+def _input_for_mean(value: Quantity, mean: float, lengths: Lengths) -> str:
     """The new mean alone, unless the value has bounds, which the search has moved along."""
     if value.min is None and value.max is None:
         return lengths.typed(mean)
-    return as_text(value.with_mean(mean).stated())
+    return toml_value(value.with_mean(mean).stated())
 
 
 def _section(section: Section) -> View:

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from slfem.app.draft import NamedFile, key_of, named_files, value_at
-from slfem.app.fields import Field, reading_fields
-from slfem.app.file_guard import only_files
+from slfem.app.fields import FormField, sheet_option_fields
+from slfem.app.file_guard import restrict_reading
 from slfem.app.problems import problems_of
-from slfem.app.toml_text import as_text
+from slfem.app.toml_text import toml_value
 from slfem.app.views import plots
-from slfem.app.views.form import Form, View, label_of
+from slfem.app.views.form import FormViews, View, label_of
 from slfem.app.views.lengths import Lengths
 from slfem.case.loading import stated_basis
 from slfem.messages import say
@@ -19,54 +19,54 @@ from slfem.sheets.cover import read_covers
 from slfem.sheets.options import KEYS, option, pop_options
 from slfem.studies.plan.survey import FOR_BOTH_SHEETS
 
-_OF_THE_CASE = ("concrete.binder_content", "concrete.density", "concrete.age")
+_CASE_KEYS_FOR_SHEET = ("concrete.binder_content", "concrete.density", "concrete.age")
 """The keys that a chloride sheet may need, or contradict."""
-_FLAGS_OF_THE_CASE = re.compile(r"--[\w-]+(?: and --[\w-]+)? \(in a case: (concrete\.[^)]*)\)")
+_FLAGS_WITH_CASE_KEYS = re.compile(r"--[\w-]+(?: and --[\w-]+)? \(in a case: (concrete\.[^)]*)\)")
 _QUOTED = re.compile(r'"([^"]+)"')
 
 
-def sheet_views(form: Form, folder: Path) -> list[View]:
-    draft = form.checked.draft
-    with only_files(folder, draft.files):
+def sheet_views(form: FormViews, folder: Path) -> list[View]:
+    draft = form.validated.draft
+    with restrict_reading(folder, draft.files):
         named = named_files(form.document)
         return [_sheet(form, each, folder) for each in named if each.role != "mesh"]
 
 
-def in_words_of_the_form(text: str) -> str:
+def with_field_labels(text: str) -> str:
     """The text with the label of each option for reading, in place of its flag and its key."""
     for key in KEYS:
         text = text.replace(option(key), say("app.quoted", label=label_of(key)))
-    return _FLAGS_OF_THE_CASE.sub(lambda found: _labels(found[1]), text)
+    return _FLAGS_WITH_CASE_KEYS.sub(lambda found: _labels(found[1]), text)
 
 
 def _labels(keys: str) -> str:
     return re.sub(r"concrete\.(\w+)", lambda key: say("app.quoted", label=label_of(key[1])), keys)
 
 
-def _sheet(form: Form, named: NamedFile, folder: Path) -> View:
+def _sheet(form: FormViews, named: NamedFile, folder: Path) -> View:
     view: View = {"notes": [], "plot": None}
-    fields = reading_fields(named)
+    fields = sheet_option_fields(named)
     try:
         view = _read(form.document, named, fields, folder / named.name)
     except Exception as error:
         problem = " ".join(problems_of(error, folder))
     else:  # It can be read, but the case may not be able to use it as it is.
-        problem = " ".join(each for each in form.checked.problems if named.name in each)
+        problem = " ".join(each for each in form.validated.problems if named.name in each)
     found = view.pop("names", {})
     shown = [form.field(field) | _asked(field, problem, found) for field in fields]
-    for key in _OF_THE_CASE if named.role == "chloride" else ():
+    for key in _CASE_KEYS_FOR_SHEET if named.role == "chloride" else ():
         shown.append(form.field(form.fields[key]) | {"short": key in problem})
     return view | {
         "key": key_of(named.place),
         "title": say(f"app.sheet_of_{named.role}", name=named.name),
-        "problem": in_words_of_the_form(problem),
-        "notes": [in_words_of_the_form(note) for note in view["notes"]],
+        "problem": with_field_labels(problem),
+        "notes": [with_field_labels(note) for note in view["notes"]],
         "fields": shown,
     }
 
 
-def _read(document: dict[str, Any], named: NamedFile, fields: list[Field], path: Path) -> View:
-    stated = {_name(field): value_at(document, field.place) for field in fields}
+def _read(document: dict[str, Any], named: NamedFile, fields: list[FormField], path: Path) -> View:
+    stated = {_option_name(field): value_at(document, field.place) for field in fields}
     if named.place[:2] == ("survey", "cover"):
         for key in FOR_BOTH_SHEETS:
             stated[key] = stated[key] or value_at(document, ("survey", key))
@@ -85,22 +85,22 @@ def _read(document: dict[str, Any], named: NamedFile, fields: list[Field], path:
     return {"notes": notes, "plot": plots.cores(sheet, lengths), "names": names}
 
 
-def _asked(field: Field, problem: str, found: dict[str, list[str | None]]) -> View:
+def _asked(field: FormField, problem: str, found: dict[str, list[str | None]]) -> View:
     """An option is unfolded if the problem names it, or if there are zones to choose from.
 
     It offers the names that were `found` in the sheet, or else those that the problem quotes.
     """
-    name = _name(field)
+    name = _option_name(field)
     is_asked = option(name) in problem or say("sheets.key", key=name) in problem
-    if field.about.choices:
+    if field.spec.choices:
         return {"short": is_asked}
     names = [each for each in dict.fromkeys(found.get(name, ())) if each]
     names = names or (_QUOTED.findall(problem) if is_asked else [])
     if field.kind == "names":  # Typed bare, a name with a comma would be two.
-        names = [as_text([each]) if re.search(r"[,;\[]", each) else each for each in names]
+        names = [toml_value([each]) if re.search(r"[,;\[]", each) else each for each in names]
     is_choice_of_zone = name == "zone" and len(names) > 1 and field.place[0] != "survey"
     return {"short": is_asked or is_choice_of_zone, "free": True, "choices": names}
 
 
-def _name(field: Field) -> str:
+def _option_name(field: FormField) -> str:
     return str(field.place[-1]).rpartition(".")[2]
