@@ -10,17 +10,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import slfem
 from slfem import progress, registry
 from slfem.app.file_guard import restrict_reading
 from slfem.app.problems import problems_of
 from slfem.app.views.results import result_view
+from slfem.app.views.shapes import (
+    ResultView,
+    StudyName,
+)
 from slfem.messages import say
 from slfem.report.formats.folder import report_files
 
-StudyName = Literal["run", "removal", "plan"]
 _NICENESS = 5
 """How far the worker lowers its priority, so that the server's quick estimate goes first."""
 GRACE_SECONDS = 4.0
@@ -45,7 +48,7 @@ class StudyJob:
 class JobOutcome:
     """The `view` of a job's result, or its `problems`. A cancelled job has neither."""
 
-    view: dict[str, Any] | None = None
+    view: ResultView | None = None
     problems: tuple[str, ...] = ()
     report: Mapping[str, bytes] = field(default_factory=dict)
 

@@ -1,7 +1,7 @@
 """The HTTP routes. Each lies beneath the token, which `request_guard.py` has checked."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Annotated, Any, Literal
@@ -15,9 +15,12 @@ from slfem.app import case_files
 from slfem.app.case_files import with_upload
 from slfem.app.draft import FileRole
 from slfem.app.file_guard import check_size, max_bytes
-from slfem.app.jobs import StudyName
 from slfem.app.problems import problems_of
 from slfem.app.session import Session
+from slfem.app.views.shapes import (
+    RefusalView,
+    StudyName,
+)
 from slfem.app.workspace import ChangeRequest
 from slfem.case.document import MAX_CASE_BYTES
 from slfem.errors import InputError, SlfemError
@@ -65,6 +68,7 @@ def view(
     name: ViewName,
     time: Annotated[float, Query(ge=0, allow_inf_nan=False)] = 0,
 ) -> Response:
+    # Each name is that of a method of the session, which returns the type that `Views` has for it.
     return _json(session.profile(time) if name == "profile" else getattr(session, name)())
 
 
@@ -132,7 +136,7 @@ def application(session: Session, lifespan: Any = None) -> FastAPI:
 
     def refuse(_: Request, error: Exception) -> Response:
         problems = problems_of(error, session.workspace.folder)
-        return _json({"problems": problems}, 400 if isinstance(error, InputError) else 500)
+        return _json(RefusalView(problems=problems), 400 if isinstance(error, InputError) else 500)
 
     app.add_exception_handler(SlfemError, refuse)
     app.add_exception_handler(Exception, refuse)
@@ -143,7 +147,9 @@ def _apply_and_respond(session: Session, change: Callable[[], str]) -> Response:
     with session.workspace.lock:
         notice = change()
         session.cancel_stale_job()
-        return _json(session.draft() | {"notice": notice})
+        draft = session.draft()
+        draft["notice"] = notice
+        return _json(draft)
 
 
 async def _read_body(request: Request, limit: int) -> tuple[bytes, int]:
@@ -159,5 +165,5 @@ async def _read_body(request: Request, limit: int) -> tuple[bytes, int]:
     return b"".join(chunks), size
 
 
-def _json(content: Any, status: int = 200) -> Response:
+def _json(content: Mapping[str, object], status: int = 200) -> Response:
     return Response(json.dumps(content, allow_nan=False), status, media_type="application/json")

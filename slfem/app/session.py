@@ -1,33 +1,49 @@
-"""The workspace and its jobs, and the views and downloads that the page asks of them."""
+"""The state of the running app, and the view or download that answers each request of the page."""
 
 from pathlib import Path
 
 from slfem.app import case_files
 from slfem.app.case_files import STARTER, examples
 from slfem.app.draft import is_plan
-from slfem.app.jobs import JobRunner, StudyJob, StudyName
+from slfem.app.jobs import JobOutcome, JobRunner, StudyJob
 from slfem.app.views import plots
-from slfem.app.views.form import FormViews, View, scatter_fields
+from slfem.app.views.form import FormViews, scatter_fields
 from slfem.app.views.results import estimate_view
+from slfem.app.views.shapes import (
+    AnswerView,
+    DraftView,
+    EstimateView,
+    ExampleView,
+    JobView,
+    NoDraftView,
+    OutcomeView,
+    ProfileView,
+    ProgressView,
+    ResultsView,
+    SheetsView,
+    StudyName,
+    WordsView,
+)
 from slfem.app.views.sheets import sheet_views, with_field_labels
 from slfem.app.workspace import ValidatedDraft, Workspace
 from slfem.case.schema import ChlorideCase
 from slfem.errors import InputError, SlfemError
 from slfem.messages.catalogue import LANGUAGE, entries, say
+from slfem.report.shown_units import units_of
 from slfem.studies.run.preview import Preview, preview
 
 
 class Session:
-    """All that it writes lies in `folder`. Each view of a draft states the revision that it is of."""
+    """The workspace and its jobs. Every file that they write lies in `folder`."""
 
     def __init__(self, folder: Path) -> None:
         self.workspace, self.jobs = Workspace(folder / "case"), JobRunner()
         self._checkpoint = folder / "checkpoint"
         self._preview: tuple[int, Preview] | None = None
 
-    def words(self) -> View:
+    def words(self) -> WordsView:
         offered = [
-            {"name": name, "title": title, "plan": plan}
+            ExampleView(name=name, title=title, plan=plan)
             for name, (_, title, plan) in examples().items()
         ]
         return {
@@ -37,58 +53,61 @@ class Session:
             "scatter": scatter_fields(),
         }
 
-    def draft(self) -> View:
+    def draft(self) -> DraftView | NoDraftView:
         if (validated := self.workspace.current) is None:
-            return {"revision": 0}
-        form, sound = self._form(validated), self.workspace.last_valid
-        case = sound.case if sound else None
-        return _stamp(validated) | {
-            "name": validated.draft.name,
-            "text": validated.draft.text,
-            "plan": is_plan(form.document),
-            "can_undo": self.workspace.can_undo,
-            "problems": form.problems,
-            "groups": form.groups(),
-            "controls": form.controls(),
-            "life": case and case.criteria.service_life,
-            "horizon": case and case.analysis.horizon,
-        }
+            return NoDraftView(revision=0)
+        form, valid = self._form(validated), self.workspace.last_valid
+        case = valid.case if valid else None
+        return DraftView(
+            revision=validated.revision,
+            origin=validated.draft.origin,
+            name=validated.draft.name,
+            text=validated.draft.text,
+            plan=is_plan(form.document),
+            can_undo=self.workspace.can_undo,
+            problems=form.problems,
+            groups=form.groups(),
+            controls=form.controls(),
+            life=case.criteria.service_life if case else None,
+            horizon=case.analysis.horizon if case else None,
+        )
 
-    def sheets(self) -> View:
+    def sheets(self) -> SheetsView:
         with self.workspace.lock:
             validated = self.workspace.require_draft()
             views = sheet_views(self._form(validated), self.workspace.folder)
-        return _stamp(validated) | {"sheets": views}
+        return SheetsView(revision=validated.revision, origin=validated.draft.origin, sheets=views)
 
-    def estimate(self) -> View:
-        stamp, found = self._latest_preview()
-        return stamp | (estimate_view(found) if found else {})
-
-    def profile(self, time: float) -> View:
-        stamp, found = self._latest_preview()
+    def estimate(self) -> EstimateView:
+        validated, found = self._latest_preview()
         if found is None:
-            return stamp
-        time = min(time, found.case.analysis.horizon)
-        return stamp | {"plot": plots.profile(found.case, found.curves_at(time), time)}
+            return EstimateView(revision=validated.revision, origin=validated.draft.origin)
+        return estimate_view(validated.revision, validated.draft.origin, found)
 
-    def job(self) -> View:
+    def profile(self, time: float) -> ProfileView:
+        validated, found = self._latest_preview()
+        view = ProfileView(revision=validated.revision, origin=validated.draft.origin)
+        if found:
+            time = min(time, found.case.analysis.horizon)
+            plot = plots.profile_with_cuts(found.case, found.curves_at(time), time)
+            view["plot"] = plots.plot_view(plot, units_of(found.case))
+        return view
+
+    def job(self) -> JobView:
         with self.jobs.changed:
             job, (task, share) = self.jobs.current_job, self.jobs.progress
-            running = job and {"study": job.study, "task": task, "share": share}
+            running = ProgressView(study=job.study, task=task, share=share) if job else None
             return {"running": running, "busy": self.jobs.is_busy, "finished": self.jobs.finished}
 
-    def results(self) -> View:
+    def results(self) -> ResultsView:
         with self.jobs.changed:
-            kept = {"answers": self.jobs.answers, "failures": self.jobs.failures}
-            return {"finished": self.jobs.finished} | {
-                name: {
-                    study: {"revision": job.revision, "origin": job.origin}
-                    | {"problems": outcome.problems, "has_report": bool(outcome.report)}
-                    | (outcome.view or {})
-                    for study, (job, outcome) in outcomes.items()
-                }
-                for name, outcomes in kept.items()
+            answers: dict[StudyName, AnswerView] = {
+                study: {**_outcome_view(job, outcome), **outcome.view}
+                for study, (job, outcome) in self.jobs.answers.items()
+                if outcome.view
             }
+            failures = {study: _outcome_view(*each) for study, each in self.jobs.failures.items()}
+            return {"finished": self.jobs.finished, "answers": answers, "failures": failures}
 
     def start(self, study: StudyName, with_report: bool) -> None:
         with self.workspace.lock:
@@ -118,19 +137,24 @@ class Session:
     def _form(self, validated: ValidatedDraft) -> FormViews:
         return FormViews(validated, tuple(map(with_field_labels, validated.problems)))
 
-    def _latest_preview(self) -> tuple[View, Preview | None]:
-        """That of the last sound state, which stays on the page beside a faulty value."""
+    def _latest_preview(self) -> tuple[ValidatedDraft, Preview | None]:
+        """The last valid state and its preview, which stays on the page beside a wrong value."""
         validated = self.workspace.last_valid or self.workspace.require_draft()
         if not isinstance(validated.case, ChlorideCase):
-            return _stamp(validated), None
+            return validated, None
         kept = self._preview
         if kept is None or kept[0] != validated.revision:
             try:
                 kept = self._preview = validated.revision, preview(validated.case)
             except SlfemError:  # The full run follows, and says what is wrong.
-                return _stamp(validated), None
-        return _stamp(validated), kept[1]
+                return validated, None
+        return validated, kept[1]
 
 
-def _stamp(validated: ValidatedDraft) -> View:
-    return {"revision": validated.revision, "origin": validated.draft.origin}
+def _outcome_view(job: StudyJob, outcome: JobOutcome) -> OutcomeView:
+    return OutcomeView(
+        revision=job.revision,
+        origin=job.origin,
+        problems=outcome.problems,
+        has_report=bool(outcome.report),
+    )

@@ -33,8 +33,6 @@ MODELS: dict[str, tuple[str, str]] = {
     "initiation": (say("page.initiation"), INK),
 }
 """The label and the colour of each model's curves."""
-DASHES: dict[str, Any] = {"simplified": (0, (4, 2))}
-"""Line styles, so that the finite elements show through where the two agree."""
 WIDTH = 7.2
 _STAMP_WIDTH = 130
 
@@ -90,11 +88,17 @@ def render(chart: Chart, kind: str = "svg") -> bytes:
     return file.getvalue()
 
 
-def shades(count: int) -> list[Any]:
+def shades(count: int) -> list[str]:
     """Colours for an ordered family of curves, from light to dark."""
     from matplotlib import colormaps
+    from matplotlib.colors import to_hex
 
-    return list(colormaps["viridis"](np.linspace(0.85, 0, count)))
+    return [to_hex(each) for each in colormaps["viridis"](np.linspace(0.85, 0, count))]
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """A colour "#rrggbb" as "#rrggbbaa", which Matplotlib and Plotly both read."""
+    return f"{colour}{round(255 * opacity):02x}"
 
 
 def plain_log(axes: Axes, which: str = "x") -> None:

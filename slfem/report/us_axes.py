@@ -1,26 +1,16 @@
-"""Axes that are plotted in SI, with their ticks and labels in US units."""
-
-import re
+"""Axes that are plotted in SI, with their ticks in US units."""
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator
 
-from slfem.messages import for_reader
 from slfem.messages.amounts import US_UNITS, UsUnit
-
-_UNIT_AT_THE_END = re.compile(r"\(([^()]+)\)$")
-_MAY_BE_CHLORIDE = "kg/m³"
-"""A content keeps the unit that the case gives it."""
 
 
 def convert_axes(figure: Figure) -> None:
-    """Convert each axis whose label ends in an SI unit, as "Depth (mm)" does."""
+    """Put ticks at round US values on each axis that `label_axes` has given an SI unit."""
     for axis in figure.findobj(Axis):
-        label = for_reader(axis.get_label_text())
-        found = _UNIT_AT_THE_END.search(label)
-        if found and found[1] != _MAY_BE_CHLORIDE and (unit := US_UNITS.get(found[1])):
-            axis.set_label_text(f"{label[: found.start()]}({unit.name})")
+        if unit := US_UNITS.get(axis.units):
             _set_ticks(axis, unit)
 
 

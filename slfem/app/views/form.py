@@ -1,4 +1,4 @@
-"""The form: a short one of what matters, and every other key folded away by its table."""
+"""The views of the form: the main keys of each table, the others folded away, and the sliders."""
 
 import math
 from dataclasses import dataclass
@@ -10,16 +10,22 @@ from slfem.app.editing import SCATTER_PARTS
 from slfem.app.fields import REPEATED_TABLES, FormField, allowed_tables, table_fields
 from slfem.app.problems import problems_by_field
 from slfem.app.toml_text import toml_value
-from slfem.app.views.lengths import Lengths
+from slfem.app.views.shapes import (
+    AddButtonView,
+    FieldView,
+    GroupView,
+    InputView,
+    SliderView,
+)
 from slfem.app.workspace import ValidatedDraft
 from slfem.case import schema
 from slfem.case.quantity import CORRELATIONS, DISTRIBUTIONS
+from slfem.messages.amounts import INCH
 from slfem.messages.catalogue import entries, say
 from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.reliability.quantity import Quantity
+from slfem.report.shown_units import units_of
 from slfem.studies.common.searched_repair import searched_repair
-
-View = dict[str, Any]
 
 _MATERIAL = ("material", "diffusion_coefficient", "cement")
 _UNFOLDED_KEYS = {
@@ -33,8 +39,9 @@ _UNFOLDED_KEYS = {
     "stage": ("start", "removal_depth", "thickness", *_MATERIAL, "coating_resistance"),
 }
 """The keys that are not folded away. A table that is not here is folded as a whole."""
-_FIRST = ("", "zone", "option", "costs", "concrete", "repair", "exposure", "criteria")
-_THEN = ("project", "report")
+_FIRST_TABLES = (
+    "", "zone", "option", "costs", "concrete", "repair", "exposure", "criteria", "project", "report",
+)  # fmt: skip
 _PART_CHOICES = {"dist": DISTRIBUTIONS, "correlation": CORRELATIONS}
 _SLIDER_REACH = 2
 """A slider ends at this multiple of the cover, or of its own value if that is larger."""
@@ -49,6 +56,8 @@ def label_of(name: str) -> str:
 
 @dataclass(frozen=True)
 class FormViews:
+    """Makes the views of one draft's fields, and marks those that its `problems` are about."""
+
     validated: ValidatedDraft
     problems: tuple[str, ...]
 
@@ -73,18 +82,18 @@ class FormViews:
         case = self.validated.case
         return {key: value for key, value, _ in schema.entries(case)} if case else {}
 
-    def groups(self) -> list[View]:
+    def groups(self) -> list[GroupView | AddButtonView]:
         """A group for each table, and after the last of a repeated table a button to add one."""
         offered = ["", *allowed_tables(self.document)]
-        groups: list[View] = []
-        for name in dict.fromkeys(each for each in (*_FIRST, *_THEN, *offered) if each in offered):
+        groups: list[GroupView | AddButtonView] = []
+        for name in dict.fromkeys(each for each in (*_FIRST_TABLES, *offered) if each in offered):
             own = [place for place in self._tables if (place[0] if place else "") == name]
             groups += [self._group(name, place) for place in own]
             if name in REPEATED_TABLES:
                 groups.append({"adds": name, "title": say("app.add", table=label_of(f"[{name}]"))})
         return groups
 
-    def _group(self, name: str, place: KeyPath) -> View:
+    def _group(self, name: str, place: KeyPath) -> GroupView:
         stated, title = value_at(self.document, place), label_of(f"[{name}]")
         if name in REPEATED_TABLES:
             own_name = value_at(stated, ("name",)) or ""
@@ -102,18 +111,18 @@ class FormViews:
             "stated": stated is not None,
             "removable": stated is not None and is_optional,
             "fields": [
-                self.field(each) | {"short": not short or each.place[len(place)] in short}
+                {**self.field(each), "short": not short or each.place[len(place)] in short}
                 for each in own
             ],
         }
 
-    def field(self, field: FormField) -> View:
+    def field(self, field: FormField) -> FieldView:
         spec, stated = field.spec, value_at(self.document, field.place)
         sources = self.validated.case.defaults if self.validated.case else {}
         names = [str(step).rpartition(".")[2] for step in field.place if isinstance(step, str)]
         is_inner = len(names) > 2 and ".".join(names[-2:]) in entries("app_labels")
         is_list = field.kind in ("names", "numbers")
-        view = {
+        view: FieldView = {
             "key": field.key,
             "label": label_of(".".join(names[-2:]) if is_inner else names[-1]),
             "unit": spec.unit,
@@ -126,18 +135,21 @@ class FormViews:
             "source": sources.get(field.key, ""),
             "problem": self._problem_by_key.get(field.key, ""),
         }
-        return view | self._random(field, stated) if spec.may_be_random else view
+        return self._with_scatter(view, stated) if spec.may_be_random else view
 
     def _default(self, key: str) -> str:
-        """A coefficient from the cores holds at their age. Typed in, its number would mean another."""
+        """The grey text of a field that is left empty."""
         case = self.validated.case
+        # A coefficient from the cores holds at their age and a typed one at 28 days, so its number
+        # must not be offered for copying.
         if key == COEFFICIENT and isinstance(case, schema.ChlorideCase) and is_derived(case, key):
             return say("app.from_cores")
         return _placeholder_text(self._loaded_values.get(key))
 
-    def _random(self, field: FormField, stated: Any) -> View:
+    def _with_scatter(self, view: FieldView, stated: Any) -> FieldView:
+        """The field of a value that may be random, with its mean as the value."""
         parts = stated if isinstance(stated, dict) else {"mean": stated}
-        loaded = self._loaded_values.get(field.key)
+        loaded = self._loaded_values.get(view["key"])
         if isinstance(loaded, Quantity) and loaded.is_random:
             scatter: str = say("app.scatter", dist=loaded.dist, sd=loaded.sd)
         elif loaded is None and parts.keys() != {"mean"}:
@@ -147,13 +159,14 @@ class FormViews:
         else:
             scatter = say("app.scatter_unknown" if loaded is None else "app.no_scatter")
         return {
+            **view,
             "value": _input_text(parts.get("mean")),
             "scatter": scatter,
             "parts": {part: _input_text(parts[part]) for part in SCATTER_PARTS if part in parts},
         }
 
-    def controls(self) -> list[View]:
-        """The sliders and the material above the figures. None where the case does not load."""
+    def controls(self) -> list[SliderView | FieldView]:
+        """The sliders and the choice of material above the plots. Empty if the case does not load."""
         if (case := self.validated.case) is None or is_plan(self.document):
             return []
         repair, cover = searched_repair(case), case.concrete.cover.mean
@@ -164,24 +177,27 @@ class FormViews:
             values = [(repair.table.removal_depth or Quantity(0.0)).mean, repair.table.layer.mean]
         *lengths, preset = (self.fields[key] for key in keys)
         sliders = [
-            self.field(field) | _slider(value, max(cover, value), Lengths.of(case))
+            _slider(self.field(field), value, max(cover, value), units_of(case))
             for field, value in zip(lengths, values, strict=True)
             if value_at(self.document, (*field.place, "file")) is None
         ]
         return [*sliders, self.field(preset)]
 
 
-def _slider(value: float, typical: float, lengths: Lengths) -> View:
+def _slider(field: FieldView, length: float, typical: float, units: str) -> SliderView:
+    """A slider for a `length` in mm. In US units it moves by eighths of an inch."""
+    unit, size, step, suffix = ("in", INCH, 1 / 8, " in") if units == "us" else ("mm", 1.0, 1.0, "")
     return {
-        "position": value / lengths.size,
-        "most": math.ceil(_SLIDER_REACH * typical / lengths.size),
-        "step": lengths.step,
-        "unit": lengths.unit,
-        "suffix": lengths.suffix,
+        **field,
+        "position": length / size,
+        "most": math.ceil(_SLIDER_REACH * typical / size),
+        "step": step,
+        "unit": unit,
+        "suffix": suffix,
     }
 
 
-def scatter_fields() -> list[View]:
+def scatter_fields() -> list[InputView]:
     """The fields that open beneath any random value."""
     return [
         {
@@ -195,12 +211,12 @@ def scatter_fields() -> list[View]:
 
 
 def _input_text(value: Any) -> str:
-    """A stated value as it stands in its field."""
+    """The text with which a field shows a value of the document."""
     return "" if value is None else value if isinstance(value, str) else toml_value(value)
 
 
 def _placeholder_text(value: Any) -> str:
-    """A loaded value, for a field that is left empty."""
+    """The text with which an empty field shows the value that was loaded."""
     value = value.mean if isinstance(value, Quantity) else value
     if isinstance(value, float):
         return f"{value:.4g}"

@@ -1,14 +1,20 @@
-"""A result for the page: the verdict, the warnings and the tables of its report, and its figures."""
-
-from typing import Any
+"""The views of a result: the verdict, the warnings and the tables of its report, and its plots."""
 
 from slfem.app.toml_text import toml_value
 from slfem.app.views import plots
-from slfem.app.views.lengths import Lengths
+from slfem.app.views.plots import plot_view
+from slfem.app.views.shapes import (
+    EstimateView,
+    PlotView,
+    ResultView,
+    SectionView,
+    TableView,
+)
 from slfem.case.schema import ChlorideCase, tables_of
 from slfem.messages import in_units, say, wording
-from slfem.messages.amounts import rounded_layer, rounded_up
+from slfem.messages.amounts import INCH, rounded_layer, rounded_up
 from slfem.reliability.quantity import Quantity
+from slfem.report.figures.run import beta_lines, beta_plot, steel_plot, steel_plot_of_run
 from slfem.report.page import Chart, Page, Section, Table
 from slfem.report.shown_units import units_of
 from slfem.studies.plan.results import PlanResult
@@ -16,44 +22,45 @@ from slfem.studies.removal.least_depth import RemovalResult
 from slfem.studies.run.assessment import RunResult
 from slfem.studies.run.preview import Preview
 
-View = dict[str, Any]
 _SHOWN_PARTS = ("finding", "results")
-"""The basis, the calculation and the checks are in the report alone."""
+"""The parts of a report that the page shows. The basis, calculation and checks are left out."""
 
 
-def result_view(result: RunResult | RemovalResult | PlanResult, page: Page) -> View:
-    sections = [_section(each) for each in page.sections if each.part in _SHOWN_PARTS]
+def result_view(result: RunResult | RemovalResult | PlanResult, page: Page) -> ResultView:
+    sections = [_section_view(each) for each in page.sections if each.part in _SHOWN_PARTS]
     sections[0]["blocks"] += page.key_notes
-    view: View = {
-        "verdict": page.verdict,
-        "passed": result.passed,
-        "warnings": [warning.message for warning in page.warnings],
-    }
+    view = ResultView(
+        verdict=page.verdict,
+        passed=result.passed,
+        warnings=[warning.message for warning in page.warnings],
+        sections=[each for each in sections if each["blocks"]],
+    )
     if isinstance(result, RunResult):
-        view |= _run_plots(result)
+        view["beta"], view["steel"] = _beta_view(result), _steel_view(result)
     elif isinstance(result, RemovalResult):
-        sections[0]["plot"] = plots.beta_over_depth(result)
+        sections[0]["plot"] = plot_view(plots.removal_scan(result), units_of(result.case))
         view["values"] = _recommended_inputs(result)
     else:
-        by_title = {each["title"]: each for each in sections}
+        by_title, units = {each["title"]: each for each in sections}, units_of(result.zones[0].case)
         for number, zone in enumerate(result.zones, 1):
             title = say("plan_page.zone", number=number, name=zone.name)
-            by_title[title]["plot"] = plots.option_betas(zone)
-        units = units_of(result.zones[0].case)  # The first page of its report has only a few.
+            by_title[title]["plot"] = plot_view(plots.option_betas(zone), units)
+        # The page of a plan has only a few of its warnings at the top.
         view["warnings"] = [in_units(warning.message, units) for warning in result.warnings]
-    return view | {"sections": [each for each in sections if each["blocks"]]}
+    return view
 
 
-def estimate_view(preview: Preview) -> View:
-    """It never says whether the case passes."""
-    case, found = preview.case, preview.reliability
-    histories = {"fe_1d" if case.section else "fe": preview.history}
-    view: View = {"steel": plots.at_steel(case, preview.times, histories, None)}
+def estimate_view(revision: int, origin: str, preview: Preview) -> EstimateView:
+    """The quick estimate: its plots, and β with its interval. It never says that the case passes."""
+    case, found, units = preview.case, preview.reliability, units_of(preview.case)
+    steel = steel_plot(case, {"fe_1d" if case.section else "fe": preview.history})
+    view = EstimateView(revision=revision, origin=origin)
+    view["steel"] = plot_view(plots.named_at_means(steel), units)
     if found is None:
         return view
     low, high = found.beta_interval
     has_ends = found.beta is not None and low is not None and high is not None
-    verdict = say(
+    view["verdict"] = say(
         "app.estimate" if has_ends else "app.estimate_bound",
         beta=wording.beta(found.beta, found.beta_interval),
         low=low,
@@ -62,57 +69,62 @@ def estimate_view(preview: Preview) -> View:
         target=case.criteria.target_beta,
         samples=found.evaluations,
     )
-    return view | {"verdict": verdict, "beta": plots.beta_over_time(case, {"fe": found})}
+    view["beta"] = plot_view(beta_plot(case, beta_lines({"fe": found})), units)
+    return view
 
 
-def _run_plots(result: RunResult) -> View:
-    """The β that decides comes first."""
-    case, curves = result.case, result.curves
+def _beta_view(result: RunResult) -> PlotView | None:
+    """β over time by each model that has random values, with the one that decides first."""
     chloride = result.reliability.by_model() if result.reliability else {}
     models = {"initiation": result.initiation, "updated": result.updated, **chloride}
     models["carbonation"] = result.carbonation
     found = {model: each for model, each in models.items() if each and each.sensitivities}
-    view: View = {"beta": plots.beta_over_time(case, found) if found else None, "steel": None}
-    if curves and isinstance(case, ChlorideCase):
-        histories = {"fe": curves.history}
-        if result.section:
-            histories = {"fe": result.section.history, "fe_1d": curves.history}
-        view["steel"] = plots.at_steel(case, curves.times, histories, curves.band)
-    return view
+    if not found:
+        return None
+    return plot_view(beta_plot(result.case, beta_lines(found)), units_of(result.case))
+
+
+def _steel_view(result: RunResult) -> PlotView | None:
+    if not (result.curves and isinstance(result.case, ChlorideCase)):
+        return None
+    plot = steel_plot_of_run(result.case, result.curves, result.section)
+    return plot_view(plots.named_at_means(plot), units_of(result.case))
 
 
 def _recommended_inputs(result: RemovalResult) -> dict[str, str]:
-    """What to type into the form for the case to have the cut and the layer that the verdict names."""
-    cut, lengths = result.recommended, Lengths.of(result.case)
+    """The text for each field of the form that gives the case the recommended cut and layer."""
+    cut, is_us = result.recommended, units_of(result.case) == "us"
     if cut.depth is None or cut.thickness is None:
         return {}
     depth, thickness = float(cut.depth), cut.thickness
-    if lengths.units == "us":
+    if is_us:
         depth = rounded_up(depth, us=True)
         thickness = thickness and rounded_layer(thickness, cut.depth, us=True)
     table = tables_of(result.case)[result.searched]
-    values = {
-        "removal_depth": _input_for_mean(table.removal_depth or Quantity(0.0), depth, lengths)
-    }
+    values = {"removal_depth": _input_for_mean(table.removal_depth or Quantity(0.0), depth, is_us)}
     if table.thickness is not None:
-        values["thickness"] = _input_for_mean(table.thickness, thickness, lengths)
+        values["thickness"] = _input_for_mean(table.thickness, thickness, is_us)
     return {f"{result.searched}.{key}": text for key, text in values.items()}
 
 
-def _input_for_mean(value: Quantity, mean: float, lengths: Lengths) -> str:
-    """The new mean alone, unless the value has bounds, which the search has moved along."""
+def _input_for_mean(value: Quantity, mean: float, is_us: bool) -> str:
+    """The text that gives a length a new `mean` in mm. Its bounds, if any, move with the mean."""
     if value.min is None and value.max is None:
-        return lengths.typed(mean)
+        return f"{mean / INCH:.10g} in" if is_us else f"{mean:.10g}"
     return toml_value(value.with_mean(mean).stated())
 
 
-def _section(section: Section) -> View:
-    blocks = [_block(block) for block in section.blocks if not isinstance(block, Chart)]
-    return {"title": section.title, "blocks": blocks}
+def _section_view(section: Section) -> SectionView:
+    blocks = [block for block in section.blocks if not isinstance(block, Chart)]
+    views = [block if isinstance(block, str) else _table_view(block) for block in blocks]
+    return SectionView(title=section.title, blocks=views)
 
 
-def _block(block: str | Table) -> str | View:
-    if isinstance(block, str):
-        return block
-    names = ("header", "rows", "numeric", "bold", "alarming")
-    return {name: list(getattr(block, name)) for name in names}
+def _table_view(table: Table) -> TableView:
+    return TableView(
+        header=list(table.header),
+        rows=list(table.rows),
+        numeric=list(table.numeric),
+        bold=list(table.bold),
+        alarming=list(table.alarming),
+    )

@@ -1,6 +1,8 @@
-"""How each sheet of a draft is read, and the options by which the user settles what is unclear."""
+"""The views of a draft's sheets: how each was read, and the options that settle what is unclear."""
 
 import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +12,14 @@ from slfem.app.file_guard import restrict_reading
 from slfem.app.problems import problems_of
 from slfem.app.toml_text import toml_value
 from slfem.app.views import plots
-from slfem.app.views.form import FormViews, View, label_of
-from slfem.app.views.lengths import Lengths
+from slfem.app.views.form import FormViews, label_of
+from slfem.app.views.shapes import (
+    FieldView,
+    SheetView,
+)
 from slfem.case.loading import stated_basis
 from slfem.messages import say
+from slfem.report.figures.plot import Plot
 from slfem.sheets.cores import read_cores
 from slfem.sheets.cover import read_covers
 from slfem.sheets.options import KEYS, option, pop_options
@@ -25,15 +31,24 @@ _FLAGS_WITH_CASE_KEYS = re.compile(r"--[\w-]+(?: and --[\w-]+)? \(in a case: (co
 _QUOTED = re.compile(r'"([^"]+)"')
 
 
-def sheet_views(form: FormViews, folder: Path) -> list[View]:
+@dataclass(frozen=True)
+class _SheetContents:
+    """What was read from a sheet. `names` has its zones and its cores, by the option that picks them."""
+
+    notes: list[str]
+    plot: Plot | None
+    names: Mapping[str, Sequence[str | None]]
+
+
+def sheet_views(form: FormViews, folder: Path) -> list[SheetView]:
     draft = form.validated.draft
     with restrict_reading(folder, draft.files):
         named = named_files(form.document)
-        return [_sheet(form, each, folder) for each in named if each.role != "mesh"]
+        return [_sheet_view(form, each, folder) for each in named if each.role != "mesh"]
 
 
 def with_field_labels(text: str) -> str:
-    """The text with the label of each option for reading, in place of its flag and its key."""
+    """The text with the form's labels in place of the flags and keys of a sheet's options."""
     for key in KEYS:
         text = text.replace(option(key), say("app.quoted", label=label_of(key)))
     return _FLAGS_WITH_CASE_KEYS.sub(lambda found: _labels(found[1]), text)
@@ -43,63 +58,68 @@ def _labels(keys: str) -> str:
     return re.sub(r"concrete\.(\w+)", lambda key: say("app.quoted", label=label_of(key[1])), keys)
 
 
-def _sheet(form: FormViews, named: NamedFile, folder: Path) -> View:
-    view: View = {"notes": [], "plot": None}
-    fields = sheet_option_fields(named)
+def _sheet_view(form: FormViews, named: NamedFile, folder: Path) -> SheetView:
+    contents, fields = _SheetContents([], None, {}), sheet_option_fields(named)
     try:
-        view = _read(form.document, named, fields, folder / named.name)
+        contents = _read_sheet(form.document, named, fields, folder / named.name)
     except Exception as error:
         problem = " ".join(problems_of(error, folder))
     else:  # It can be read, but the case may not be able to use it as it is.
         problem = " ".join(each for each in form.validated.problems if named.name in each)
-    found = view.pop("names", {})
-    shown = [form.field(field) | _asked(field, problem, found) for field in fields]
+    shown = [_option_view(form, field, problem, contents) for field in fields]
     for key in _CASE_KEYS_FOR_SHEET if named.role == "chloride" else ():
-        shown.append(form.field(form.fields[key]) | {"short": key in problem})
-    return view | {
-        "key": key_of(named.place),
-        "title": say(f"app.sheet_of_{named.role}", name=named.name),
-        "problem": with_field_labels(problem),
-        "notes": [with_field_labels(note) for note in view["notes"]],
-        "fields": shown,
-    }
+        shown.append({**form.field(form.fields[key]), "short": key in problem})
+    units = str(value_at(form.document, ("report", "units")))
+    return SheetView(
+        key=key_of(named.place),
+        title=say(f"app.sheet_of_{named.role}", name=named.name),
+        problem=with_field_labels(problem),
+        notes=[with_field_labels(note) for note in contents.notes],
+        plot=plots.plot_view(contents.plot, units) if contents.plot else None,
+        fields=shown,
+    )
 
 
-def _read(document: dict[str, Any], named: NamedFile, fields: list[FormField], path: Path) -> View:
+def _read_sheet(
+    document: dict[str, Any], named: NamedFile, fields: list[FormField], path: Path
+) -> _SheetContents:
     stated = {_option_name(field): value_at(document, field.place) for field in fields}
     if named.place[:2] == ("survey", "cover"):
         for key in FOR_BOTH_SHEETS:
             stated[key] = stated[key] or value_at(document, ("survey", key))
-    lengths = Lengths(str(value_at(document, ("report", "units"))))
     options = pop_options({key: value for key, value in stated.items() if value is not None})
     if named.role == "cover":
         readings = read_covers(path, options)
         count = sum(map(len, readings.by_zone.values()))
         notes = [say("app.readings_read", count=count), *readings.notes]
-        names = {"zone": list(readings.by_zone)}
-        return {"notes": notes, "plot": plots.covers(readings, lengths), "names": names}
+        return _SheetContents(notes, plots.measured_covers(readings), {"zone": [*readings.by_zone]})
     sheet = read_cores(path, stated_basis(document), options)
     points = sum(len(core.depths) for core in sheet.cores)
     notes = [say("app.cores_read", count=len(sheet.cores), points=points), *sheet.notes]
-    names = {"zone": [c.zone for c in sheet.cores], "core": [c.name for c in sheet.cores]}
-    return {"notes": notes, "plot": plots.cores(sheet, lengths), "names": names}
+    names: dict[str, Sequence[str | None]] = {
+        "zone": [c.zone for c in sheet.cores],
+        "core": [c.name for c in sheet.cores],
+    }
+    return _SheetContents(notes, plots.measured_cores(sheet), names)
 
 
-def _asked(field: FormField, problem: str, found: dict[str, list[str | None]]) -> View:
-    """An option is unfolded if the problem names it, or if there are zones to choose from.
+def _option_view(
+    form: FormViews, field: FormField, problem: str, contents: _SheetContents
+) -> FieldView:
+    """The field of an option, unfolded if the problem names it or there are zones to choose from.
 
-    It offers the names that were `found` in the sheet, or else those that the problem quotes.
+    It offers the names that were found in the sheet, or else those that the problem quotes.
     """
-    name = _option_name(field)
+    view, name = form.field(field), _option_name(field)
     is_asked = option(name) in problem or say("sheets.key", key=name) in problem
     if field.spec.choices:
-        return {"short": is_asked}
-    names = [each for each in dict.fromkeys(found.get(name, ())) if each]
+        return {**view, "short": is_asked}
+    names = [each for each in dict.fromkeys(contents.names.get(name, ())) if each]
     names = names or (_QUOTED.findall(problem) if is_asked else [])
     if field.kind == "names":  # Typed bare, a name with a comma would be two.
         names = [toml_value([each]) if re.search(r"[,;\[]", each) else each for each in names]
     is_choice_of_zone = name == "zone" and len(names) > 1 and field.place[0] != "survey"
-    return {"short": is_asked or is_choice_of_zone, "free": True, "choices": names}
+    return {**view, "short": is_asked or is_choice_of_zone, "free": True, "choices": names}
 
 
 def _option_name(field: FormField) -> str:

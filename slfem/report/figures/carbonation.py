@@ -5,9 +5,15 @@ from typing import TYPE_CHECKING
 from slfem.case.schema import Case
 from slfem.messages import say
 from slfem.report.drawing import LIMIT, MODELS, legend_below
-from slfem.report.figures.run import service_life_line
+from slfem.report.figures.plot import (
+    Axis,
+    Line,
+    Mark,
+    Plot,
+    draw_plot,
+)
+from slfem.report.figures.run import sample_band, time_marks
 from slfem.studies.carbonation_reliability import Carbonated
-from slfem.studies.common.reliabilities import BAND
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,12 +23,13 @@ def depth_over_time(figure: "Figure", case: Case, found: Carbonated) -> None:
     """Draw the depth of the front, with its scatter, against that of the steel."""
     axes, (_, colour) = figure.subplots(), MODELS["carbonation"]
     times, (mean, *band) = found.depth_times, found.depth_curves
-    if band:
-        label = say("run_plot.band", low=BAND[0], high=BAND[-1])
-        axes.fill_between(times, band[0], band[-1], color=colour, alpha=0.2, lw=0, label=label)
-    axes.plot(times, mean, color=colour, label=say("carbonation.name"))
-    axes.axhline(found.steel_depth, color=LIMIT, linewidth=1, label=say("removal.legend_steel"))
-    service_life_line(axes, case)
-    axes.set(xlim=(0, times[-1]), xlabel=say("run_plot.time"))
-    axes.set(ylim=(0, None), ylabel=say("run_page.head_depth"))
+    plot = Plot(
+        Axis(say("run_plot.time")),
+        Axis(say("run_plot.depth"), "mm"),
+        [Line(say("carbonation.name"), times, mean, colour)],
+        [Mark(say("removal.legend_steel"), "y", found.steel_depth, LIMIT), *time_marks(case)],
+        [sample_band(times, band, colour)] if band else [],
+    )
+    draw_plot(axes, plot)
+    axes.set(xlim=(0, times[-1]), ylim=(0, None))
     legend_below(figure, 4)

@@ -10,7 +10,12 @@ from slfem.case.schema import quantities, with_chloride
 from slfem.messages import say
 from slfem.messages.names import heading_of
 from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, legend_below, plain_log
-from slfem.report.figures.run import critical_line
+from slfem.report.figures.plot import (
+    Axis,
+    draw_marks,
+    label_axis,
+)
+from slfem.report.figures.run import critical_mark
 from slfem.report.rounding import as_built
 from slfem.studies.common.unknowns import describe_found
 from slfem.studies.design.searched_design import method_name
@@ -44,10 +49,10 @@ def over_value(figure: Figure, result: DesignResult) -> None:
         axes.axhline(case.criteria.target_beta, color=LIMIT, linewidth=1, label=label)
         axes.set_ylabel(say("run_plot.beta"))
     else:
-        critical_line(axes, case)
+        draw_marks(axes, critical_mark(case))
         axes.set(ylim=(0, None), ylabel=say("removal.axis_peak", unit=case.chloride_unit))
     if not is_length:
         plain_log(axes)
     unit = "m²/s" if result.find == "diffusion_coefficient" else "mm"
-    axes.set_xlabel(f"{heading_of(result.key)} ({unit})")
+    label_axis(axes.xaxis, Axis(heading_of(result.key), unit))
     legend_below(figure)

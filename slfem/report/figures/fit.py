@@ -11,6 +11,10 @@ from slfem.models.cores.ageing import Ageing
 from slfem.models.cores.fitted_profile import FittedProfile
 from slfem.physics.ageing import reference_coefficient
 from slfem.report import drawing
+from slfem.report.figures.plot import (
+    Axis,
+    label_axis,
+)
 from slfem.report.page import printable
 from slfem.studies.fit import FitResult
 
@@ -67,7 +71,7 @@ def _profile(upper: Axes, lower: Axes, profile: FittedProfile) -> None:
         lower.text(0.5, 0.5, label, transform=lower.transAxes, ha="center", va="center")
     age = f", {profile.age:.3g} y" if profile.age else ""
     upper.set_title(printable(profile.name[:22]) + age, fontsize=9)
-    lower.set_xlabel(say("fit.axis_depth"))
+    label_axis(lower.xaxis, Axis(say("run_plot.depth"), "mm"))
 
 
 def over_age(figure: Figure, result: FitResult, ageing: Ageing) -> None:

@@ -10,6 +10,11 @@ from slfem.case.schema import ChlorideCase
 from slfem.messages import say, wording
 from slfem.models.section.at_means import SectionResult
 from slfem.report.drawing import CONCRETE, FE, GREY, INK, LIMIT
+from slfem.report.figures.plot import (
+    Axis,
+    label_axes,
+    label_axis,
+)
 from slfem.solvers.dolfinx.group_shapes import GroupShapes
 
 if TYPE_CHECKING:
@@ -62,7 +67,8 @@ def _plane(figure: Figure, shapes: GroupShapes) -> None:
         lines = LineCollection(list(facets), colors=colour, linewidths=width, capstyle="round")
         axes.add_collection(lines)
     axes.autoscale_view()
-    axes.set(xlabel="x (mm)", ylabel="y (mm)", aspect="equal")
+    axes.set_aspect("equal")
+    label_axes(axes, Axis("x", "mm"), Axis("y", "mm"))
     axes.grid(visible=False)
 
 
@@ -90,7 +96,8 @@ def _solid(figure: Figure, shapes: GroupShapes) -> None:
         axes.add_collection3d(surface)
         for name, start, end in zip("xyz", low, high, strict=True):
             axes.set(**{f"{name}lim": (start, end)})
-            getattr(axes, f"set_{name}label")(f"{name} (mm)", labelpad=2 if name == "z" else 12)
+            label_axis(axis := getattr(axes, f"{name}axis"), Axis(name, "mm"))
+            axis.labelpad = 2 if name == "z" else 12
             axes.locator_params(axis=name, nbins=3)
         axes.set_box_aspect(high - low, zoom=0.72)
         axes.patch.set_visible(False)  # It would cover the labels of the view beside it.
@@ -145,9 +152,9 @@ def draw_contours(figure: Figure, case: ChlorideCase, found: SectionResult) -> N
     if has_far_field:
         grid[0, 0].invert_yaxis()
     for axes in grid[-1]:
-        axes.set_xlabel("x (mm)")
+        label_axis(axes.xaxis, Axis("x", "mm"))
     for axes in grid[:, 0]:
-        axes.set_ylabel("y (mm)")
+        label_axis(axes.yaxis, Axis("y", "mm"))
     figure.set_layout_engine("compressed")
     label = say("run_plot.chloride", unit=case.chloride_unit)
     figure.colorbar(filled, ax=grid, label=label, shrink=0.7, format="%.2g")

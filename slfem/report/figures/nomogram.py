@@ -10,6 +10,11 @@ from slfem.messages.amounts import US_UNITS, number_in
 from slfem.physics.ageing import REFERENCE_TIME
 from slfem.report import drawing
 from slfem.report.drawing import INK, LIMIT
+from slfem.report.figures.plot import (
+    Axis,
+    label_axes,
+    label_axis,
+)
 from slfem.report.shown_units import units_of
 from slfem.studies.nomogram import NomogramResult, Reading
 
@@ -37,10 +42,11 @@ def design_chart(figure: Figure, result: NomogramResult) -> None:
         right.plot(ends, [0, top], color=colour, lw=1.1, label=f"{ray.parameter:.3g}")
     drawing.plain_log(left)
     left.set_xticks([x * 10.0**n for n in range(-6, 5) for x in (1, 2, 5)])
-    left.set(xlim=(coefficients[0], coefficients[-1]), ylim=(0, top), ylabel="d_R (mm)")
-    left.set_xlabel(say(f"nomogram.axis_coefficient_{units}"))
+    left.set(xlim=(coefficients[0], coefficients[-1]), ylim=(0, top))
+    label_axes(left, Axis(say(f"nomogram.axis_coefficient_{units}")), Axis("d_R", "mm"))
     two = result.layers == 2
-    right.set(xlim=(0, None), xlabel="d_c (mm)" if two else say("nomogram.axis_cover"))
+    right.set_xlim(0, None)
+    label_axis(right.xaxis, Axis("d_c" if two else say("nomogram.axis_cover"), "mm"))
     right.tick_params(labelleft=False)
     framed = {"frameon": True, "framealpha": 1, "edgecolor": "none"}
     left.legend(title=say("nomogram.legend_exponent"), loc="upper left", **framed)

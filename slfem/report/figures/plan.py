@@ -14,7 +14,13 @@ from slfem.arrays import Array
 from slfem.messages import say
 from slfem.reliability.distributions import exceedance
 from slfem.report.drawing import CONCRETE, FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, legend_below
-from slfem.report.figures.run import critical_line
+from slfem.report.figures.plot import (
+    Axis,
+    draw_bar,
+    draw_marks,
+    label_axes,
+)
+from slfem.report.figures.run import chloride_axis, critical_mark
 from slfem.report.page import Chart
 from slfem.report.plan_choices import in_currency
 from slfem.studies.plan.results import OptionResult, PlanResult, ZoneResult
@@ -85,12 +91,10 @@ def _cores(axes: Axes, zone: ZoneResult, unit: str) -> None:
         style, colour = ("s-", SIMPLIFIED) if core.critical else ("o-", FE)
         axes.plot(core.depths, core.chloride, style, color=colour, lw=0.9, ms=3, label=label)
     cover, diameter = zone.cover.mean, zone.case.concrete.bar_diameter
-    axes.axvline(cover, color=INK, linewidth=1, label=say("plan_page.legend_bars"))
-    if diameter:
-        axes.axvspan(cover, cover + diameter, color=INK, alpha=0.15, linewidth=0)
-    critical_line(axes, zone.case)
-    axes.set(xlim=(0, None), xlabel=say("plan_page.axis_depth"))
-    axes.set(ylim=(0, None), ylabel=say("plan_page.axis_chloride", unit=unit))
+    draw_bar(axes, cover, cover + (diameter or 0.0), say("plan_page.legend_bars"))
+    draw_marks(axes, critical_mark(zone.case))
+    axes.set(xlim=(0, None), ylim=(0, None))
+    label_axes(axes, Axis(say("run_plot.depth"), "mm"), chloride_axis(unit))
 
 
 def _cover(axes: Axes, zone: ZoneResult) -> None:
@@ -105,8 +109,8 @@ def _cover(axes: Axes, zone: ZoneResult) -> None:
     axes.step([low, *readings, high], [0, *shares, 100], where="post", color=GREY, label=label)
     covers, label = np.linspace(low, high, 200), say("plan_page.legend_distribution")
     axes.plot(covers, 100 * (1 - exceedance(cover, covers)), color=GOOD, label=label)
-    axes.set(xlim=(low, high), xlabel=say("plan_page.axis_cover"))
-    axes.set_ylabel(say("plan_page.axis_share"))
+    axes.set_xlim(low, high)
+    label_axes(axes, Axis(say("run_plot.cover"), "mm"), Axis(say("plan_page.axis_share")))
 
 
 def option_charts(result: PlanResult, zone: ZoneResult, number: int) -> Iterator[Chart]:

@@ -2,19 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from slfem.case.schema import bar_diameter_of
 from slfem.messages import say
-from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, REPAIR, SIMPLIFIED, legend_below
-from slfem.report.figures.run import critical_line
+from slfem.report.drawing import (
+    FE,
+    GOOD,
+    GREY,
+    INK,
+    REPAIR,
+    SIMPLIFIED,
+    legend_below,
+    translucent,
+)
+from slfem.report.figures.plot import (
+    Axis,
+    Line,
+    Mark,
+    Plot,
+    Span,
+    Values,
+    draw_bar,
+    draw_marks,
+    draw_plot,
+    label_axes,
+)
+from slfem.report.figures.run import chloride_axis, critical_mark, target_mark
 from slfem.report.rounding import as_built
-from slfem.studies.removal.least_depth import RemovalResult
+from slfem.studies.removal.least_depth import Depths, RemovalResult
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -31,46 +50,50 @@ def profile_with_cut(figure: Figure, result: RemovalResult) -> None:
     if measured := case.residual:
         label = say("removal.legend_measured_earlier" if result.start else "run_plot.measured")
         axes.plot(measured.depths, measured.chloride, "o", color=INK, markersize=4, label=label)
-    _mark_steel_and_rule(axes, result)
-    critical_line(axes, case)
-    axes.set(xlim=(0, profile.depths[-1]), ylim=(0, None), xlabel=say("removal.axis_depth"))
-    axes.set_ylabel(say("run_plot.chloride", unit=case.chloride_unit))
+    draw_bar(axes, *_bar(result), say("removal.legend_steel"))
+    draw_marks(axes, *_rule_marks(result), critical_mark(case))
+    axes.set(xlim=(0, profile.depths[-1]), ylim=(0, None))
+    label_axes(axes, Axis(say("run_plot.original_depth"), "mm"), chloride_axis(case.chloride_unit))
     legend_below(figure)
+
+
+def depth_plots(result: RemovalResult) -> list[Plot]:
+    """Two plots over the removal depth: β, if there is one, and the peak at the steel."""
+    curve, case, marks = result.curve, result.case, _rule_marks(result)
+    if (depth := result.recommended.depth) is not None:
+        name = say("removal.legend_recommended")
+        marks.append(Mark(name, "x", as_built(case, depth), GREY, "dotted"))
+
+    def plot(y: str, values: Values, limit: Mark, passing: Depths) -> Plot:
+        x, line = Axis(say("run_plot.removal_depth"), "mm"), Line("", curve.depths, values, FE)
+        spans = [Span("", low, high, translucent(GOOD, 0.12)) for low, high in passing.ranges]
+        return Plot(x, Axis(y), [line], [limit, *marks], spans=spans, bar=_bar(result))
+
+    peak_name = say("removal.axis_peak", unit=case.chloride_unit)
+    peak = plot(peak_name, curve.peak_at_steel, critical_mark(case), result.means)
+    if all(beta is None for beta in curve.beta):
+        return [peak]
+    target = replace(target_mark(case), name=say("removal.legend_target"), stroke="dashed")
+    return [plot(say("run_plot.beta"), curve.beta, target, result.reliability), peak]
 
 
 def over_depth(figure: Figure, result: RemovalResult) -> None:
-    """β where there is one, above the peak at the steel, both over the removal depth."""
-    curve, case = result.curve, result.case
-    has_beta = any(beta is not None for beta in curve.beta)
-    panels = figure.subplots(2 if has_beta else 1, sharex=True, squeeze=False)[:, 0]
-    upper, lower = panels[0], panels[-1]
-    if has_beta:
-        upper.plot(curve.depths, np.array(curve.beta, float), color=FE)
-        target, label = case.criteria.target_beta, say("removal.legend_target")
-        upper.axhline(target, color=LIMIT, linewidth=1, linestyle="-.", label=label)
-        upper.set_ylabel(say("run_plot.beta"))
-    lower.plot(curve.depths, curve.peak_at_steel, color=FE)
-    critical_line(lower, case)
-    lower.set(xlim=(curve.depths[0], curve.depths[-1]), xlabel=say("removal.axis_removal"))
-    lower.set(ylim=(0, None), ylabel=say("removal.axis_peak", unit=case.chloride_unit))
-    for axes, found in zip(panels[::-1], (result.means, result.reliability), strict=False):
-        for low, high in found.ranges:
-            axes.axvspan(low, high, color=GOOD, alpha=0.12, linewidth=0)
-        _mark_steel_and_rule(axes, result)
-        if (depth := result.recommended.depth) is not None:
-            axes.axvline(
-                as_built(case, depth),
-                color=GREY,
-                linestyle=":",
-                label=say("removal.legend_recommended"),
-            )
+    plots, depths = depth_plots(result), result.curve.depths
+    panels = figure.subplots(len(plots), sharex=True, squeeze=False)[:, 0]
+    for axes, plot in zip(panels, plots, strict=True):
+        draw_plot(axes, plot)
+        axes.label_outer()
+    panels[-1].set(xlim=(depths[0], depths[-1]), ylim=(0, None))
     legend_below(figure)
 
 
-def _mark_steel_and_rule(axes: Axes, result: RemovalResult) -> None:
+def _bar(result: RemovalResult) -> tuple[float, float]:
+    """The depths of the front and the back of the steel, from the original surface."""
     cover = result.case.concrete.cover.mean
-    axes.axvline(cover, color=INK, linewidth=1, label=say("removal.legend_steel"))
-    if diameter := bar_diameter_of(result.case):
-        axes.axvspan(cover, cover + diameter, color=INK, alpha=0.15, linewidth=0)
-    if depth := result.rule.depth:
-        axes.axvline(depth, color=SIMPLIFIED, linestyle="--", label=say("removal.legend_rule"))
+    return cover, cover + (bar_diameter_of(result.case) or 0.0)
+
+
+def _rule_marks(result: RemovalResult) -> list[Mark]:
+    """A mark at the depth that the limit on residual chloride asks for, if it asks for any."""
+    depth = result.rule.depth
+    return [Mark(say("removal.legend_rule"), "x", depth, SIMPLIFIED, "dashed")] if depth else []

@@ -1,28 +1,42 @@
-"""The figures of a run."""
+"""The figures of a run. Each function that returns a `Plot` serves the app too."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of
-from slfem.messages import say, wording
+from slfem.messages import say
 from slfem.messages.names import name_of
+from slfem.models.chloride.at_means import History
 from slfem.models.chloride.limit_states import EARLIEST
 from slfem.models.section.at_means import SectionResult
 from slfem.reliability.estimate import Reliability
 from slfem.report import drawing
-from slfem.report.drawing import CONCRETE, DASHES, FE, GREY, INK, LAYERS, LIMIT, MODELS, REPAIR
+from slfem.report.drawing import CONCRETE, FE, GREY, INK, LAYERS, LIMIT, MODELS, REPAIR
+from slfem.report.figures.plot import (
+    Axis,
+    Envelope,
+    Line,
+    Mark,
+    Plot,
+    Span,
+    Values,
+    draw_plot,
+    label_axes,
+    label_axis,
+)
 from slfem.report.variable_names import variable_name
 from slfem.studies.common.reliabilities import BAND
 from slfem.studies.run.curves import Curves, Geometry
 from slfem.studies.run.updating import Inspected
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _ROUNDING = 1e-9
@@ -45,10 +59,10 @@ def section(figure: Figure, case: Case, curves: Curves) -> None:
     axes.fill_between([interface, end], 0, height, color=CONCRETE)
     concrete = say("run_plot.old_concrete" if shape.layers else "mesh.legend_concrete")
     axes.text(end - unit, height - unit, concrete, ha="right", va="top")
-    for front, back, name, colour in _layers(shape):
-        axes.fill_between([front, back], 0, height, color=colour)
-        axes.plot([back] * 2, [0, height], color=GREY, linewidth=0.8)
-        axes.plot([], [], "s", color=colour, markersize=9, label=name)
+    for layer in _layers(shape):
+        axes.fill_between([layer.start, layer.end], 0, height, color=layer.colour)
+        axes.plot([layer.end] * 2, [0, height], color=GREY, linewidth=0.8)
+        axes.plot([], [], "s", color=layer.colour, markersize=9, label=layer.name)
     if shape.face > 0:
         axes.fill_betweenx([0, height], 0, shape.face, facecolor="none", edgecolor=GREY,
                            hatch="///", linewidth=0, label=say("run_plot.zone"))  # fmt: skip
@@ -71,7 +85,8 @@ def section(figure: Figure, case: Case, curves: Curves) -> None:
         dimension(0, steel, -8 * unit, "new_cover")
     axes.set(xlim=(min(original, 0) - 2 * unit, end), ylim=(-11 * unit, height + 11 * unit))
     axes.set_aspect("equal")
-    axes.set(yticks=[], xlabel=say("run_plot.depth"))
+    axes.set_yticks([])
+    label_axis(axes.xaxis, Axis(say("run_plot.finished_depth"), "mm"))
     axes.spines["left"].set_visible(False)
     axes.grid(False)
     drawing.legend_below(figure, 5)
@@ -84,52 +99,63 @@ def drawn_diameter(case: Case) -> float:
     return bar_diameter_of(case) or (corroding.mean if corroding else of_beam)
 
 
-def _layers(shape: Geometry) -> Iterator[tuple[float, float, str, str]]:
-    """The front, back, name and colour of each layer. It is named by its table in the case."""
+def _layers(shape: Geometry) -> Iterator[Span]:
+    """The range of depth of each layer, named after its table in the case."""
     front, others = 0.0, cycle(LAYERS)
     for key, thickness in shape.layers.items():
         if thickness > 0:
-            name = name_of(key)
-            yield front, front + thickness, name, REPAIR if key == "repair" else next(others)
+            colour = REPAIR if key == "repair" else next(others)
+            yield Span(name_of(key), front, front + thickness, colour)
         front += thickness
 
 
-def profiles(figure: Figure, case: ChlorideCase, curves: Curves) -> None:
-    shape, axes = curves.geometry, figure.subplots()
-    for front, back, name, colour in _layers(shape):
-        axes.axvspan(front, back, color=colour, zorder=0, label=name)
-    shades = drawing.shades(len(curves.profiles) - 1)
-    for (time, contents), colour in zip(curves.profiles.items(), [GREY, *shades], strict=True):
-        label = wording.years(time) if time else say("run_plot.start")
-        axes.plot(curves.depths, contents, color=colour, label=label)
+def profiles_plot(case: ChlorideCase, curves: Curves, colours: Iterable[str]) -> Plot:
+    """Chloride over depth: grey at the start, and in one of the `colours` for each later time."""
+    shape, lines = curves.geometry, []
+    for (time, contents), colour in zip(curves.profiles.items(), [GREY, *colours], strict=False):
+        name = say("run_plot.after", time=time) if time else say("run_plot.start")
+        lines.append(Line(name, curves.depths, contents, colour))
     if case.residual:
-        x = np.array(case.residual.depths) + shape.original_surface
-        if (kept := x >= shape.interface - _ROUNDING).any():
-            measured, label = np.array(case.residual.chloride)[kept], say("run_plot.measured")
-            axes.plot(x[kept], measured, "o", color=GREY, markersize=4, label=label)
-    axes.axvline(shape.steel[0], color=INK, linewidth=1, label=say("mesh.legend_steel"))
-    if diameter := bar_diameter_of(case):
-        axes.axvspan(shape.steel[0], shape.steel[0] + diameter, color=INK, alpha=0.15, linewidth=0)
-    critical_line(axes, case)
-    axes.set(xlim=tuple(curves.depths[[0, -1]]), xlabel=say("run_plot.depth"))
-    axes.set(ylim=(0, None), ylabel=say("run_plot.chloride", unit=case.chloride_unit))
+        depths = np.array(case.residual.depths) + shape.original_surface
+        if (kept := depths >= shape.interface - _ROUNDING).any():
+            measured = np.array(case.residual.chloride)[kept]
+            lines.append(Line(say("run_plot.measured"), depths[kept], measured, INK, "points"))
+    x, y = Axis(say("run_plot.finished_depth"), "mm"), chloride_axis(case.chloride_unit)
+    return Plot(x, y, lines, [critical_mark(case)], spans=[*_layers(shape)], bar=shape.steel)
+
+
+def profiles(figure: Figure, case: ChlorideCase, curves: Curves) -> None:
+    axes = figure.subplots()
+    draw_plot(axes, profiles_plot(case, curves, drawing.shades(len(curves.profiles) - 1)))
+    axes.set(xlim=tuple(curves.depths[[0, -1]]), ylim=(0, None))
     figure.legend(loc="outside right upper")
+
+
+def steel_plot(
+    case: ChlorideCase, histories: Mapping[str, History], bands: Sequence[Envelope] = ()
+) -> Plot:
+    """Chloride at the steel over time, at the mean values, for each model in `histories`."""
+    lines = [_model_line(model, each.times, each.contents) for model, each in histories.items()]
+    y = Axis(say("run_plot.at_steel", unit=case.chloride_unit))
+    return Plot(_time_axis(), y, lines, [critical_mark(case), *time_marks(case)], bands)
+
+
+def steel_plot_of_run(case: ChlorideCase, curves: Curves, section: SectionResult | None) -> Plot:
+    """`steel_plot` by finite elements, within the band of the samples if there are any."""
+    by_fe = {"fe": section.history, "fe_1d": curves.history} if section else {"fe": curves.history}
+    bands = [] if curves.band is None else [sample_band(curves.times, curves.band, FE)]
+    return steel_plot(case, by_fe, bands)
 
 
 def at_steel(
     figure: Figure, case: ChlorideCase, curves: Curves, section: SectionResult | None
 ) -> None:
-    by_fe = {"fe": section.history, "fe_1d": curves.history} if section else {"fe": curves.history}
-    for axes in _two_time_axes(figure, case, curves.times[1]):
-        if curves.band is not None:
-            (low, _, high), label = curves.band, say("run_plot.band", low=BAND[0], high=BAND[-1])
-            axes.fill_between(curves.times, low, high, color=FE, alpha=0.15, lw=0, label=label)
-        for model, history in {**by_fe, "simplified": curves.simplified}.items():
-            if history:
-                _model_line(axes, model, history.times, history.contents)
-        critical_line(axes, case)
-    figure.axes[0].set(ylim=(0, None), ylabel=say("run_plot.at_steel", unit=case.chloride_unit))
-    drawing.legend_below(figure)
+    plot = steel_plot_of_run(case, curves, section)
+    if history := curves.simplified:
+        simplified = _model_line("simplified", history.times, history.contents)
+        plot = replace(plot, lines=[*plot.lines, simplified])
+    _draw_on_two_time_axes(figure, plot, curves.times[1], case.analysis.horizon)
+    figure.axes[0].set_ylim(0, None)
 
 
 def inspections(figure: Figure, case: Case, shown: Sequence[Inspected]) -> None:
@@ -146,39 +172,46 @@ def inspections(figure: Figure, case: Case, shown: Sequence[Inspected]) -> None:
             axes.plot(depths, band.median, color=colour, linewidth=1)
         label = say("run_plot.measured")
         axes.errorbar(each.depths, each.chloride, each.sd, fmt="o", color=INK, ms=4, label=label)
-        axes.set(xlim=(0, depths[-1]), xlabel=say("run_page.head_depth"))
-        axes.set(ylim=(0, None), ylabel=say("run_plot.chloride", unit=case.chloride_unit))
+        axes.set(xlim=(0, depths[-1]), ylim=(0, None))
+        label_axes(axes, Axis(say("run_plot.depth"), "mm"), chloride_axis(case.chloride_unit))
         axes.set_title(say("run_page.at", time=each.age), fontsize=9)
     drawing.legend_below(figure)
 
 
+def beta_plot(case: Case, lines: Sequence[Line]) -> Plot:
+    """Curves of β over time, against the target and the service life."""
+    marks = [target_mark(case), *time_marks(case)]
+    return Plot(_time_axis(), Axis(say("run_plot.beta")), lines, marks)
+
+
+def beta_lines(found: Mapping[str, Reliability]) -> list[Line]:
+    return [_model_line(model, each.curve.times, each.curve.beta) for model, each in found.items()]
+
+
 def beta_over_time(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
-    target = case.criteria.target_beta
-    for axes in _two_time_axes(figure, case, min(EARLIEST, case.analysis.horizon / 100)):
-        for model, reliability in found.items():
-            (name, colour), curve = MODELS[model], reliability.curve
-            _model_line(axes, model, curve.times, np.array(curve.beta, float))
-            if model == "fe":
-                axes.plot(curve.times, np.array(curve.beta_point_in_time, float), ":", color=colour,
-                          linewidth=1, label=say("run_plot.point_in_time", model=name))  # fmt: skip
-        axes.axhline(target, color=LIMIT, linewidth=1, label=say("run_plot.target"))
-    figure.axes[0].set_ylabel(say("run_plot.beta"))
-    drawing.legend_below(figure)
+    lines, horizon = beta_lines(found), case.analysis.horizon
+    if "fe" in found:
+        (model, colour), curve = MODELS["fe"], found["fe"].curve
+        name = say("run_plot.point_in_time", model=model)
+        lines.append(Line(name, curve.times, curve.beta_point_in_time, colour, "dotted"))
+    _draw_on_two_time_axes(figure, beta_plot(case, lines), min(EARLIEST, horizon / 100), horizon)
 
 
 def time_to_critical(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
     axes = figure.subplots()
-    for model, reliability in found.items():
-        _model_line(axes, model, reliability.curve.times, 100 * np.array(reliability.curve.pf))
-    service_life_line(axes, case)
-    axes.set(xlim=(0, case.analysis.horizon), xlabel=say("run_plot.time"))
-    axes.set(ylim=(0, None), ylabel=say("run_plot.pf"))
+    lines = [
+        _model_line(model, each.curve.times, 100 * np.array(each.curve.pf))
+        for model, each in found.items()
+    ]
+    draw_plot(axes, Plot(_time_axis(), Axis(say("run_plot.pf")), lines, time_marks(case)))
+    axes.set(xlim=(0, case.analysis.horizon), ylim=(0, None))
     drawing.legend_below(figure)
 
 
-def _model_line(axes: Axes, model: str, times: Any, values: Any) -> None:
+def _model_line(model: str, times: Values, values: Values) -> Line:
     name, colour = MODELS[model]
-    axes.plot(times, values, linestyle=DASHES.get(model, "-"), color=colour, label=name)
+    # Dashed, so that the finite elements show through where the two agree.
+    return Line(name, times, values, colour, "dashed" if model == "simplified" else "line")
 
 
 def sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
@@ -198,25 +231,43 @@ def sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
     drawing.legend_below(figure)
 
 
-def critical_line(axes: Axes, case: ChlorideCase) -> None:
+def chloride_axis(unit: str | None) -> Axis:
+    return Axis(say("run_plot.chloride", unit=unit))
+
+
+def sample_band(times: Array, percentiles: Array | Sequence[Array], colour: str) -> Envelope:
+    """The band between the first and the last of the `percentiles`, which are those of BAND."""
+    name = say("run_plot.band", low=BAND[0], high=BAND[-1])
+    return Envelope(name, times, percentiles[0], percentiles[-1], drawing.translucent(colour, 0.15))
+
+
+def critical_mark(case: ChlorideCase) -> Mark:
     critical = case.criteria.critical_chloride
-    label = say("run_plot.mean_critical" if critical.is_random else "run_plot.critical")
-    axes.axhline(critical.mean, color=LIMIT, linewidth=1, label=label)
+    name = say("run_plot.mean_critical" if critical.is_random else "run_plot.critical")
+    return Mark(name, "y", critical.mean, LIMIT)
 
 
-def service_life_line(axes: Axes, case: Case) -> None:
-    axes.axvline(case.criteria.service_life, color=GREY, ls=":", label=say("run_plot.service_life"))
-    for stage in case.stage:
-        if stage.start:
-            axes.axvline(stage.start, color=GREY, lw=0.6, zorder=1, label=say("run_plot.stage"))
+def target_mark(case: Case) -> Mark:
+    return Mark(say("run_plot.target"), "y", case.criteria.target_beta, LIMIT)
 
 
-def _two_time_axes(figure: Figure, case: Case, first: float) -> list[Axes]:
-    """A linear time axis for the late rise, and a logarithmic one for the early peak."""
+def time_marks(case: Case) -> list[Mark]:
+    """Marks at the end of the service life, and at the start of each later stage."""
+    life = Mark(say("run_plot.service_life"), "x", case.criteria.service_life, GREY, "dotted")
+    starts = [stage.start for stage in case.stage if stage.start]
+    return [life, *(Mark(say("run_plot.stage"), "x", start, GREY) for start in starts)]
+
+
+def _time_axis() -> Axis:
+    return Axis(say("run_plot.time"))
+
+
+def _draw_on_two_time_axes(figure: Figure, plot: Plot, first: float, horizon: float) -> None:
+    """Draw on a linear time axis for the late rise, and on a logarithmic one for the early peak."""
     linear, logarithmic = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.06})
-    linear.set(xlim=(0, case.analysis.horizon), xlabel=say("run_plot.time"))
     drawing.plain_log(logarithmic)
-    logarithmic.set(xlim=(first, case.analysis.horizon), xlabel=say("run_plot.log_time"))
-    for axes in (linear, logarithmic):
-        service_life_line(axes, case)
-    return [linear, logarithmic]
+    for axes, start in ((linear, 0), (logarithmic, first)):
+        axes.set_xlim(start, horizon)
+        draw_plot(axes, plot)
+    logarithmic.set(xlabel=say("run_plot.log_time"), ylabel="")
+    drawing.legend_below(figure)

@@ -11,6 +11,10 @@ from slfem.models.beam.life import StructureResult
 from slfem.models.beam.propagation import CorrosionResult
 from slfem.models.beam.system import MODES
 from slfem.report.drawing import FE, GREY, LIMIT, SIMPLIFIED, legend_below
+from slfem.report.figures.plot import (
+    Axis,
+    label_axes,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +45,7 @@ def failures(figure: "Figure", beam: Beam, found: StructureResult, year: int) ->
     for mode, share, bottom, colour in zip(MODES, shares, bottoms, (FE, SIMPLIFIED), strict=True):
         label = f"{say(f'beam.mode_{mode}')}, {100 * share.sum():.1f} %"
         axes.bar(x, 100 * share, 0.8 * x[1], bottom, color=colour, label=label)
-    axes.set(xlabel=say("beam.axis_span"), ylabel=say("beam.axis_failures"))
+    label_axes(axes, Axis(say("beam.axis_span"), "m"), Axis(say("beam.axis_failures")))
     axes.set_ylim(0, 110 * shares.sum(axis=0).max())
     legend_below(figure)
 

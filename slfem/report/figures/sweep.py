@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +11,19 @@ import numpy as np
 
 from slfem.arrays import Array
 from slfem.messages import joined, say
+from slfem.messages.names import heading_of
 from slfem.report import drawing
 from slfem.report.drawing import INK, LIMIT
+from slfem.report.figures.plot import (
+    Axis,
+    label_axes,
+    label_axis,
+)
 from slfem.report.page import Chart, printable
-from slfem.report.sweep_columns import BETA, LIFE, PEAK, TIME, VALUE, Column
-from slfem.report.sweep_keys import key_heading
+from slfem.report.sweep_columns import BETA, DEPTH, LIFE, PEAK, TIME, VALUE, Column
+from slfem.studies.sweep.key_units import kind_of
 from slfem.studies.sweep.sweeping import SweepResult
+from slfem.units.kinds import CHLORIDE_UNIT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,12 +33,12 @@ _MOST_NAMED, _MOST_MARKED, _MOST_PANELS = 60, 30, 3
 
 
 @dataclass(frozen=True)
-class _Plot:
+class _SweptQuantity:
     """The columns of one quantity. `axes` are those of the grid that have more than one value."""
 
     result: SweepResult
     columns: list[Column]
-    label: str
+    value_axis: Axis
     target: float | None
     axes: dict[str, tuple[float, ...]]
 
@@ -46,10 +53,13 @@ class _Plot:
         shape = [len(values) for values in self.axes.values()] or [-1]
         return {column: table[:, at].reshape(shape) for at, column in enumerate(self.columns)}
 
-    def key_label(self, key: str) -> str:
-        """Plain text, so that the unit changes only together with the ticks."""
-        label = "".join(key_heading(self.result.case, key))
-        return label.replace("(°C)", "(K)") if key.endswith(".sd") else label
+    def key_axis(self, key: str) -> Axis:
+        name, kind = heading_of(key), kind_of(key)
+        unit = kind.unit if kind else ""
+        if unit == CHLORIDE_UNIT:
+            return Axis(say("basis.with_unit", name=name, unit=self.result.case.chloride_unit))
+        # A scatter of temperature is a difference, to which the offset of °F does not apply.
+        return Axis(name, "K" if unit == "°C" and key.endswith(".sd") else unit)
 
     def mark_target(self, axes: Axes, direction: str = "h") -> None:
         if self.target is not None:
@@ -72,11 +82,13 @@ def sweep_charts(result: SweepResult, columns: list[Column]) -> list[Chart]:
     charts = []
     for name in dict.fromkeys(column.quantity for column in columns):
         if own := [c for c in columns if c.quantity == name and c.has_numbers(result)]:
-            plot = _Plot(result, own, _label(result, name), _target(result, name), axes)
-            text: str = say(caption, quantity=plot.label.partition(" (")[0])
+            words = say(f"sweep.axis_{result.find if name == VALUE else name}")
+            value_axis = _value_axis(result, name, words)
+            swept = _SweptQuantity(result, own, value_axis, _target(result, name), axes)
+            text: str = say(caption, quantity=words)
             if name in (LIFE, TIME) and (horizon := _common_horizon(result)):
                 text = joined([text, say("sweep.drawn_at_horizon", horizon=horizon)])
-            charts.append(Chart(name.replace("_", "-"), text, partial(draw, plot), height))
+            charts.append(Chart(name.replace("_", "-"), text, partial(draw, swept), height))
     return charts
 
 
@@ -86,11 +98,14 @@ def _common_horizon(result: SweepResult) -> float | None:
     return None if keys & set(result.keys) else result.case.analysis.horizon
 
 
-def _label(result: SweepResult, quantity: str) -> str:
-    label = say(f"sweep.axis_{result.find if quantity == VALUE else quantity}")
+def _value_axis(result: SweepResult, quantity: str, name: str) -> Axis:
+    if quantity in (DEPTH, VALUE):
+        return Axis(name, "m²/s" if result.find == "diffusion_coefficient" else "mm")
+    if quantity in (LIFE, TIME):
+        return Axis(say("run_plot.in_years", name=name))
     if quantity == PEAK and "chloride_unit" not in result.keys:
-        return f"{label} ({result.case.chloride_unit})"
-    return label
+        return Axis(say("basis.with_unit", name=name, unit=result.case.chloride_unit))
+    return Axis(name)
 
 
 def _target(result: SweepResult, quantity: str) -> float | None:
@@ -101,10 +116,10 @@ def _target(result: SweepResult, quantity: str) -> float | None:
     return getattr(result.case.criteria, key)
 
 
-def _by_row(plot: _Plot, figure: Figure) -> None:
-    axes, rows = figure.subplots(), plot.result.rows
+def _by_row(swept: _SweptQuantity, figure: Figure) -> None:
+    axes, rows = figure.subplots(), swept.result.rows
     numbers, few = np.arange(1, len(rows) + 1), len(rows) <= _MOST_NAMED
-    for at, (column, values) in enumerate(plot.values().items()):
+    for at, (column, values) in enumerate(swept.values().items()):
         style: Any = {"color": column.colour, "label": column.label, "rasterized": not few}
         axes.plot(values, numbers, "oxs+d^"[at % 6], markersize=5 if few else 2, **style)
     if few:
@@ -114,53 +129,56 @@ def _by_row(plot: _Plot, figure: Figure) -> None:
         axes.set_yticks(numbers, [printable(name)[:40] for name in names])
     else:
         axes.set_ylabel(say("sweep.row"))
-    axes.set(xlabel=plot.label, ylim=(len(rows) + 0.5, 0.5))
-    plot.mark_target(axes, "v")
+    axes.set_ylim(len(rows) + 0.5, 0.5)
+    label_axis(axes.xaxis, swept.value_axis)
+    swept.mark_target(axes, "v")
     drawing.legend_below(figure, 4)
 
 
-def _lines(plot: _Plot, figure: Figure) -> None:
-    axes, ((key, x),) = figure.subplots(), plot.axes.items()
+def _lines(swept: _SweptQuantity, figure: Figure) -> None:
+    axes, ((key, x),) = figure.subplots(), swept.axes.items()
     order, marker = np.argsort(x), "o" if len(x) <= _MOST_MARKED else ""
-    for column, values in plot.values().items():
+    for column, values in swept.values().items():
         style: Any = {"marker": marker, "markersize": 3, "color": column.colour}
         axes.plot(np.take(x, order), values[order], label=column.label, **style)
     axes.update_datalim([(min(x), 0), (max(x), 0)], updatey=False)
-    axes.set(xlabel=plot.key_label(key), ylabel=plot.label)
-    plot.mark_target(axes)
+    label_axes(axes, swept.key_axis(key), swept.value_axis)
+    swept.mark_target(axes)
     drawing.legend_below(figure, 4)
 
 
-def _contours(plot: _Plot, figure: Figure) -> None:
+def _contours(swept: _SweptQuantity, figure: Figure) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    (x_key, x), (y_key, y) = plot.axes.items()
-    fields = dict(list(plot.values().items())[:_MOST_PANELS])
+    (x_key, x), (y_key, y) = swept.axes.items()
+    fields = dict(list(swept.values().items())[:_MOST_PANELS])
     known = np.concatenate([values[np.isfinite(values)] for values in fields.values()])
     levels = MaxNLocator(10).tick_values(known.min(), max(known.max(), known.min() + 1e-20))
     panels = figure.subplots(1, len(fields), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (column, values) in zip(panels, fields.items(), strict=True):
         z = np.ma.masked_invalid(values[np.ix_(np.argsort(x), np.argsort(y))].T)
         filled = axes.contourf(sorted(x), sorted(y), z, levels, cmap="viridis", alpha=0.7)
-        if plot.target is not None and z.min() < plot.target < z.max():
+        if swept.target is not None and z.min() < swept.target < z.max():
             style: Any = {"colors": INK, "linewidths": 1.2}
-            line = axes.contour(sorted(x), sorted(y), z, [plot.target], **style)
+            line = axes.contour(sorted(x), sorted(y), z, [swept.target], **style)
             axes.clabel(line, fmt=lambda level: say("sweep.target_contour", value=level))
-        axes.set(title=column.label, xlabel=plot.key_label(x_key))
+        axes.set_title(column.label)
+        label_axis(axes.xaxis, swept.key_axis(x_key))
         axes.grid(False)
-    panels[0].set_ylabel(plot.key_label(y_key))
-    figure.colorbar(filled, ax=panels, label=plot.label)
+    label_axis(panels[0].yaxis, swept.key_axis(y_key))
+    label_axis(figure.colorbar(filled, ax=panels).ax.yaxis, swept.value_axis)
 
 
-def _ranges(plot: _Plot, figure: Figure) -> None:
-    panels, fields = figure.subplots(1, len(plot.axes), sharey=True), plot.values()
-    for at, (axes, (key, x)) in enumerate(zip(panels, plot.axes.items(), strict=True)):
+def _ranges(swept: _SweptQuantity, figure: Figure) -> None:
+    panels, fields = figure.subplots(1, len(swept.axes), sharey=True), swept.values()
+    for at, (axes, (key, x)) in enumerate(zip(panels, swept.axes.items(), strict=True)):
         for column, values in fields.items():
             rest = np.ma.masked_invalid(np.moveaxis(values, at, 0).reshape(len(x), -1))
             rest = rest[np.argsort(x)]
             axes.plot(sorted(x), np.ma.median(rest, 1), color=column.colour, label=column.label)
             axes.fill_between(sorted(x), rest.min(1), rest.max(1), color=column.colour, alpha=0.15)
-        axes.set_xlabel(textwrap.fill(plot.key_label(key), 24))
-        plot.mark_target(axes)
-    panels[0].set_ylabel(plot.label)
+        axis = swept.key_axis(key)
+        label_axis(axes.xaxis, replace(axis, name=textwrap.fill(axis.name, 18)))
+        swept.mark_target(axes)
+    label_axis(panels[0].yaxis, swept.value_axis)
     drawing.legend_below(figure, 4)
