@@ -1,103 +1,119 @@
-// Drawing a figure of views/plots.py with Plotly.
+// Drawing a plot of views/plots.py with Plotly.
 
-import { byId, isNew } from "./dom.js";
-import { words } from "./words.js";
+/** @import { AreaView, LineView, MarkView, PlotView } from "api" */
+/** @import { Data, Layout, LayoutAxis, Shape, ShapeLabel } from "plotly.js" */
+
+import { byId, hasChanged, words } from "./dom.js";
 
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#222222", "#8c6d31"];
 const CONFIG = { displayModeBar: false, showTips: false };
-const MOST_IN_LEGEND = 12;
-const MODES = {
-  line: "lines",
-  dashed: "lines",
-  area: "lines",
-  points: "markers",
-  joined: "lines+markers",
-};
+const MAX_LEGEND_ENTRIES = 12;
+const STYLES = /** @type {const} */ ({
+  line: { mode: "lines", dash: "solid" },
+  dashed: { mode: "lines", dash: "dash" },
+  dotted: { mode: "lines", dash: "dot" },
+  area: { mode: "lines", dash: "solid" },
+  points: { mode: "markers", dash: "solid" },
+  joined: { mode: "lines+markers", dash: "solid" },
+});
 
-// Plotly reads tags, entities and %{templates} in a label.
-const plain = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+/**
+ * The text without the tags, entities and %{templates} that Plotly would read in it.
+ * @param {string} text
+ */
+const escaped = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
-function trace({ name, x, y, colour, style }) {
-  const isArea = style === "area";
+/** @param {LineView} line @returns {Data} */
+function lineTrace({ name, x, y, colour, style }) {
+  const [isArea, color] = [style === "area", colour ?? undefined];
   return {
-    name: plain(name),
+    name: escaped(name),
     x,
     y,
-    mode: MODES[style],
-    line: {
-      color: colour ?? undefined,
-      width: isArea ? 0 : 2,
-      dash: style === "dashed" ? "dash" : "solid",
-    },
-    marker: { color: colour ?? undefined, size: 5 },
+    mode: STYLES[style].mode,
+    line: { color, width: isArea ? 0 : 2, dash: STYLES[style].dash },
+    marker: { color, size: 5 },
     hoverinfo: isArea ? "skip" : "x+y+name",
-    ...(isArea && { fill: "toself", fillcolor: colour }),
+    ...(isArea && { fill: "toself", fillcolor: color }),
   };
 }
 
-const caption = (name, color, textposition) => ({
-  text: plain(name),
+/**
+ * @param {string} name
+ * @param {string} color
+ * @param {ShapeLabel["textposition"]} textposition
+ * @returns {Partial<ShapeLabel>}
+ */
+const shapeLabel = (name, color, textposition) => ({
+  text: escaped(name),
   font: { size: 11, color },
   textposition,
   padding: 2,
 });
 
-function mark({ name, colour, x, y }) {
-  const where =
-    y === undefined
-      ? { x0: x, x1: x, yref: "paper", y0: 0, y1: 1 }
-      : { y0: y, y1: y, xref: "paper", x0: 0, x1: 1 };
-  const anchors =
-    y === undefined
-      ? { xanchor: "right", yanchor: "top" }
-      : { xanchor: "right", yanchor: "bottom" };
-  const label = {
-    ...caption(name, colour, "end"),
-    ...anchors,
-    textangle: y === undefined ? -90 : 0,
-  };
-  return { type: "line", ...where, line: { color: colour, width: 1.2, dash: "dot" }, label };
-}
-
-function area({ name, from, to, colour }) {
-  const where = { x0: from, x1: to, yref: "paper", y0: 0, y1: 1 };
-  const label = { ...caption(name, "#595959", "top center"), yanchor: "bottom" };
-  return { type: "rect", ...where, fillcolor: colour, line: { width: 0 }, layer: "below", label };
-}
-
-// Without a diameter, the bar is the line at its front.
-function bar({ name, from, to, colour }) {
-  if (to <= from) return mark({ name, colour, x: from });
-  const where = { x0: from, x1: to, yref: "paper", y0: 0, y1: 1 };
+/** @param {MarkView} mark @returns {Partial<Shape>} */
+function markShape({ name, colour, x, y }) {
+  const isVertical = y === undefined;
   return {
-    type: "rect",
-    ...where,
-    fillcolor: colour,
-    opacity: 0.3,
-    line: { width: 0 },
-    layer: "below",
-    label: caption(name, "#000", "middle center"),
+    type: "line",
+    ...(isVertical
+      ? { x0: x, x1: x, yref: "paper", y0: 0, y1: 1 }
+      : { y0: y, y1: y, xref: "paper", x0: 0, x1: 1 }),
+    line: { color: colour, width: 1.2, dash: "dot" },
+    label: {
+      ...shapeLabel(name, colour, "end"),
+      xanchor: "right",
+      yanchor: isVertical ? "top" : "bottom",
+      textangle: isVertical ? -90 : 0,
+    },
   };
 }
 
-function layout(plot, element) {
+/** @param {AreaView} area @returns {Partial<Shape>} */
+const areaShape = ({ name, from, to, colour }) => ({
+  type: "rect",
+  x0: from,
+  x1: to,
+  yref: "paper",
+  y0: 0,
+  y1: 1,
+  fillcolor: colour,
+  line: { width: 0 },
+  layer: "below",
+  label: { ...shapeLabel(name, "#595959", "top center"), yanchor: "bottom" },
+});
+
+/**
+ * The shaded bar, or a line at its front if it has no diameter.
+ * @param {AreaView} bar
+ * @returns {Partial<Shape>}
+ */
+function barShape(bar) {
+  if (bar.to <= bar.from) return markShape({ name: bar.name, colour: bar.colour, x: bar.from });
+  return { ...areaShape(bar), opacity: 0.3, label: shapeLabel(bar.name, "#000", "middle center") };
+}
+
+/** @param {PlotView} plot @param {HTMLElement} element @returns {Partial<Layout>} */
+function layoutOf({ title, x, lines, areas = [], marks = [], bar }, element) {
+  // Named areas are the layers of a section. Their names need room above, and a grid would clutter them.
+  const isSection = areas.some((area) => area.name);
+  /** @type {Partial<LayoutAxis>} */
   const axis = {
+    showgrid: !isSection,
     gridcolor: "#e3e3e3",
     zeroline: false,
     fixedrange: true,
     automargin: true,
     hoverformat: ".3~g",
   };
-  const hasLegend = plot.lines.length <= MOST_IN_LEGEND;
-  const { clientWidth: width, clientHeight: height } = element;
   return {
-    width,
-    height,
+    width: element.clientWidth,
+    height: element.clientHeight,
     font: { family: "system-ui, sans-serif", size: 11, color: "#222" },
     colorway: COLOURS,
-    margin: { l: 34, r: 8, t: plot.areas ? 36 : 22, b: 30 },
+    margin: { l: 34, r: 8, t: isSection ? 36 : 22, b: 30 },
     title: {
-      text: plain(plot.title),
+      text: escaped(title),
       font: { size: 12, weight: 600 },
       x: 0,
       xanchor: "left",
@@ -105,13 +121,9 @@ function layout(plot, element) {
       yanchor: "top",
       pad: { t: 4, l: 2 },
     },
-    xaxis: {
-      ...axis,
-      showgrid: !plot.areas,
-      title: { text: plain(plot.x), standoff: 2, font: { size: 11 } },
-    },
-    yaxis: { ...axis, showgrid: !plot.areas, rangemode: "tozero" },
-    showlegend: hasLegend,
+    xaxis: { ...axis, title: { text: escaped(x), standoff: 2, font: { size: 11 } } },
+    yaxis: { ...axis, rangemode: "tozero" },
+    showlegend: lines.length <= MAX_LEGEND_ENTRIES,
     legend: {
       orientation: "h",
       yref: "container",
@@ -120,34 +132,37 @@ function layout(plot, element) {
       x: 0,
       font: { size: 10.5 },
     },
-    shapes: [
-      ...(plot.areas ?? []).map(area),
-      ...(plot.bar ? [bar(plot.bar)] : []),
-      ...(plot.marks ?? []).map(mark),
-    ],
+    shapes: [...areas.map(areaShape), ...(bar ? [barShape(bar)] : []), ...marks.map(markShape)],
   };
 }
 
-const wanted = new WeakMap();
-const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => redraw(target)));
+/** @type {WeakMap<HTMLElement, PlotView | null>} */
+const plotOfElement = new WeakMap();
 
-// A hidden figure is drawn when it gets a size. Plotly is large, and the page does not wait for it.
+/** @param {HTMLElement} element */
 function redraw(element) {
-  const plot = wanted.get(element);
-  if (!window.Plotly) {
+  const plot = plotOfElement.get(element);
+  const { Plotly } = window;
+  if (!Plotly) {
+    // Plotly is large, and the page starts without waiting for it.
     byId("plotly").addEventListener("load", () => redraw(element));
   } else if (!plot) {
     Plotly.purge(element);
     element.replaceChildren();
   } else if (element.clientWidth && element.clientHeight) {
-    Plotly.react(element, plot.lines.map(trace), layout(plot, element), CONFIG);
+    Plotly.react(element, plot.lines.map(lineTrace), layoutOf(plot, element), CONFIG);
   }
 }
 
-export function draw(element, plot) {
-  if (!isNew(element, plot ?? null)) return;
-  if (!wanted.has(element)) sizes.observe(element);
-  wanted.set(element, plot);
+/**
+ * Draw the plot, or clear the element for null. A hidden element is drawn when it gets a size.
+ * @param {HTMLElement} element
+ * @param {PlotView | null} plot
+ */
+export function drawPlot(element, plot) {
+  if (!hasChanged(element, plot)) return;
+  if (!plotOfElement.has(element)) new ResizeObserver(() => redraw(element)).observe(element);
+  plotOfElement.set(element, plot);
   element.dataset.empty = words.no_plot;
   element.setAttribute("role", "img");
   element.setAttribute("aria-label", plot?.title ?? words.no_plot);
