@@ -3,8 +3,10 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.13 python3.14; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 12))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 READY := .venv/.ready
+JS_BIN := node_modules/.bin
+JS_READY := node_modules/.ready
 
-.PHONY: demo test lint docs site pictures lowest benchmarks validity gmsh-libraries
+.PHONY: demo test lint lint-js docs site pictures lowest benchmarks validity gmsh-libraries
 
 demo: $(READY)
 	$(BIN)/slfem run cases/quay-wall.toml --out out/demo
@@ -15,11 +17,19 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal $(PYTEST_FLAGS)
 
-lint: $(READY)
+lint: $(READY) lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The types of the server's answers are written afresh from the Python ones, so they cannot be stale.
+lint-js: $(READY) $(JS_READY)
+	@mkdir -p out
+	$(BIN)/python -m tests.app.view_schema > out/api.schema.json
+	$(JS_BIN)/json2ts --additionalProperties=false out/api.schema.json out/api.d.ts
+	$(JS_BIN)/tsc
+	$(JS_BIN)/biome check --error-on-warnings
 
 docs: $(READY)
 	$(BIN)/python docs/write_keys.py
@@ -49,6 +59,11 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[sections,cluster,app,docs,dev]'
 	@$(BIN)/python -c 'import gmsh' 2>/dev/null || $(MAKE) gmsh-libraries
+	touch $@
+
+$(JS_READY): package.json package-lock.json
+	@command -v npm >/dev/null || { echo "Checking the app's JavaScript needs Node.js and npm."; exit 1; }
+	npm ci --no-audit --no-fund
 	touch $@
 
 # The gmsh wheel links against these. Without them only sections are unavailable.
