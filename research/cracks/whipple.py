@@ -1,6 +1,6 @@
 """The content beside one deep crack in a material that does not age (Whipple 1954).
 
-This is the model of `shape = "crack"` in closed form. tests/research holds the two together.
+This is the model of `shape = "crack"` in closed form. A test checks that the two agree.
 """
 
 from dataclasses import dataclass
@@ -8,15 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from slfem.arrays import Array
+
 MM2_PER_YEAR = 1e6 * 365.25 * 86400
-"""In 1 m²/s."""
+"""A diffusion coefficient of 1 m²/s, in mm² per year."""
 _ALONG, _ALONG_WEIGHTS = special.roots_legendre(200)
 _ACROSS, _ACROSS_WEIGHTS = special.roots_chebyu(100)
 
 
 @dataclass(frozen=True)
-class Concrete:
-    """Contents in kg/m³, the apparent `coefficient` in m²/s, and the `age` in years."""
+class SoundConcrete:
+    """The error-function profile of the concrete away from a crack.
+
+    Contents are in kg/m³, the apparent `coefficient` in m²/s, and the `age` in years.
+    """
 
     surface: float
     background: float
@@ -24,13 +29,19 @@ class Concrete:
     age: float
 
     @property
-    def length(self):
-        """√(D t), in mm."""
+    def length(self) -> float:
+        """The diffusion length √(D t), in mm."""
         return np.sqrt(self.coefficient * MM2_PER_YEAR * self.age)
 
 
-def content(concrete, width, crack_coefficient, depth, distance):
-    """The content at a `depth`, and at each `distance` from a crack of that `width`. All in mm."""
+def content_near_crack(
+    concrete: SoundConcrete,
+    width: float,
+    crack_coefficient: float,
+    depth: float,
+    distance: float | Array,
+) -> Array:
+    """Chloride at a `depth` and at each `distance` from a crack of that `width`, all in mm."""
     eta, xi = depth / concrete.length, np.abs(distance)[..., None] / concrete.length
     share = special.erfc(eta / 2) + np.zeros(np.shape(distance))
     if beta := width / 2 * crack_coefficient / concrete.coefficient / concrete.length:
@@ -43,7 +54,9 @@ def content(concrete, width, crack_coefficient, depth, distance):
     return concrete.background + (concrete.surface - concrete.background) * share
 
 
-def slice_mean(concrete, width, crack_coefficient, depth, diameter):
+def slice_mean(
+    concrete: SoundConcrete, width: float, crack_coefficient: float, depth: float, diameter: float
+) -> float:
     """The mean content of a round slice of a core that is centred on the crack."""
-    contents = content(concrete, width, crack_coefficient, depth, _ACROSS * diameter / 2)
+    contents = content_near_crack(concrete, width, crack_coefficient, depth, _ACROSS * diameter / 2)
     return float(np.average(contents, weights=_ACROSS_WEIGHTS))

@@ -8,7 +8,7 @@ from scipy import integrate, interpolate
 
 from research.cracks import comparison
 from research.cracks.cores import read_cores
-from research.cracks.whipple import Concrete, content, slice_mean
+from research.cracks.whipple import SoundConcrete, content_near_crack, slice_mean
 from slfem.case.section import WATER_COEFFICIENT
 from slfem.models.section.at_means import solver_for
 from tests.support import SHARED, mean_member, plain
@@ -19,9 +19,8 @@ FOLDER = SHARED / "profiles"
 @pytest.mark.parametrize(("years", "share"), [(2, 0.2168), (10, 0.4039)])
 def test_the_closed_form_is_whipples(years, share):
     """The values are those of Whipple (1954) with the slot's own capacity, which the model omits."""
-    assert content(Concrete(1, 0, 1e-12, years), 0.1, 2e-9, 50, 0.0) == pytest.approx(
-        share, abs=1e-3
-    )
+    found = content_near_crack(SoundConcrete(1, 0, 1e-12, years), 0.1, 2e-9, 50, 0.0)
+    assert found == pytest.approx(share, abs=1e-3)
 
 
 @pytest.mark.dolfinx
@@ -42,7 +41,7 @@ def test_the_section_gives_the_slices_of_the_closed_form(coefficient, years, wid
         times = np.array([0.0, years])
         field = solver.solve(mean_member(case), times, FINE, times[1:]).fields.each[-1]
     at = interpolate.LinearNDInterpolator(field.points, field.values)
-    concrete, radius = Concrete(1, 0, coefficient, years), comparison.DIAMETER / 2
+    concrete, radius = SoundConcrete(1, 0, coefficient, years), comparison.CORE_DIAMETER / 2
     x = np.linspace(0, radius, 400)
     for depth in (34, 53, 77):
         chords = np.sqrt(radius**2 - x**2)
@@ -56,7 +55,7 @@ def test_the_section_gives_the_slices_of_the_closed_form(coefficient, years, wid
 def test_the_warning_on_cracks_says_what_the_cores_show():
     slices = comparison.slices_of(read_cores(FOLDER))
     edges = -math.inf, comparison.TIDAL_FT, comparison.WET_FT, math.inf
-    groups = [comparison.between(slices, *edges[at : at + 2]) for at in range(3)]
+    groups = [comparison.in_height_range(slices, *edges[at : at + 2]) for at in range(3)]
     tidal, *higher = (
         comparison.score(each, comparison.predictions(each, WATER_COEFFICIENT)) for each in groups
     )
