@@ -63,10 +63,14 @@ def plot_view(plot: Plot, units: str) -> PlotView:
     return view
 
 
-def named_at_means(plot: Plot) -> Plot:
-    """The plot with "at the means" in the name of each line. A report says that in the caption."""
+def relabel_steel_plot(plot: Plot) -> Plot:
+    """The report's plot of the chloride at the steel, labelled for a small panel with no caption.
+
+    Its lines say "at the means". Its marks of time go unnamed, since the plot of β above names them.
+    """
+    marks = [replace(mark, name="") if mark.axis == "x" else mark for mark in plot.marks]
     lines = [replace(line, name=say("app.at_means", model=line.name)) for line in plot.lines]
-    return replace(plot, lines=lines)
+    return replace(plot, lines=lines, marks=marks)
 
 
 def profile_with_cuts(case: ChlorideCase, curves: Curves, time: float) -> Plot:

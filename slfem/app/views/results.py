@@ -55,7 +55,7 @@ def estimate_view(revision: int, origin: str, preview: Preview) -> EstimateView:
     case, found, units = preview.case, preview.reliability, units_of(preview.case)
     steel = steel_plot(case, {"fe_1d" if case.section else "fe": preview.history})
     view = EstimateView(revision=revision, origin=origin)
-    view["steel"] = plot_view(plots.named_at_means(steel), units)
+    view["steel"] = plot_view(plots.relabel_steel_plot(steel), units)
     if found is None:
         return view
     low, high = found.beta_interval
@@ -88,7 +88,7 @@ def _steel_view(result: RunResult) -> PlotView | None:
     if not (result.curves and isinstance(result.case, ChlorideCase)):
         return None
     plot = steel_plot_of_run(result.case, result.curves, result.section)
-    return plot_view(plots.named_at_means(plot), units_of(result.case))
+    return plot_view(plots.relabel_steel_plot(plot), units_of(result.case))
 
 
 def _recommended_inputs(result: RemovalResult) -> dict[str, str]:
