@@ -73,7 +73,7 @@ def depth_plots(result: RemovalResult) -> list[Plot]:
     peak = plot(peak_name, curve.peak_at_steel, critical_mark(case), result.means)
     if all(beta is None for beta in curve.beta):
         return [peak]
-    target = replace(target_mark(case), name=say("removal.legend_target"), stroke="dashed")
+    target = replace(target_mark(case), name=say("removal.legend_target"), stroke="dotted")
     return [plot(say("run_plot.beta"), curve.beta, target, result.reliability), peak]
 
 
