@@ -237,6 +237,22 @@ def test_a_plan_is_edited_computed_and_saved_with_its_sheets(page, tmp_path):
     assert page.locator("img, b").count() == 0
 
 
+def test_an_added_table_opens_and_takes_the_focus_which_its_removal_gives_back(page):
+    drop(page, "wall.toml", WALL)
+    add, table = (
+        page.get_by_role("button", name="Add: Later stage"),
+        page.locator("[data-table='stage[1]']"),
+    )
+    for _ in range(2):
+        add.click()
+        expect(table.locator("> summary")).to_be_focused()
+        expect(field(page, "stage[1].start")).to_have_value("")
+        fill(page, "stage[1].start", "10")
+        table.locator("> button").click()
+        expect(table).to_have_count(0)
+        expect(add).to_be_focused()
+
+
 def test_a_long_job_shows_its_progress_and_can_be_cancelled(page, client):
     drop(page, "wall.toml", WALL.replace("8192", "100_000_000"))
     expect(page.locator("#progress")).to_be_visible()
