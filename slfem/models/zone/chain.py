@@ -4,7 +4,7 @@ A zone is a vector of parameters: four of its own, and then `PER_MATERIAL` for e
 has ln A and ln L for each material. Contents are in % of binder.
 
 Every step is a Metropolis step. Its size and direction come from the difference of two earlier
-states (ter Braak and Vrugt 2008), so the chain needs no tuning to a survey.
+states, as in differential evolution, so the chain needs no tuning to a survey.
 """
 
 import math
