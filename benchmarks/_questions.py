@@ -15,10 +15,10 @@ import slfem
 from slfem.reliability.sampling import sample
 
 try:
-    from slfem.models.chloride.limit_states import Sampled, case_times
+    from slfem.models.chloride import SampledCase, case_times
     from slfem.studies.common.reliabilities import reliability_of, spare_draws
 except ImportError:  # Where 0.1.0 has them.
-    from slfem.studies.limit_states import Sampled, case_times
+    from slfem.studies.limit_states import SampledCase, case_times
     from slfem.studies.probabilistic import reliability_of, spare_draws
 
 PARTIAL = CASES / "partial-repair.toml"
@@ -30,7 +30,7 @@ FREUNDLICH = 'binding = { isotherm = "freundlich", alpha = 1.0, beta = 0.36 }\n'
 
 
 def limit_state(case):
-    sampled = Sampled(case)
+    sampled = SampledCase(case)
     return sampled.by_engine(sampled.refined(case_times(case)).engine)
 
 
@@ -49,7 +49,7 @@ def samples():
 def row(name):
     """The formula takes as many samples of `partial-repair`, and 30 times."""
     overrides, covers = {"analysis.samples": 1024}, count(5000)
-    sampled = Sampled(slfem.load_case(PARTIAL, overrides))
+    sampled = SampledCase(slfem.load_case(PARTIAL, overrides))
     members, thirty = sampled.members(spare_draws(sampled.variables)), np.geomspace(0.1, 150, 30)
 
     def sweep(rows):
@@ -67,7 +67,7 @@ def slider():
 
     def answer():
         moved = {"analysis.samples": 8192, "repair.removal_depth": next(depths) / 100}
-        sampled = Sampled(case := slfem.load_case(document, moved))
+        sampled = SampledCase(case := slfem.load_case(document, moved))
         times, z = case_times(case), spare_draws(sampled.variables)
         engine = sampled.refined(times).engine
         reliability_of(case, sampled.by_engine(engine), "fe", times, z)

@@ -10,7 +10,7 @@ from _peers import dolfinx_loop, fipy_loop
 from _timing import CASES, best_seconds, threads
 
 from slfem import load_case
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.models.chloride import SampledCase, case_times
 from slfem.physics.member import take
 from slfem.reliability.passage import first_passage
 from slfem.reliability.sampling import first_draws, sample
@@ -29,7 +29,7 @@ PARTS = {
     "reading and counting": {"read", "first_passages"},
 }
 
-sampled = Sampled(load_case(CASE))
+sampled = SampledCase(load_case(CASE))
 times, size = case_times(sampled.case), len(sampled.variables.names)
 engine = sampled.refined(times).engine
 members = sampled.members(first_draws(size, LOOPED, 1))

@@ -11,10 +11,10 @@ SAMPLES = 2**17
 
 def seconds_a_sample():
     from slfem import load_case
-    from slfem.models.chloride.limit_states import Sampled, case_times
+    from slfem.models.chloride import SampledCase, case_times
     from slfem.reliability.sampling import sample
 
-    sampled = Sampled(load_case(CASES / "partial-repair.toml"))
+    sampled = SampledCase(load_case(CASES / "partial-repair.toml"))
     state = sampled.by_engine(sampled.refined(case_times(sampled.case)).engine)
     return best_seconds(lambda: sample(state, 50, SAMPLES, 0)) / SAMPLES
 

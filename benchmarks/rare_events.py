@@ -4,7 +4,7 @@ import numpy as np
 from _timing import CASES
 
 from slfem import load_case
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import SampledCase
 from slfem.reliability.limit_state import LimitState, reliability_index
 from slfem.reliability.methods import Settings, simulate
 
@@ -18,7 +18,7 @@ def plane(z):
 
 def simplified(name, overrides):
     case = load_case(CASES / f"{name}.toml", overrides)
-    return Sampled(case).simplified(np.array([0, case.criteria.service_life]))
+    return SampledCase(case).simplified(np.array([0, case.criteria.service_life]))
 
 
 STATES = {

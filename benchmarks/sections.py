@@ -11,7 +11,7 @@ import time
 from _timing import CASES, command
 
 from slfem import load_case
-from slfem.models.chloride.limit_states import time_grid
+from slfem.models.chloride import time_grid
 from slfem.models.section.at_means import solver_for
 from slfem.models.variables import Variables
 

@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 from typing import get_args
 
-from slfem.case.fields import inner_tables
-from slfem.case.keys import Key, describe_keys
+from slfem.case.fields import Key, describe_keys, inner_tables
 from slfem.case.schema import TABLES, Case
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis, ChlorideUnit
@@ -54,7 +53,7 @@ FURTHER_READING = {
 def page() -> str:
     """The text of the whole page."""
     basis, tables = ChlorideBasis(), inner_tables(Case)
-    keys = describe_keys(basis)
+    keys = describe_keys(basis, Case)
     top = {name: key for name, key in keys.items() if name.partition(".")[0] not in tables}
     highest = ", ".join(
         f"{kinds.CHLORIDE.most(ChlorideBasis(unit)):g} {unit}" for unit in get_args(ChlorideUnit)

@@ -62,7 +62,7 @@ def result_fields(kind, path):
 
 def case_keys(table, path):
     for name, field in table.model_fields.items():
-        if name != "defaults":
+        if not field.exclude:
             yield f"key {path}{field.alias or name}"
             for inner in (c for c in classes_in(field.annotation) if issubclass(c, BaseModel)):
                 yield from case_keys(inner, f"{path}{name}.")

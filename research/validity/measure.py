@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.models.chloride import SampledCase, case_times
 from slfem.models.member_builder import layer_thickness
 from slfem.physics.closed_forms.composite import composite_media
 from slfem.physics.closed_forms.simplified import SimplifiedApproach
@@ -25,7 +25,7 @@ _draws = cache(first_draws)
 
 
 def measure(case):
-    sampled, times, life = Sampled(case), case_times(case), case.criteria.service_life
+    sampled, times, life = SampledCase(case), case_times(case), case.criteria.service_life
     variables, analysis = sampled.variables, case.analysis
     drawn = variables.drawn(_draws(len(variables.names), analysis.samples, analysis.seed))
     member, engine = variables.member(drawn), sampled.refined(times).engine

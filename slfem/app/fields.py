@@ -7,11 +7,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from slfem.app.draft import KeyPath, NamedFile, is_plan, key_of, named_files
 from slfem.case.compatibility import NOT_IN_A_PLAN
-from slfem.case.fields import Table, inner_tables, type_parts
-from slfem.case.keys import Key, describe_keys
+from slfem.case.fields import Key, Table, describe_keys, inner_tables, type_parts
 from slfem.case.loading import stated_basis
 from slfem.case.materials import Stage
-from slfem.case.plan_tables import Costs, Option, PerUnit, Zone
+from slfem.case.plan_file import Costs, Option, PerUnit, Zone
 from slfem.case.schema import ARRAYS, Case
 from slfem.messages.catalogue import entries, say
 from slfem.sheets.options import CHOICES, KEYS

@@ -4,11 +4,22 @@ Every key of the schema is entered here, in `OPTIONS` or in `PLAIN_KEYS`, or a t
 refusals, the limits of the closed forms and docs/combinations.md all follow from these entries.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from slfem.case.schema import Case, ChlorideCase, quantities, table_of, tables_of
+from slfem.case.materials import Stage
+from slfem.case.schema import (
+    PRESENTATION_TABLES,
+    TABLES,
+    Case,
+    ChlorideCase,
+    Exposure,
+    keys_of,
+    quantities,
+    table_of,
+    tables_of,
+)
 from slfem.errors import InputError
 from slfem.messages import Sentence, say
 from slfem.messages.warning import ResultWarning
@@ -22,8 +33,8 @@ _ALL_BUT_RUN = (*_SEARCHES, *_UNSAMPLED)
 
 
 @dataclass(frozen=True)
-class Option:
-    """A table or a key that does not go with everything.
+class Feature:
+    """A table or key that some commands, or some other features, do not support.
 
     Attributes:
         key: "[table]" with all of its keys, "table.key", or "*.key" for that key in any table.
@@ -65,47 +76,47 @@ def _differs_from_concrete(binder_content: float, tables: Tables) -> bool:
 
 
 OPTIONS = {
-    "layer": Option("[[layer]]", closed_forms="void"),
-    "stage": Option("[[stage]]", closed_forms="void"),
-    "thickness": Option("concrete.thickness", closed_forms="void"),
-    "binding": Option("*.binding", closed_forms="void"),
-    "interface_resistance": Option("*.interface_resistance", closed_forms="void"),
-    "build_up": Option("exposure.build_up", closed_forms="void"),
-    "unlike_the_concrete": Option("*.binder_content", _differs_from_concrete, "changed"),
-    "instantaneous": Option("*.coefficient_type", lambda kind, _: kind != "apparent", "changed"),
-    "ageing_stops": Option("*.ageing_stops", closed_forms="changed"),
-    "monthly_temperature": Option("exposure.monthly_temperature", closed_forms="changed"),
-    "environment_factor": Option("exposure.environment_factor"),
-    "sealed": Option("exposure.sealed"),
-    "per_core": Option("residual.per_core"),
-    "factor": Option("residual.factor"),
-    "section": Option("[section]", refused_by=("calibrate", *_UNSAMPLED)),
-    "inspection": Option("[[inspection]]", refused_by=("design", "calibrate", *_UNSAMPLED)),
-    "carbonation": Option(
+    "layer": Feature("[[layer]]", closed_forms="void"),
+    "stage": Feature("[[stage]]", closed_forms="void"),
+    "thickness": Feature("concrete.thickness", closed_forms="void"),
+    "binding": Feature("*.binding", closed_forms="void"),
+    "interface_resistance": Feature("*.interface_resistance", closed_forms="void"),
+    "build_up": Feature("exposure.build_up", closed_forms="void"),
+    "unlike_the_concrete": Feature("*.binder_content", _differs_from_concrete, "changed"),
+    "instantaneous": Feature("*.coefficient_type", lambda kind, _: kind != "apparent", "changed"),
+    "ageing_stops": Feature("*.ageing_stops", closed_forms="changed"),
+    "monthly_temperature": Feature("exposure.monthly_temperature", closed_forms="changed"),
+    "environment_factor": Feature("exposure.environment_factor"),
+    "sealed": Feature("exposure.sealed"),
+    "per_core": Feature("residual.per_core"),
+    "factor": Feature("residual.factor"),
+    "section": Feature("[section]", refused_by=("calibrate", *_UNSAMPLED)),
+    "inspection": Feature("[[inspection]]", refused_by=("design", "calibrate", *_UNSAMPLED)),
+    "carbonation": Feature(
         "[carbonation]",
         refused_by=(*_SEARCHES, "nomogram"),
         ignored_by=("transport",),
         only_if=lambda case: isinstance(case, ChlorideCase),
     ),
-    "frozen": Option("analysis.ageing_model", lambda model, _: model == "frozen"),
-    "without_fe": Option("analysis.models", lambda models, _: "fe" not in models),
-    "form_or_sorm": Option(
+    "frozen": Feature("analysis.ageing_model", lambda model, _: model == "frozen"),
+    "without_fe": Feature("analysis.models", lambda models, _: "fe" not in models),
+    "form_or_sorm": Feature(
         "analysis.method",
         lambda method, _: method in ("form", "sorm"),
         refused_by=_SEARCHES,
         only_if=_is_random,
     ),
-    "not_sampling": Option("analysis.method", lambda m, _: m != "sampling", ignored_by=_UNSAMPLED),
-    "beta_precision": Option("analysis.beta_precision", ignored_by=_UNSAMPLED),
-    "sobol_indices": Option(
+    "not_sampling": Feature("analysis.method", lambda m, _: m != "sampling", ignored_by=_UNSAMPLED),
+    "beta_precision": Feature("analysis.beta_precision", ignored_by=_UNSAMPLED),
+    "sobol_indices": Feature(
         "analysis.sobol_indices", refused_by=_SEARCHES, ignored_by=_UNSAMPLED, only_if=_is_random
     ),
-    "common_draws": Option("analysis.common_draws", ignored_by=_UNSAMPLED),
-    "correlation": Option("[[correlation]]", ignored_by=_UNSAMPLED),
-    "corrosion": Option("[corrosion]", ignored_by=_ALL_BUT_RUN),
-    "beam": Option("[beam]", ignored_by=_ALL_BUT_RUN),
-    "factors": Option("[partial_factors]", ignored_by=("removal", "calibrate", "transport")),
-    "removal_rule": Option("[removal_rule]", ignored_by=("calibrate", "transport")),
+    "common_draws": Feature("analysis.common_draws", ignored_by=_UNSAMPLED),
+    "correlation": Feature("[[correlation]]", ignored_by=_UNSAMPLED),
+    "corrosion": Feature("[corrosion]", ignored_by=_ALL_BUT_RUN),
+    "beam": Feature("[beam]", ignored_by=_ALL_BUT_RUN),
+    "factors": Feature("[partial_factors]", ignored_by=("removal", "calibrate", "transport")),
+    "removal_rule": Feature("[removal_rule]", ignored_by=("calibrate", "transport")),
 }
 VOIDING = [name for name, option in OPTIONS.items() if option.closed_forms == "void"]
 CHANGING = [name for name, option in OPTIONS.items() if option.closed_forms == "changed"]
@@ -158,7 +169,7 @@ PLAIN_KEYS = {
 
 
 def option_keys(tables: Tables, *names: str) -> list[str]:
-    """The keys and tables by which the named options are in use."""
+    """The keys and tables of the case that switch on the named features."""
     return [key for name in names for key in OPTIONS[name].keys_in(tables)]
 
 
@@ -192,3 +203,68 @@ def ignored_options(case: Case, command: Command) -> Iterator[ResultWarning]:
         if command in option.ignored_by and option.is_used(case):
             key, use = option.key.strip("[]"), "run" if "design" in option.ignored_by else "design"
             yield ResultWarning("unused_input", say("compatibility.ignored", key=key, use=use))
+
+
+def beyond_formulas(case: Case) -> list[str]:
+    """The keys and tables with which no closed form holds, nor the simplified approach."""
+    return option_keys(tables_of(case), *VOIDING)
+
+
+def beyond_thesis(case: Case) -> list[str]:
+    """The keys and tables in use that Rahimi (2020) does not have."""
+    return option_keys(tables_of(case), *VOIDING, *CHANGING)
+
+
+def why_not_simplified(case: ChlorideCase) -> str | None:
+    """The reason why the simplified approach does not apply, or None if it does."""
+    if case.exposure.sealed:
+        return say("compatibility.simplified_sealed")
+    if keys := beyond_formulas(case):
+        return say("compatibility.simplified_void", keys=keys)
+    return None
+
+
+def is_ever_exposed(exposure: Exposure, stages: Collection[Stage]) -> bool:
+    """Whether chloride can enter at any time, through either face."""
+    is_opened_later = any(not stage.is_sealed(before=True) for stage in stages)
+    return not exposure.sealed or exposure.back_face == "exposed" or is_opened_later
+
+
+_CARBONATION_KEYS = {
+    "concrete": {"cover", "bar_diameter", "age"},
+    "repair": {"removal_depth", "thickness", "clearance"},
+    "criteria": {"service_life", "target_beta"},
+    "analysis": {*keys_of(TABLES["analysis"])} - {"models", "ageing_model", "credit_age"},
+    "carbonation": {*keys_of(TABLES["carbonation"])},
+    "section": {*keys_of(TABLES["section"])},  # Refused as a conflict, with its reason.
+    **{name: {*keys_of(TABLES[name])} for name in PRESENTATION_TABLES},
+}
+
+
+def serves_carbonation(path: str) -> bool:
+    """Whether the key "table.key" has a meaning without chloride."""
+    table, _, key = path.partition(".")
+    return key in _CARBONATION_KEYS.get(table, ())
+
+
+def is_without_chloride(document: dict[str, Any]) -> bool:
+    return "carbonation" in document and not any(_chloride_keys(document))
+
+
+def why_chloride(document: dict[str, Any]) -> Iterator[str]:
+    """A hint for a faulty case that may have been meant for carbonation alone."""
+    keys = list(_chloride_keys(document))
+    if keys and "carbonation" in document and "exposure" not in document:
+        yield say("case.why_chloride", keys=keys)
+
+
+def _chloride_keys(document: dict[str, Any]) -> Iterator[str]:
+    """The keys and tables that only chloride needs. An unknown key is not among them."""
+    for name, table in document.items():
+        if name in _CARBONATION_KEYS and isinstance(table, dict):
+            own = {*keys_of(TABLES[name])} - _CARBONATION_KEYS[name]
+            yield from (f"{name}.{key}" for key in table if key in own)
+        elif name == "chloride_unit":
+            yield name
+        elif name in TABLES and name not in _CARBONATION_KEYS:
+            yield f"[{name}]"

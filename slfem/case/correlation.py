@@ -9,8 +9,8 @@ from pydantic import BeforeValidator
 from scipy import optimize
 
 from slfem.arrays import Array
-from slfem.case.fields import Fixed, Table, names
-from slfem.case.quantity import nearest
+from slfem.case.fields import Fixed, Table, as_names
+from slfem.case.quantity import suggest_nearest
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.reliability.distributions import from_standard_normal
@@ -26,7 +26,7 @@ _LEAST_EIGENVALUE = 1e-8
 class Correlation(Table):
     """Two random values and Pearson's correlation coefficient between them."""
 
-    between: Annotated[tuple[str, ...], BeforeValidator(names)]
+    between: Annotated[tuple[str, ...], BeforeValidator(as_names)]
     coefficient: Annotated[float, Fixed(kinds.CORRELATION)]
 
 
@@ -43,7 +43,9 @@ def correlation_conflicts(
         seen.add(frozenset(each.between))
         for key in each.between[:2]:
             if key not in values:
-                hint = nearest(key, [name for name in values if values[name].is_random] or values)
+                hint = suggest_nearest(
+                    key, [name for name in values if values[name].is_random] or values
+                )
                 yield say("table_faults.unknown_in_pair", number=number, key=key[:90], hint=hint)
             elif not values[key].is_random:
                 yield say("table_faults.fixed_in_pair", number=number, key=key)
@@ -51,7 +53,7 @@ def correlation_conflicts(
                 yield say("table_faults.unfit_in_pair", number=number, key=key, reason=unfit[key])
 
 
-def mixing(stated: Sequence[Correlation], values: Mapping[str, Quantity]) -> Array | None:
+def correlation_root(stated: Sequence[Correlation], values: Mapping[str, Quantity]) -> Array | None:
     """The square root of the correlation matrix in standard normal space, or None without pairs.
 
     It turns independent draws of the `values` into correlated ones. Of all roots, the symmetric

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from slfem.case.problems import faulty
-from slfem.case.quantity import nearest
+from slfem.case.problems import key_problem
+from slfem.case.provenance import Origin, Provenance, Provenances
+from slfem.case.quantity import suggest_nearest
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import joined, say
 from slfem.messages.warning import ResultWarning
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.limit_state import reliability_index
@@ -53,7 +54,7 @@ def unused_readings_warnings(cover: Quantity, readings: Sequence[float]) -> Iter
         yield ResultWarning("low_cover_tail", message)
 
 
-def read_cover_file(concrete: dict[str, Any], folder: Path) -> dict[str, str]:
+def read_cover_file(concrete: dict[str, Any], folder: Path) -> Provenances:
     """Put the file's readings into the raw table, and return the notes on how it was read."""
     stated = concrete.get("cover")
     if not isinstance(stated, dict) or "file" not in stated:
@@ -69,19 +70,19 @@ def read_cover_file(concrete: dict[str, Any], folder: Path) -> dict[str, str]:
     source = say(
         "cover.source", count=len(readings), name=name, low=min(readings), high=max(readings)
     )
-    return {COVER: " ".join((source, *notes))}
+    return {COVER: Provenance(joined((source, *notes)), Origin.FILE)}
 
 
 def _check_keys(stated: dict[str, Any]) -> None:
     if not isinstance(stated["file"], str):
-        raise InputError(faulty(f"{COVER}.file", stated["file"], say("cover.not_a_name")))
+        raise InputError(key_problem(f"{COVER}.file", stated["file"], say("cover.not_a_name")))
     known = (*_READING_KEYS, *_FIELD_KEYS)
     for key in stated:
         if key in _DISTRIBUTION_KEYS:
             raise InputError(say("cover.file_and_value", key=key))
         if key not in known:
-            fault = say("case.unknown_key", fix=nearest(key, known))
-            raise InputError(faulty(f"{COVER}.{key}", stated[key], fault))
+            fault = say("case.unknown_key", fix=suggest_nearest(key, known))
+            raise InputError(key_problem(f"{COVER}.{key}", stated[key], fault))
 
 
 def _readings(path: Path, keys: dict[str, Any]) -> tuple[list[float], tuple[str, ...]]:

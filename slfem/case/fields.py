@@ -1,10 +1,12 @@
-"""The types of the keys of a case, which tie the kinds of number into pydantic."""
+"""The types of the keys of a case, and their descriptions for the key reference and for forms."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo
 from pydantic.alias_generators import to_snake
+from pydantic.fields import FieldInfo
 from pydantic_core import core_schema
 
 from slfem.case import presets
@@ -124,12 +126,12 @@ class Preset:
         )
 
 
-def listed(raw: object) -> object:
+def as_tuple(raw: object) -> object:
     """A TOML array as the tuple that a frozen table keeps."""
     return tuple(raw) if isinstance(raw, list) else raw
 
 
-def names(raw: object) -> tuple[str, ...]:
+def as_names(raw: object) -> tuple[str, ...]:
     """A TOML array of strings as a tuple. Anything else is refused."""
     if not isinstance(raw, list | tuple) or not all(isinstance(name, str) for name in raw):
         raise ValueError(say("table_faults.not_names"))
@@ -149,3 +151,51 @@ def inner_tables(table: type[Table]) -> dict[str, type[Table]]:
         for part in type_parts(field.annotation)
         if isinstance(part, type) and issubclass(part, Table)
     }
+
+
+@dataclass(frozen=True)
+class Key:
+    """A key of a case, as its schema field describes it.
+
+    Attributes:
+        description: Its meaning and its default, in whole sentences.
+        choices: The words that it takes, if there is a fixed set of them.
+        unit: The unit of a bare number. Empty if it has none.
+        limits: The least and the greatest number, or mean of a random value. None for no number.
+        may_be_zero: Whether 0 is taken as well, although it lies below the `limits`.
+        may_be_random: Whether a distribution may stand in place of the number.
+    """
+
+    description: str
+    choices: tuple[str, ...]
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    may_be_zero: bool = False
+    may_be_random: bool = False
+
+
+def describe_keys(basis: ChlorideBasis, table: type[Table]) -> dict[str, Key]:
+    """Every key and table within `table`, by paths such as "repair" and "repair.binding.alpha".
+
+    Chloride contents have the unit of the `basis`, and the limits that go with it.
+    """
+    keys = {}
+    for name, field in table.model_fields.items():
+        if not field.exclude:
+            keys[field.alias or name] = _describe(field, basis)
+        if inner := inner_tables(table).get(name):
+            keys |= {f"{name}.{path}": key for path, key in describe_keys(basis, inner).items()}
+    return keys
+
+
+def _describe(field: FieldInfo, basis: ChlorideBasis) -> Key:
+    text = field.description or ""
+    words = tuple(part for part in type_parts(field.annotation) if isinstance(part, str))
+    for mark in field.metadata:
+        if isinstance(mark, Preset):
+            return Key(text, mark.known)
+        if isinstance(mark, Fixed):
+            kind, is_random = mark.kind, isinstance(mark, Random)
+            limits = (kind.low, kind.most(basis))
+            return Key(text, words, kind.label(basis), limits, kind.may_be_zero, is_random)
+    return Key(text, words)

@@ -6,21 +6,27 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from slfem.case import problems, rules, schema, without_chloride
+from slfem.case import compatibility as without_chloride
+from slfem.case import problems, rules, schema
 from slfem.case.compatibility import option_conflicts
-from slfem.case.cores import point_conflicts
+from slfem.case.cores import (
+    MAX_INSPECTIONS,
+    inspection_conflict,
+    point_conflicts,
+    read_inspection,
+    read_residual_file,
+)
 from slfem.case.cover_file import read_cover_file
 from slfem.case.data_sheets import resolve_data_sheets
-from slfem.case.defaults import Defaults, sound_number
+from slfem.case.defaults import Defaults, number_or_none
 from slfem.case.document import Source, document_of
-from slfem.case.inspections import MAX_INSPECTIONS, completed, inspection_conflict
 from slfem.case.plan_file import PLAN_TABLES
-from slfem.case.residual_file import read_residual_file
+from slfem.case.presets import apply_zone
+from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.schema import ARRAYS, TABLES, Case, ChlorideCase, Inspection, table_of
-from slfem.case.sheet_warnings import as_sources
-from slfem.case.zones import apply_zone
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.messages.warning import ResultWarning
 from slfem.units import conversion as units
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis, ChlorideUnit
@@ -53,9 +59,10 @@ def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Cas
     raw |= _repeated(document, found)
     concrete = raw.get("concrete", {})
     basis = stated_basis(document)
-    sources: dict[str, str] = {}
+    sources: Provenances = {}
+    warnings: list[ResultWarning] = []
     try:
-        sources = read_residual_file(raw.get("residual", {}), concrete, folder, basis)
+        sources, warnings = read_residual_file(raw.get("residual", {}), concrete, folder, basis)
     except InputError as error:
         found.extend(error.args)
         del raw["residual"]
@@ -74,9 +81,9 @@ def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Cas
     # Also where the sheet could not be read: it is the sheet that needs mending then.
     if "residual" in document or document.get("inspection"):
         sources |= _leave_coefficients_to_cores(raw)
-    defaults = Defaults(raw, has_chloride=has_chloride).fill() | sources
+    sources = Defaults(raw, has_chloride=has_chloride).fill() | sources
     if has_chloride:
-        found.extend(resolve_data_sheets(raw, defaults))
+        found.extend(resolve_data_sheets(raw, sources))
     tables: dict[str, Any] = {}
     for table, keys in raw.items():
         if table in unread:
@@ -86,11 +93,11 @@ def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Cas
         try:
             tables[table] = model.model_validate(keys, context=basis)
         except ValidationError as error:
-            found.extend(problems.describe(table, model, error))
+            found.extend(problems.validation_problems(table, model, error))
     inspections = _list_of_tables(document, "inspection", found)
     stated = [*raw, "inspection"] if inspections else [*raw]
     found.extend(option_conflicts({name: tables.get(name) for name in stated}))
-    tables["inspection"] = _inspections(inspections, folder, basis, defaults, found)
+    tables["inspection"] = _inspections(inspections, folder, basis, sources, warnings, found)
     found.extend(rules.conflicts(tables, document, basis, has_chloride=has_chloride))
     if found:
         found += hints
@@ -98,29 +105,31 @@ def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Cas
             found[_MAX_PROBLEMS:] = [say("case.more_problems", more=more)]
         raise InputError(*found)
     if "chloride_unit" not in document and has_chloride:
-        defaults["chloride_unit"] = say("defaults.default")
+        sources["chloride_unit"] = Provenance(say("defaults.default"))
     for array in ARRAYS:
         tables[array] = tuple(tables.pop(each) for each in raw if table_of(each) == array)
-    tables |= {"title": document.get("title", title), "defaults": defaults}
+    tables |= {"title": document.get("title", title), "recorded_provenance": sources}
+    tables["sheet_warnings"] = tuple(warnings)
     if not has_chloride:
         return Case.model_construct(**tables)
     return ChlorideCase.model_construct(chloride_unit=basis.unit, **tables)
 
 
-def _leave_coefficients_to_cores(raw: dict[str, Any]) -> dict[str, str]:
+def _leave_coefficients_to_cores(raw: dict[str, Any]) -> Provenances:
     """Put a placeholder for each coefficient that is left out of a cored material with an age.
 
     Such a coefficient holds at that age, so the material gets credit for it by default.
     """
-    sources: dict[str, str] = {}
+    sources: Provenances = {}
     for name, table in raw.items():
         is_cored = name == "concrete" or (table_of(name) == "layer" and table.get("existing"))
         if is_cored and "age" in table and not table.keys() & _GIVING_A_COEFFICIENT:
             table["diffusion_coefficient"] = kinds.COEFFICIENT.low
-            sources[f"{name}.diffusion_coefficient"] = say("defaults.coefficient_from_cores")
+            source = Provenance(say("defaults.coefficient_from_cores"), Origin.CORES)
+            sources[f"{name}.diffusion_coefficient"] = source
     if sources and "age" in raw.get("concrete", ()) and "credit_age" not in raw.get("analysis", ()):
         raw.get("analysis", {})["credit_age"] = True
-        sources["analysis.credit_age"] = say("defaults.credit_with_cores")
+        sources["analysis.credit_age"] = Provenance(say("defaults.credit_with_cores"))
     return sources
 
 
@@ -145,15 +154,20 @@ def _list_of_tables(document: dict[str, Any], name: str, found: list[str]) -> li
 
 
 def _inspections(
-    raws: list[Any], folder: Path, basis: ChlorideBasis, sources: dict[str, str], found: list[str]
+    raws: list[Any],
+    folder: Path,
+    basis: ChlorideBasis,
+    sources: Provenances,
+    warnings: list[ResultWarning],
+    found: list[str],
 ) -> tuple[Inspection, ...]:
-    """The sound inspections. Adds to the `sources` of the defaults, and to the problems `found`."""
+    """The valid inspections. Adds to the `sources`, the `warnings` and the problems `found`."""
     sound: list[Inspection] = []
     for number, raw in enumerate(raws[: MAX_INSPECTIONS + 1], 1):
         name = f"inspection[{number}]"
         try:
-            tables, notes, warnings = completed(raw, folder, basis)
-            sources |= as_sources(name, warnings)
+            tables, notes, own_warnings = read_inspection(raw, folder, basis)
+            warnings += own_warnings
             for table in tables:
                 sound.append(Inspection.model_validate(table, context=basis))
                 if faults := list(point_conflicts(name, sound[-1])):
@@ -161,11 +175,13 @@ def _inspections(
                 elif conflict := inspection_conflict(sound[-1]):
                     found.append(say("case.table_fault", table=name, fault=conflict))
                 if notes:
-                    sources[f"inspection[{len(sound)}]"] = notes
+                    sources[f"inspection[{len(sound)}]"] = Provenance(
+                        notes, Origin.FILE if "file" in raw else Origin.DEFAULT
+                    )
         except InputError as error:
             found.append(say("case.fault_within", where=name, fault=str(error)))
         except ValidationError as error:
-            found.extend(problems.describe(name, Inspection, error))
+            found.extend(problems.validation_problems(name, Inspection, error))
     if len(sound) > MAX_INSPECTIONS:
         found.append(say("case.too_many_inspections", limit=MAX_INSPECTIONS))
     return tuple(sound)
@@ -178,18 +194,20 @@ def _top_level_problems(document: dict[str, Any]) -> Iterator[str]:
             yield say("case.is_a_plan", table=key)
         elif key not in known:
             fix = problems.fix_for_unknown(key, known)
-            yield problems.faulty(key, value, say("case.unknown_table", fix=fix))
+            yield problems.key_problem(key, value, say("case.unknown_table", fix=fix))
         elif key in TABLES and not isinstance(value, dict):
-            yield problems.faulty(key, value, say("case.not_a_table", table=key))
+            yield problems.key_problem(key, value, say("case.not_a_table", table=key))
         elif key == "title" and not (isinstance(value, str) and len(value) <= _MAX_TITLE):
-            yield problems.faulty(key, value, say("case.not_a_title", limit=_MAX_TITLE))
+            yield problems.key_problem(key, value, say("case.not_a_title", limit=_MAX_TITLE))
         elif key == "chloride_unit" and not units.chloride_unit(str(value)):
-            yield problems.faulty(key, value, say("case.not_known", known=get_args(ChlorideUnit)))
+            yield problems.key_problem(
+                key, value, say("case.not_known", known=get_args(ChlorideUnit))
+            )
 
 
 def stated_basis(document: dict[str, Any]) -> ChlorideBasis:
     """The chloride unit and the mix, which are needed before any content can be read."""
     concrete = stated if isinstance(stated := document.get("concrete"), dict) else {}
     unit = units.chloride_unit(str(document.get("chloride_unit"))) or "% of binder"
-    binder = sound_number(kinds.BINDER_CONTENT, concrete.get("binder_content"))
-    return ChlorideBasis(unit, binder, sound_number(kinds.DENSITY, concrete.get("density")))
+    binder = number_or_none(kinds.BINDER_CONTENT, concrete.get("binder_content"))
+    return ChlorideBasis(unit, binder, number_or_none(kinds.DENSITY, concrete.get("density")))

@@ -1,21 +1,98 @@
-"""From a plan's file to its own tables, checked, and the case that all of its zones start from."""
+"""A plan's file: its zones, options and costs, and the case that all of its zones start from."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from slfem.case import problems
 from slfem.case.document import Source, document_of
-from slfem.case.fields import Table
-from slfem.case.plan_tables import LEAST, MAX_OPTIONS, MAX_ZONES, Costs, Option, Zone, currency_of
+from slfem.case.fields import Fixed, Table, as_names
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.units.conversion import ChlorideBasis, convert, split
+from slfem.units.kinds import TIME, Kind
+
+MAX_ZONES, MAX_OPTIONS = 200, 20
+LEAST = "least"
+"""In place of an option's removal depth, it asks for a search."""
+
+_AREA = Kind("m²", 0.01, 1e7)
+_RATE = Kind("", -0.05, 0.2, likely_fix=lambda rate: say("plan.rate_in_percent"))
+_MOST_PRICE = 1e12
+_MONEY_PER_UNIT = re.compile(r"(?:1|([^\s/]+))?? ?(?:/|per) ?(.+)")
+_TRADE_UNITS = {"sf": "ft²", "sq ft": "ft²", "sy": "yd²", "sq yd": "yd²", "cy": "yd³", "cf": "ft³"}
+
+
+def _single_spaced(name: object) -> object:
+    return " ".join(name.split()) if isinstance(name, str) else name
+
+
+_Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_single_spaced)]
+
+
+class PerUnit(Fixed):
+    """Marks a key as money per `unit`, which may be written per another, as in "4.5 USD/ft²"."""
+
+    def __init__(self, unit: str) -> None:
+        super().__init__(Kind("", 0, _MOST_PRICE))
+        self.unit = unit
+
+    def read(self, raw: object, basis: ChlorideBasis) -> Any:
+        if isinstance(raw, str):
+            number, rest = split(raw.lstrip("$€£ "))
+            if (match := _MONEY_PER_UNIT.fullmatch(rest or f"/{self.unit}")) is None:
+                raise ValueError(say("plan.not_a_price", unit=self.unit))
+            raw = number / convert(1.0, _TRADE_UNITS.get(match[2].lower(), match[2]), self.unit)
+        return super().read(raw, basis)
+
+
+def currency_of(price: object) -> str | None:
+    """The currency that a valid price names in letters, if any."""
+    match = isinstance(price, str) and _MONEY_PER_UNIT.fullmatch(split(price.lstrip("$€£ "))[1])
+    return match[1] if match and match[1] and match[1].isalpha() else None
+
+
+class Zone(Table):
+    """A [[zone]] of a plan. `cores` names its cores, for a sheet that has no zone column."""
+
+    name: _Name
+    area: Annotated[float, Fixed(_AREA)]
+    cores: Annotated[tuple[str, ...] | None, BeforeValidator(as_names)] = None
+    set: dict[str, Any] | None = None
+
+
+class Price(Table):
+    per_area: Annotated[float | None, PerUnit("m²")] = None
+    coating: Annotated[float | None, PerUnit("m²")] = None
+    removal: Annotated[float | None, PerUnit("m³")] = None
+    material: Annotated[float | None, PerUnit("m³")] = None
+
+
+class Option(Table):
+    """An [[option]] of a plan. `stage` holds its other keys, which are those of a [[stage]]."""
+
+    name: _Name
+    price: Price | None = None
+    stage: dict[str, Any]
+
+    @property
+    def is_searched(self) -> bool:
+        return self.stage.get("removal_depth") == LEAST
+
+
+class Costs(Table):
+    currency: Annotated[str, Field(max_length=20)] = ""
+    discount_rate: Annotated[float, Fixed(_RATE)]
+    damage: Annotated[float | None, PerUnit("m²")] = None
+    damage_delay: Annotated[float, Fixed(TIME)] = 0.0
+
 
 Model = TypeVar("Model", bound=Table)
 PLAN_TABLES = ("survey", "zone", "option", "costs")
@@ -23,7 +100,7 @@ PLAN_TABLES = ("survey", "zone", "option", "costs")
 
 @dataclass(frozen=True)
 class PlanFile:
-    """`base` and `survey` are still as stated. Files are named from `folder`."""
+    """A checked plan. `base` and `survey` are still raw tables, with paths relative to `folder`."""
 
     title: str
     folder: Path
@@ -47,9 +124,13 @@ def read_plan(source: Source, overrides: Mapping[str, Any]) -> PlanFile:
     for table in base:
         if close := get_close_matches(table, PLAN_TABLES, n=1, cutoff=0.8):
             fix = say("value.did_you_mean", word=close[0])
-            found.append(problems.faulty(table, base[table], say("case.unknown_table", fix=fix)))
+            found.append(
+                problems.key_problem(table, base[table], say("case.unknown_table", fix=fix))
+            )
     if not isinstance(survey, dict):
-        found.append(problems.faulty("survey", survey, say("case.not_a_table", table="survey")))
+        found.append(
+            problems.key_problem("survey", survey, say("case.not_a_table", table="survey"))
+        )
     checked_zones = [_checked(Zone, "zone", zone, found, at) for at, zone in enumerate(zones, 1)]
     checked_options = [
         _checked(Option, "option", _with_stage_apart(option), found, at)
@@ -91,7 +172,7 @@ def _with_stage_apart(option: dict[str, Any]) -> dict[str, Any]:
     depth = stage.get("removal_depth")
     if isinstance(depth, str) and not any(map(str.isdigit, depth)):
         if depth.strip().lower() != LEAST:
-            problem = problems.faulty("removal_depth", depth, say("plan.not_a_depth"))
+            problem = problems.key_problem("removal_depth", depth, say("plan.not_a_depth"))
             raise InputError(say("plan.in_option", name=own.get("name"), problem=problem))
         stage["removal_depth"] = LEAST
     return own | {"stage": stage}
@@ -102,13 +183,15 @@ def _checked(
 ) -> Model | None:
     """The table, or None with its problems added to those `found`."""
     if not isinstance(raw, dict):
-        found.append(problems.faulty(table, raw, say("case.not_a_table", table=table)))
+        found.append(problems.key_problem(table, raw, say("case.not_a_table", table=table)))
         return None
     try:
         return model.model_validate(raw)
     except ValidationError as error:
         name = raw.get("name")
-        for problem in problems.describe(f"{table}[{number}]" if number else table, model, error):
+        for problem in problems.validation_problems(
+            f"{table}[{number}]" if number else table, model, error
+        ):
             is_named = number and isinstance(name, str) and name.strip()
             found.append(
                 say(f"plan.in_{table}", name=name, problem=problem) if is_named else problem

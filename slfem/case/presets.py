@@ -2,9 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, Literal
 
-from slfem.case.quantity import nearest
+from slfem.case.provenance import Origin, Provenance, Provenances
+from slfem.case.quantity import suggest_nearest
+from slfem.errors import InputError
 from slfem.messages import say
+from slfem.units.conversion import ChlorideBasis, ChlorideUnit
 
 Stated = dict[str, float | str]
 
@@ -36,7 +40,7 @@ SPLASH_CONVECTION: Stated = {"dist": "beta", "mean": 10, "sd": 5, "min": 0, "max
 
 @dataclass(frozen=True)
 class ExposureClass:
-    """Tables 2.7, 2.8 and 2.10, and section 2.4.4.5. `usual_surface` is in % of binder."""
+    """An exposure class (Tables 2.7, 2.8, 2.10; section 2.4.4.5). Contents are in % of binder."""
 
     usual_surface: tuple[float, float]
     surface_cov: float
@@ -64,16 +68,16 @@ def find(name: object, known: Iterable[str]) -> str | None:
 def require(name: object, known: Iterable[str]) -> str:
     """The preset that `name` spells. Raises ValueError if there is none."""
     if (found := find(name, known)) is None:
-        raise ValueError(say("value.no_preset", fix=nearest(name, known)))
+        raise ValueError(say("value.no_preset", fix=suggest_nearest(name, known)))
     return found
 
 
-def ageing_exponent(cement: str, exposure_class: str | None) -> tuple[Stated, str]:
+def ageing_exponent(cement: str, exposure_class: str | None) -> tuple[Stated, Provenance]:
     """The exponent of a cement, and the table that it is from."""
     airborne = exposure_class is not None and EXPOSURE_CLASSES[exposure_class].airborne
     mean, sd = _AIRBORNE_AGEING if airborne else CEMENTS[cement]
     source = say("defaults.thesis_table", preset=cement, table="2.6" if airborne else "2.5")
-    return _exponent(mean, sd), source
+    return _exponent(mean, sd), Provenance(source, Origin.PRESET, cement)
 
 
 def _exponent(mean: float, sd: float) -> Stated:
@@ -118,7 +122,7 @@ MORTAR_MIGRATION = {"PCC I": 2.3, "PCC II": 1.3}
 _TESTED_EXPONENTS = (0.2, 0.8)
 
 
-def repair_material(name: str) -> dict[str, tuple[Stated, str]]:
+def repair_material(name: str) -> dict[str, tuple[Stated, Provenance]]:
     """The keys that a tested material gives, each with its source.
 
     Table A.6 has no scatter. The coefficient takes that of Table 2.4, and the exponent the
@@ -128,8 +132,78 @@ def repair_material(name: str) -> dict[str, tuple[Stated, str]]:
     mean = min(max(measured, _TESTED_EXPONENTS[0]), _TESTED_EXPONENTS[1])
     diffusion: Stated = {"mean": float(f"{coefficient}e-12"), "cov": 0.2}
     code = "defaults.tested" if mean == measured else "defaults.tested_limited"
-    source = say(code, preset=name, measured=measured, table="2.5")
+    of_coefficient = say("defaults.tested", preset=name, table="2.4")
+    of_exponent = say(code, preset=name, measured=measured, table="2.5")
     return {
-        "diffusion_coefficient": (diffusion, say("defaults.tested", preset=name, table="2.4")),
-        "ageing_exponent": (usual_exponent(mean), source),
+        "diffusion_coefficient": (diffusion, Provenance(of_coefficient, Origin.PRESET, name)),
+        "ageing_exponent": (usual_exponent(mean), Provenance(of_exponent, Origin.PRESET, name)),
     }
+
+
+_US_CONVECTION: Stated = {"dist": "beta", "mean": 8.9, "sd": 5.6, "min": 0, "max": 50}
+
+
+@dataclass(frozen=True)
+class ExposureZone:
+    """A lognormal surface content at the convection depth, from the `tables` of a `report`."""
+
+    mean: float
+    sd: float
+    unit: ChlorideUnit
+    convection_depth: Stated | float
+    report: Literal["norway", "us"]
+    tables: tuple[str, ...]
+
+
+def _norwegian(mean: float, sd: float) -> ExposureZone:
+    """A zone of the Norwegian report, fitted at the surface. Lognormal, so as not to go negative."""
+    return ExposureZone(mean, sd, "% of concrete", 0, "norway", ("1",))
+
+
+def _us(mean: float, convection: bool, *tables: str) -> ExposureZone:
+    return ExposureZone(
+        mean, mean / 2, "% of binder", _US_CONVECTION if convection else 0, "us", tables
+    )
+
+
+ZONES = {
+    "norway-0-3m": _norwegian(0.51, 0.23),
+    "norway-3-12m": _norwegian(0.36, 0.24),
+    "norway-12-24m": _norwegian(0.22, 0.19),
+    "norway-above-24m": _norwegian(0.17, 0.10),
+    "us-direct-deicing": _us(4.0, True, "1-5"),
+    "us-indirect-deicing": _us(2.0, True, "1-5"),
+    "us-deck-underside": _us(1.5, False, "1-5"),
+    "us-buried": _us(0.5, False, "1-5"),
+    "us-severe-deicing": _us(3.0, True, "2-6"),
+    "us-moderate-deicing": _us(1.0, True, "2-5"),
+    "us-no-deicing": _us(1.0, False, "2-7", "4-16"),
+    "us-marine-splash": _us(3.5, True, "3-5"),
+    "us-saline-soil": _us(3.0, True, "3-5"),
+}
+
+
+def apply_zone(exposure: dict[str, Any], basis: ChlorideBasis) -> Provenances:
+    """Complete the [exposure] table in place, and return the source of each key that it adds."""
+    name = find(exposure.get("zone"), ZONES)
+    if name is None:
+        return {}
+    zone = ZONES[name]
+    report = say(f"defaults.report_{zone.report}", count=len(zone.tables), tables=zone.tables)
+    sources: Provenances = {}
+    if "convection_depth" not in exposure:
+        exposure["convection_depth"] = zone.convection_depth
+        note = say("defaults.zone", preset=name, report=report)
+        sources["exposure.convection_depth"] = Provenance(note, Origin.PRESET, name)
+    has_points = isinstance(rise := exposure.get("build_up"), dict) and "chloride" in rise
+    if "surface_chloride" not in exposure and not has_points:
+        try:
+            factor = basis.factor(zone.unit)
+        except ValueError as error:
+            problem = say("case.zone_needs_mix", zone=name, fault=error.args[0], unit=zone.unit)
+            raise InputError(problem) from None
+        mean, sd = zone.mean * factor, zone.sd * factor
+        exposure["surface_chloride"] = {"dist": "lognormal", "mean": mean, "sd": sd}
+        note = say(f"defaults.content_{zone.report}", preset=name, report=report, zone=zone)
+        sources["exposure.surface_chloride"] = Provenance(note, Origin.PRESET, name)
+    return sources

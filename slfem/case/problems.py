@@ -7,11 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from slfem.case.fields import Table
-from slfem.case.inline_tables import Binding, BuildUp, CoatingFilm, CoatingTest, Mix
-from slfem.case.materials import Material
-from slfem.case.quantity import nearest
+from slfem.case.materials import Binding, BuildUp, CoatingFilm, CoatingTest, Material, Mix
+from slfem.case.quantity import suggest_nearest
 from slfem.case.schema import ARRAYS, TABLES, keys_of
-from slfem.case.unusable_data import what_to_ask_for
 from slfem.messages import Sentence, say
 
 _INLINE: dict[str, type[Table]] = {
@@ -36,12 +34,12 @@ def as_toml(value: Any, most: int = 90) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
-def faulty(key: str, value: Any, fault: str) -> Sentence:
+def key_problem(key: str, value: Any, fault: str) -> Sentence:
     """The key and its value, followed by a `fault` such as "is out of range. ..."."""
     return say("case.fault", key=key, value=as_toml(value), fault=fault)
 
 
-def missing(path: str) -> Sentence:
+def missing_key_problem(path: str) -> Sentence:
     """The problem that "table.key" is missing, with what to add."""
     table, _, key = path.rpartition(".")
     if key in ("ageing_exponent", "diffusion_coefficient", "removal_depth"):
@@ -59,17 +57,19 @@ def fix_for_unknown(key: str, known: list[str]) -> Sentence:
     homes = [name for name, model in models.items() if key in keys_of(model)]
     if homes and f"{key}s" not in known:
         return say("case.belongs_under", table=homes[0])
-    return nearest(key, known)
+    return suggest_nearest(key, known)
 
 
-def describe(table: str, model: type[Table], error: ValidationError) -> Iterator[Sentence]:
+def validation_problems(
+    table: str, model: type[Table], error: ValidationError
+) -> Iterator[Sentence]:
     """The problems that pydantic found in one table."""
     for problem in error.errors():
         key = ".".join(part for part in problem["loc"] if isinstance(part, str))
         value, context = problem["input"], problem.get("ctx", {})
         match kind := problem["type"]:
             case "missing":
-                yield missing(f"{table}.{key}")
+                yield missing_key_problem(f"{table}.{key}")
                 continue
             case "extra_forbidden":
                 inline = _INLINE.get(key.partition(".")[0]) if "." in key else None
@@ -78,11 +78,31 @@ def describe(table: str, model: type[Table], error: ValidationError) -> Iterator
                 fault = context["error"].args[0]
             case "literal_error":
                 options = re.findall(r"'(.*?)'", context["expected"])
-                fault = say("case.not_offered", fix=nearest(value, options))
+                fault = say("case.not_offered", fix=suggest_nearest(value, options))
             case "model_type" | "bool_type" | "tuple_type" | "too_short" | "string_type":
                 fault = say(f"case.pydantic_{kind}")
             case _:
                 fault = say("case.not_valid", reason=problem["msg"])
         if issubclass(model, Material):
             fault = what_to_ask_for(key, value, is_known=kind != "extra_forbidden") or fault
-        yield faulty(f"{table}.{key}", value, fault)
+        yield key_problem(f"{table}.{key}", value, fault)
+
+
+_CHARGE_KEY = re.compile(r"coulomb|rcp|c_?1202|t_?277|charge", re.I)
+_CHARGE_VALUE = re.compile(r"coulomb|rcpt|c ?1202|t ?277|\d{3} ?C$", re.I)
+_STRENGTH_KEY = re.compile(r"strength|grade|^f_?c[kmu]?$", re.I)
+_STRENGTH_VALUE = re.compile(r"^L?C ?\d{2,3}(/\d{2,3})?$|\bR[1-4]$|\d ?(MPa|[pk]si|N/mm)", re.I)
+_ON_RESISTANCE = ("diffusion_coefficient", "migration_coefficient", "material", "mix")
+
+
+def what_to_ask_for(key: str, value: object, *, is_known: bool) -> Sentence | None:
+    """The explanation for a refused key of a material, if it gives coulombs or a strength."""
+    if is_known and key not in _ON_RESISTANCE:
+        return None
+    value = value.get("mean") if isinstance(value, dict) else value
+    text = value.strip()[:100] if isinstance(value, str) else ""
+    if _CHARGE_KEY.search(key) or _CHARGE_VALUE.search(text):
+        return say("materials.coulombs", request=say("materials.request"))
+    if _STRENGTH_KEY.search(key) or _STRENGTH_VALUE.search(text):
+        return say("materials.strength", request=say("materials.request"))
+    return None

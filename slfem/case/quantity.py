@@ -21,7 +21,7 @@ _READING = replace(COVER, low=0)
 MAX_READINGS = 200_000
 
 
-def nearest(word: object, known: Iterable[str]) -> Sentence:
+def suggest_nearest(word: object, known: Iterable[str]) -> Sentence:
     """A sentence that offers the closest known word, or else all of them."""
     options = {option.lower(): option for option in known}
     if close := get_close_matches(str(word).lower()[:100], options, n=1):
@@ -36,10 +36,12 @@ def read_quantity(raw: object, kind: Kind, basis: ChlorideBasis) -> Quantity:
     known = (*_KEYS, "readings") if kind is COVER else _KEYS
     for key in raw:
         if key not in known:
-            raise ValueError(say("value.unknown_key", key=key, fix=nearest(key, known)))
+            raise ValueError(say("value.unknown_key", key=key, fix=suggest_nearest(key, known)))
     dist = raw.get("dist", "normal")
     if dist not in DISTRIBUTIONS:
-        raise ValueError(say("value.unknown_distribution", fix=nearest(dist, DISTRIBUTIONS)))
+        raise ValueError(
+            say("value.unknown_distribution", fix=suggest_nearest(dist, DISTRIBUTIONS))
+        )
     parts = {key: _read_part(key, raw[key], kind, basis) for key in raw if key in _NUMBERS}
     if "sd" in parts and "cov" in parts:
         raise ValueError(say("value.sd_and_cov"))
@@ -68,7 +70,7 @@ def _with_correlation(
     if model is None:
         raise ValueError(say("value.length_alone"))
     if model not in CORRELATIONS:
-        raise ValueError(say("value.unknown_correlation", fix=nearest(model, CORRELATIONS)))
+        raise ValueError(say("value.unknown_correlation", fix=suggest_nearest(model, CORRELATIONS)))
     length = _read_part("correlation_length", raw["correlation_length"], _CORRELATION_LENGTH, basis)
     return replace(quantity, correlation=str(model), correlation_length=length)
 

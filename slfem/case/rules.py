@@ -8,14 +8,11 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from slfem.case.carbonation_table import carbonation_conflicts
-from slfem.case.compatibility import Tables, option_keys
+from slfem.case.compatibility import Tables, is_ever_exposed, option_keys
 from slfem.case.cores import point_conflicts
-from slfem.case.crack_age import crack_age_conflicts
-from slfem.case.extensions import is_ever_exposed
 from slfem.case.materials import MATERIAL_KEYS, Applied, Concrete, Layer, Stage
-from slfem.case.problems import missing
-from slfem.case.schema import Analysis, Exposure, Inspection, Residual, table_of
+from slfem.case.problems import missing_key_problem
+from slfem.case.schema import RATIOS, Analysis, Exposure, Inspection, Residual, table_of
 from slfem.case.section import Section, section_conflicts
 from slfem.case.structure import structure_conflicts
 from slfem.messages import say
@@ -27,7 +24,7 @@ _MOST_RENEWALS = 50
 def conflicts(
     tables: dict[str, Any], stated: Tables, basis: ChlorideBasis, *, has_chloride: bool
 ) -> Iterator[str]:
-    """The problems between keys. `tables` are the sound ones among those `stated`."""
+    """The problems between keys. `tables` are the valid ones among those `stated`."""
     concrete = tables.get("concrete")
     stages = {name: table for name, table in tables.items() if isinstance(table, Stage)}
     if residual := tables.get("residual"):
@@ -123,7 +120,7 @@ def _applied(name: str, table: Applied) -> Iterator[str]:
     """The problems within one repair, layer or stage."""
     for key in ("diffusion_coefficient", "ageing_exponent"):
         if table.has_layer and getattr(table, key) is None:
-            yield missing(f"{name}.{key}")
+            yield missing_key_problem(f"{name}.{key}")
     if isinstance(table, Layer) and (table.removal_depth or not table.has_layer):
         yield say("case.layer_without_thickness", table=name)
     if isinstance(table, Layer) and table.age and not table.existing:
@@ -133,7 +130,7 @@ def _applied(name: str, table: Applied) -> Iterator[str]:
             yield say("case.material_without_layer", table=name, key=keys[0])
         wears = table.coating_life or table.coating_renewed_every
         if table.coating_resistance is None and (wears or table.coating_keeps_permeance):
-            yield missing(f"{name}.coating_resistance")
+            yield missing_key_problem(f"{name}.coating_resistance")
         if table.coating_renewed_every and not table.coating_life:
             yield say("case.renewal_without_life", table=name)
         if table.sealed and table.coating_resistance:
@@ -214,3 +211,33 @@ def _stage_times(stages: Mapping[str, Stage], horizon: float) -> Iterator[str]:
             end = min(time for time in (*coating_ends, horizon) if time > stage.start)
             if (renewals := (end - stage.start) / period) > _MOST_RENEWALS:
                 yield say("case.many_renewals", table=name, renewals=renewals, limit=_MOST_RENEWALS)
+
+
+def carbonation_conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
+    """The faults of [carbonation] across keys. `tables` are the valid ones among those `stated`."""
+    carbonation, concrete = tables.get("carbonation"), tables.get("concrete")
+    absent = [key for key in RATIOS if carbonation and getattr(carbonation, key) is None]
+    if len(absent) == 1:
+        yield say("table_faults.one_ratio", key=absent[0])
+    if "carbonation" in stated and concrete and ("repair" in stated or "residual" in stated):
+        if concrete.age is None:
+            yield say("table_faults.carbonation_without_age")
+        elif carbonation and "repair" in stated and carbonation.measured_at > concrete.age.mean:
+            yield say(
+                "table_faults.after_repair", at=carbonation.measured_at, age=concrete.age.mean
+            )
+
+
+def crack_age_conflicts(tables: Mapping[str, Any], stated: Collection[str]) -> Iterator[str]:
+    """The faults of section.crack_age. `tables` are the valid ones among those `stated`."""
+    section, concrete, analysis = tables["section"], tables.get("concrete"), tables.get("analysis")
+    if not (section.crack_age and concrete and analysis):
+        return
+    if section.shape == "crack" and not section.crack_depth:
+        yield say("crack.age_without_depth")
+    if concrete.age is None:
+        yield say("crack.age_without_concrete_age")
+    elif section.crack_age > concrete.age.mean:
+        yield say("crack.older_than_concrete", crack=section.crack_age, age=concrete.age.mean)
+    elif not ("repair" in stated or "residual" in stated or analysis.credit_age):
+        yield say("crack.age_in_new_member")

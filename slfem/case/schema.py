@@ -1,12 +1,12 @@
 """The tables and keys of a case. Values are in mm, years, m²/s, °C and the case's chloride unit."""
 
+import datetime
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, InstanceOf, computed_field
 
 from slfem.case import presets
-from slfem.case.carbonation_table import Carbonation
 from slfem.case.correlation import Correlation
 from slfem.case.fields import (
     Fixed,
@@ -15,20 +15,71 @@ from slfem.case.fields import (
     Series,
     Table,
     Whole,
+    as_names,
+    as_tuple,
     inner_tables,
-    listed,
-    names,
 )
-from slfem.case.inline_tables import BuildUp
-from slfem.case.materials import ChlorideConcrete, Concrete, Layer, Repair, Stage
-from slfem.case.presentation import Project, Report
+from slfem.case.materials import BuildUp, ChlorideConcrete, Concrete, Layer, Repair, Stage
+from slfem.case.presets import ZONES
+from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.section import Section
 from slfem.case.structure import Beam, Corrosion
-from slfem.case.zones import ZONES
+from slfem.messages import say
+from slfem.messages.warning import ResultWarning
 from slfem.reliability.method_names import Method
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis, ChlorideUnit
+from slfem.units.kinds import Kind
+
+_DEPTH = Kind("mm", 0.1, 500, likely_fix=kinds.COVER.likely_fix)
+_RATIO = Kind("", 0.25, 0.85, likely_fix=lambda _: say("table_faults.usual_ratio"))
+RATIOS = ("measured_water_binder_ratio", "water_binder_ratio")
+
+
+class Carbonation(Table):
+    """A carbonation `depth`, measured after `measured_at` years of exposure.
+
+    The two ratios carry it over from the measured concrete to the member's, where these differ.
+    """
+
+    depth: Annotated[Quantity, Random(_DEPTH)]
+    measured_at: Annotated[float, Fixed(kinds.DURATION)]
+    measured_water_binder_ratio: Annotated[Quantity | None, Random(_RATIO)] = None
+    water_binder_ratio: Annotated[Quantity | None, Random(_RATIO)] = None
+
+
+PRESENTATION_TABLES = ("project", "report")
+
+
+def _as_text(raw: object) -> object:
+    """TOML reads a bare 2026-12-24 as a date, and `revision = 2` as a number."""
+    if isinstance(raw, datetime.date):
+        return raw.isoformat()
+    is_whole_number = isinstance(raw, int) and not isinstance(raw, bool)
+    return str(raw) if is_whole_number else raw
+
+
+_Text = Annotated[str | None, Field(max_length=200), BeforeValidator(_as_text)]
+
+
+class Project(Table):
+    """The title block of a report."""
+
+    name: _Text = None
+    client: _Text = None
+    structure: _Text = None
+    author: _Text = None
+    checker: _Text = None
+    date: _Text = None
+    revision: _Text = None
+
+
+class Report(Table):
+    """The units of reports and of the terminal. JSON keeps its own."""
+
+    units: Literal["si", "us"] = "si"
+
 
 MAX_POINTS = 10_000
 MAX_DEPTHS = 200
@@ -37,7 +88,7 @@ MAX_SAMPLES = 100_000_000
 MIN_SAMPLES = 64
 
 Model = Literal["fe", "simplified"]
-_Models = Annotated[tuple[Model, ...], BeforeValidator(listed), Field(min_length=1)]
+_Models = Annotated[tuple[Model, ...], BeforeValidator(as_tuple), Field(min_length=1)]
 _PerCore = Literal[
     "diffusion_coefficient", "surface_chloride", "convection_depth", "layer_coefficient"
 ]
@@ -55,10 +106,10 @@ class Residual(Table):
     chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
     widths: _Widths = None
     detection_limits: _Limits = None
-    cores: Annotated[tuple[str, ...] | None, BeforeValidator(names)] = None
+    cores: Annotated[tuple[str, ...] | None, BeforeValidator(as_names)] = None
     sd: Annotated[tuple[float, ...] | None, Series(kinds.CHLORIDE, MAX_POINTS)] = None
     factor: Annotated[Quantity | None, Random(kinds.FACTOR)] = None
-    per_core: Annotated[tuple[_PerCore, ...] | None, BeforeValidator(listed)] = None
+    per_core: Annotated[tuple[_PerCore, ...] | None, BeforeValidator(as_tuple)] = None
 
 
 class RemovalRule(Table):
@@ -121,7 +172,7 @@ class Inspection(Table):
     chloride: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
     widths: _Widths = None
     detection_limits: _Limits = None
-    cores: Annotated[tuple[str, ...] | None, BeforeValidator(names)] = None
+    cores: Annotated[tuple[str, ...] | None, BeforeValidator(as_names)] = None
     sd: Annotated[tuple[float, ...], Series(kinds.CHLORIDE, MAX_POINTS)]
     model_error: Annotated[float, Fixed(kinds.SHARE)]
 
@@ -193,7 +244,22 @@ class Case(Table):
     removal_rule: RemovalRule | None = None
     project: Project | None = None
     report: Report | None = None
-    defaults: dict[str, str]
+    # What the loading found. No file states these two.
+    recorded_provenance: dict[str, InstanceOf[Provenance]] = Field(exclude=True, repr=False)
+    sheet_warnings: tuple[InstanceOf[ResultWarning], ...] = Field((), exclude=True, repr=False)
+
+    @property
+    def provenance(self) -> Provenances:
+        """The source of each value that was filled in, in the tables that the case still has."""
+        gone = {key.partition(".")[0] for key in self.recorded_provenance}
+        gone = {name for name in gone if table_of(name) in (*TABLES, *ARRAYS)} - {*tables_of(self)}
+        recorded = self.recorded_provenance.items()
+        return {key: source for key, source in recorded if key.partition(".")[0] not in gone}
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def defaults(self) -> dict[str, str]:
+        return {key: source.note for key, source in self.provenance.items()}
 
 
 class ChlorideCase(Case):
@@ -224,7 +290,7 @@ WITHOUT_CHLORIDE = {name: table for name, table in inner_tables(Case).items() if
 """The classes of the `TABLES` in a case with carbonation alone."""
 
 
-def with_chloride(case: Case) -> ChlorideCase:
+def as_chloride_case(case: Case) -> ChlorideCase:
     """The same case, typed as a `ChlorideCase`. Raises TypeError if it has carbonation alone."""
     if not isinstance(case, ChlorideCase):
         raise TypeError("a case with carbonation alone has no chloride")
@@ -233,7 +299,7 @@ def with_chloride(case: Case) -> ChlorideCase:
 
 def keys_of(table: type[Table]) -> list[str]:
     """The table's keys, as a case file spells them."""
-    return [field.alias or name for name, field in table.model_fields.items()]
+    return [field.alias or name for name, field in table.model_fields.items() if not field.exclude]
 
 
 def basis_of(case: Case) -> ChlorideBasis:
@@ -287,8 +353,8 @@ def quantities(case: Case) -> dict[str, Quantity]:
     return {key: value for key, value, _ in entries(case) if isinstance(value, Quantity)}
 
 
-def changed(case: AnyCase, values: dict[str, Any]) -> AnyCase:
-    """A copy with other values at "table.key". For studies: nothing is checked."""
+def replace_unchecked(case: AnyCase, values: dict[str, Any]) -> AnyCase:
+    """A copy of the case with other values at "table.key", without any validation."""
     for path, value in values.items():
         name, key = path.split(".")
         table = tables_of(case)[name].model_copy(update={key: value})
@@ -299,8 +365,19 @@ def changed(case: AnyCase, values: dict[str, Any]) -> AnyCase:
     return case
 
 
+def with_provenance(case: AnyCase, sources: Provenances) -> AnyCase:
+    """A copy that records these sources as well."""
+    return case.model_copy(update={"recorded_provenance": case.recorded_provenance | sources})
+
+
+def origin_of(case: Case, key: str) -> Origin | None:
+    """Where the value at "table.key" came from. None if the case file states it."""
+    source = case.provenance.get(key)
+    return source.origin if source else None
+
+
 def stated(case: Case) -> dict[str, Any]:
-    """The tables as a case file would state them."""
+    """The case as plain tables, from which `load_case` gives the same case again."""
     left_out = {"defaults", *(name for name in ("inspection", *ARRAYS) if not getattr(case, name))}
     tables = case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude=left_out)
     exposure = tables.get("exposure", {})
@@ -329,8 +406,8 @@ def keys_from_cores(case: Case) -> dict[str, str]:
 
 def per_core_keys(case: Case) -> dict[str, str]:
     """Those of `keys_from_cores` whose values differ from place to place."""
-    names = (case.residual and case.residual.per_core) or ()
-    return {name: key for name, key in keys_from_cores(case).items() if name in names}
+    as_names = (case.residual and case.residual.per_core) or ()
+    return {name: key for name, key in keys_from_cores(case).items() if name in as_names}
 
 
 def bar_diameter_of(case: Case) -> float | None:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from slfem.case.fields import Fixed, Random, Table, Whole, listed
+from slfem.case.fields import Fixed, Random, Table, Whole, as_tuple
 from slfem.messages import say
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
@@ -53,7 +53,7 @@ class Section(Table):
     shape: Literal["slab", "corner", "circle", "patch", "crack", "mesh"]
     bar_diameter: Annotated[float | None, Fixed(_BAR_OR_NONE)] = None
     bar_spacing: _Span = None
-    repaired: Annotated[tuple[bool, bool] | None, BeforeValidator(listed)] = None
+    repaired: Annotated[tuple[bool, bool] | None, BeforeValidator(as_tuple)] = None
     diameter: _Span = None
     bars: Annotated[int | None, Whole(3, 1000)] = None
     patch_width: _Span = None

@@ -2,15 +2,18 @@
 
 from slfem.case.cores import has_zone, is_inspected_zone
 from slfem.case.materials import Stage
-from slfem.case.schema import ChlorideCase, changed, tables_of
+from slfem.case.provenance import Origin, Provenance
+from slfem.case.schema import ChlorideCase, origin_of, replace_unchecked, tables_of, with_provenance
 from slfem.errors import InputError
-from slfem.messages import Sentence, say
+from slfem.messages import say
 from slfem.models.permeance import end_of_use, rate_beneath
 from slfem.models.variables import Variables
 from slfem.physics.coating_uptake import resistance_from_uptake
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
 from slfem.units.conversion import MM2_PER_YEAR
+
+FROM_COATING_SHEET = (Origin.COATING_FILM, Origin.COATING_TEST)
 
 
 def with_coating_resistances(case: ChlorideCase) -> ChlorideCase:
@@ -30,11 +33,11 @@ def with_coating_resistances(case: ChlorideCase) -> ChlorideCase:
         if stage.coating_keeps_permeance is None and (has_zone(case) or is_inspected_zone(case)):
             values["coating_keeps_permeance"] = True
         values |= {"coating_film": None, "coating_test": None}
-        case = changed(case, {f"{name}.{key}": value for key, value in values.items()})
-        defaults = case.defaults | {f"{name}.coating_resistance": source}
+        case = replace_unchecked(case, {f"{name}.{key}": value for key, value in values.items()})
+        sources = {f"{name}.coating_resistance": source}
         if "coating_keeps_permeance" in values:
-            defaults[f"{name}.coating_keeps_permeance"] = say("defaults.per_core")
-        case = case.model_copy(update={"defaults": defaults})
+            sources[f"{name}.coating_keeps_permeance"] = Provenance(say("defaults.per_core"))
+        case = with_provenance(case, sources)
     return case
 
 
@@ -42,17 +45,17 @@ def with_same_permeance(case: ChlorideCase, converted_for: ChlorideCase) -> Chlo
     """Convert again each coating from a data sheet, now that another material may lie beneath it."""
     for number, stage in enumerate(case.stage, 1):
         key = f"stage[{number}].coating_resistance"
-        if stage.coating_resistance and key in case.defaults:
+        if stage.coating_resistance and origin_of(case, key) in FROM_COATING_SHEET:
             end = end_of_use(case, stage)
             ratio = _rate_beneath(case, end)[1] / _rate_beneath(converted_for, end)[1]
-            case = changed(case, {key: Quantity(ratio * stage.coating_resistance.mean)})
+            case = replace_unchecked(case, {key: Quantity(ratio * stage.coating_resistance.mean)})
     return case
 
 
 def check_searched_coefficient(case: ChlorideCase, table: str) -> None:
     """Raise InputError if a coating's resistance rests on the coefficient of that table."""
-    for key, source in case.defaults.items():
-        if isinstance(source, Sentence) and source.facts.get("beneath") == table:
+    for key, source in case.provenance.items():
+        if source.origin in FROM_COATING_SHEET and source.name == table:
             raise InputError(say("materials.coating_on_unknown", key=key, beneath=table))
 
 
@@ -66,16 +69,19 @@ def _check_beneath(case: ChlorideCase, name: str, beneath: str) -> None:
         raise InputError(say("materials.coating_on_empty_repair", table=name))
 
 
-def _permeance(stage: Stage, beneath: str, end: float) -> tuple[float, Sentence]:
+def _permeance(stage: Stage, beneath: str, end: float) -> tuple[float, Provenance]:
     """The flux over the difference in content, in mm/year, and where it is from."""
     if film := stage.coating_film:
-        source = say("materials.film", beneath=beneath, end=end, **dict(film))
-        return MM2_PER_YEAR * film.coefficient / film.thickness, source
+        note = say("materials.film", beneath=beneath, end=end, **dict(film))
+        return MM2_PER_YEAR * film.coefficient / film.thickness, Provenance(
+            note, Origin.COATING_FILM, beneath
+        )
     test = stage.coating_test
     assert test
     rate = MM2_PER_YEAR * test.concrete_coefficient
     resistance = resistance_from_uptake(test.uptake_reduction / 100, rate * test.duration)
-    return rate / resistance, say("materials.uptake", beneath=beneath, end=end, **dict(test))
+    note = say("materials.uptake", beneath=beneath, end=end, **dict(test))
+    return rate / resistance, Provenance(note, Origin.COATING_TEST, beneath)
 
 
 def _rate_beneath(case: ChlorideCase, time: float) -> tuple[str, float]:

@@ -7,26 +7,28 @@ from typing import Any
 import numpy as np
 
 from slfem.case import presets
-from slfem.case.compatibility import option_keys
+from slfem.case.compatibility import beyond_thesis, is_ever_exposed, option_keys
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone, points_of
-from slfem.case.crack_age import has_old_cracks
-from slfem.case.extensions import beyond_thesis, is_ever_exposed
+from slfem.case.provenance import Origin, Provenance
 from slfem.case.schema import (
     ChlorideCase,
     Residual,
     basis_of,
-    changed,
     earlier_inspections,
     keys_from_cores,
+    origin_of,
     quantities,
+    replace_unchecked,
     start_age,
     tables_of,
+    with_provenance,
 )
 from slfem.errors import InputError
-from slfem.messages import Sentence, say
-from slfem.models.cores.buried_peak import buried_peak
+from slfem.messages import say
+from slfem.models.cores.curves import buried_peak
 from slfem.models.cores.fitted_curve import apparent_coefficient
-from slfem.models.cores.population import Population, by_least_squares
+from slfem.models.cores.population import Population, fit_each_core
+from slfem.models.old_cracks import has_old_cracks
 from slfem.models.variables import Variables
 from slfem.models.zone.members import CONVECTION, SURFACE
 from slfem.models.zone.of_case import (
@@ -58,8 +60,7 @@ def completed_from_cores(case: ChlorideCase) -> ChlorideCase:
 
 def is_derived(case: ChlorideCase, key: str) -> bool:
     """Whether the value at the key was taken from the cores."""
-    code = getattr(case.defaults.get(key), "code", None)
-    return code in ("defaults.coefficient_from_cores", "defaults.surface_from_cores")
+    return origin_of(case, key) is Origin.CORES
 
 
 def _needs_surface(case: ChlorideCase) -> bool:
@@ -69,13 +70,13 @@ def _needs_surface(case: ChlorideCase) -> bool:
 
 
 def _with_per_core(case: ChlorideCase) -> ChlorideCase:
-    """Name what a zone's cores are to give in `residual.per_core`, where a result's `inputs` keep it.
+    """List the values that a zone's cores give in `residual.per_core`, for a result's `inputs`.
 
     C_s acts at Δx, so cores that give the one give the other, unless the user has chosen it.
     """
     if case.residual is None:
         return case
-    is_open = CONVECTION in case.defaults and not case.exposure.zone
+    is_open = CONVECTION in case.provenance and not case.exposure.zone
     left_out = {name: is_derived(case, key) for name, key in keys_from_cores(case).items()} | {
         "surface_chloride": _needs_surface(case),
         "convection_depth": is_open and case.exposure.surface_chloride is None,
@@ -94,11 +95,11 @@ def _from_zone(case: ChlorideCase) -> ChlorideCase:
     assert zone and case.residual
     mean, count = zone.mean_place, len(zone.survey.cores)
     source = say("defaults.surface_from_cores", count=count)
-    if "convection_depth" in (case.residual.per_core or ()) and CONVECTION in case.defaults:
+    if "convection_depth" in (case.residual.per_core or ()) and CONVECTION in case.provenance:
         depth = round(mean.convection_depth.item(), 1)
         case = _with_defaults(case, {CONVECTION: Quantity(depth)}, say("defaults.from_zone"))
     if _needs_surface(case):
-        case = _with_defaults(case, {SURFACE: Quantity(mean.surface.item())}, source)
+        case = _with_defaults(case, {SURFACE: Quantity(mean.surface.item())}, source, Origin.CORES)
     keys = [key for name, key in keys_from_cores(case).items() if name.endswith("coefficient")]
     for key, length in zip(keys, mean.lengths[:, 0].tolist(), strict=True):
         if is_derived(case, key):
@@ -119,9 +120,12 @@ def _from_one_profile(case: ChlorideCase) -> ChlorideCase:
     return _with_surface(case, is_random) if _needs_surface(case) else case
 
 
-def _with_defaults(case: ChlorideCase, values: dict[str, Any], source: Sentence) -> ChlorideCase:
-    defaults = case.defaults | dict.fromkeys(values, source)
-    return changed(case, values).model_copy(update={"defaults": defaults})
+def _with_defaults(
+    case: ChlorideCase, values: dict[str, Any], note: str, origin: Origin = Origin.DEFAULT
+) -> ChlorideCase:
+    return with_provenance(
+        replace_unchecked(case, values), dict.fromkeys(values, Provenance(note, origin))
+    )
 
 
 def _with_residual_of_inspection(case: ChlorideCase) -> ChlorideCase:
@@ -129,8 +133,9 @@ def _with_residual_of_inspection(case: ChlorideCase) -> ChlorideCase:
     age = max(each.age for each in earlier_inspections(case))
     points = points_of(inspected_cores(case)[age])
     residual = Residual.model_validate({"shape": "measured", **points}, context=basis_of(case))
-    source = {"residual.chloride": say("defaults.residual_from_inspection", age=age)}
-    return case.model_copy(update={"residual": residual, "defaults": case.defaults | source})
+    source = Provenance(say("defaults.residual_from_inspection", age=age), Origin.INSPECTION)
+    case = case.model_copy(update={"residual": residual})
+    return with_provenance(case, {"residual.chloride": source})
 
 
 def _with_scatter_of_points(case: ChlorideCase) -> ChlorideCase:
@@ -191,7 +196,7 @@ def _with_coefficient(case: ChlorideCase, key: str, length: float, cov: float) -
     mean = apparent_coefficient(length, age)
     if not kinds.COEFFICIENT.low <= mean <= kinds.COEFFICIENT.high:
         raise InputError(say("cores.coefficient_out_of_range", key=key, coefficient=mean))
-    case = changed(case, {key: Quantity(mean, cov * mean, cov=cov)})
+    case = replace_unchecked(case, {key: Quantity(mean, cov * mean, cov=cov)})
     where = {f"{name}.reference_age": age, f"{name}.reference_temperature": "site"}
     return _with_defaults(case, where, say("defaults.where_measured"))
 
@@ -204,7 +209,9 @@ def _with_surface(case: ChlorideCase, is_random: bool) -> ChlorideCase:
     surfaces = population.surfaces
     if front_is_short_of_convection(case, population.cores):
         # The content at Δx is then still rising, towards that at the face.
-        from_face = by_least_squares(changed(case, {CONVECTION: Quantity(0.0)}), population.cores)
+        from_face = fit_each_core(
+            replace_unchecked(case, {CONVECTION: Quantity(0.0)}), population.cores
+        )
         surfaces = np.maximum(surfaces, from_face.surfaces)
     age = start_age(case) if case.residual else max(each.age for each in case.inspection)
     mean, cov = float(surfaces.mean() * np.exp(surface_growth(age))), LEAST_SURFACE_COV
@@ -214,7 +221,7 @@ def _with_surface(case: ChlorideCase, is_random: bool) -> ChlorideCase:
         cov = presets.EXPOSURE_CLASSES[name].surface_cov
     surface = Quantity(mean, cov * mean, "lognormal", cov) if is_random else Quantity(mean)
     source = say("defaults.surface_from_cores", count=len(population.cores))
-    return _with_defaults(case, {SURFACE: surface}, source)
+    return _with_defaults(case, {SURFACE: surface}, source, Origin.CORES)
 
 
 def measured_population(case: ChlorideCase) -> Population | None:
@@ -222,13 +229,13 @@ def measured_population(case: ChlorideCase) -> Population | None:
     if case.residual:
         return residual_population(case)
     inspected = list(inspected_cores(case).values())
-    return by_least_squares(case, inspected[-1]) if inspected else None
+    return fit_each_core(case, inspected[-1]) if inspected else None
 
 
 def with_stage_scatter(case: ChlorideCase) -> ChlorideCase:
     """Give each stage's bare surface content the scatter of exposure.surface_chloride."""
     first, values = case.exposure.surface_chloride, quantities(case)
-    for key, source in case.defaults.items():
-        if getattr(source, "code", None) == "defaults.stage_scatter" and first and first.mean:
-            case = changed(case, {key: first.scaled(values[key].mean / first.mean)})
+    for key, source in case.provenance.items():
+        if source.origin is Origin.EXPOSURE_SCATTER and first and first.mean:
+            case = replace_unchecked(case, {key: first.scaled(values[key].mean / first.mean)})
     return case

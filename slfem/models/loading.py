@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from slfem.case.correlation import correlation_conflicts, mixing
+from slfem.case.correlation import correlation_conflicts, correlation_root
 from slfem.case.document import Source
 from slfem.case.loading import read_case
 from slfem.case.schema import Case, ChlorideCase, quantities
@@ -51,4 +51,4 @@ def _check_correlations(case: Case) -> None:
         unfit["beam.variable_load"] = say("case.is_drawn_yearly")
     if found := list(correlation_conflicts(case.correlation, values, unfit)):
         raise InputError(*found)
-    mixing(case.correlation, values)  # Raises if the coefficients contradict each other.
+    correlation_root(case.correlation, values)  # Raises if the coefficients contradict each other.

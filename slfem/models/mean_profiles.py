@@ -13,7 +13,7 @@ from slfem.sheets.cores import Core
 
 @dataclass(frozen=True)
 class MeanProfile:
-    """`sd` is the uncertainty of the mean: the stated one, or the standard error of the cores."""
+    """The mean of an inspection's cores. `sd` is as stated, or else their standard error."""
 
     depths: tuple[float, ...]
     chloride: tuple[float, ...]

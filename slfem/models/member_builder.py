@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from slfem.arrays import Array, Numbers
-from slfem.case.inline_tables import Binding
+from slfem.case.materials import Binding
 from slfem.case.schema import ChlorideCase, tables_of
-from slfem.models.crack_past import crack_past
+from slfem.models.old_cracks import crack_past
 from slfem.physics.ageing import REFERENCE_TIME, Clock, reference_coefficient, temperature_factor
 from slfem.physics.binding import Isotherm
 from slfem.physics.member import Layer, Member, Stage
@@ -63,7 +63,7 @@ def layer_thickness(values: Values, table: str = "repair") -> Array:
 
 
 @dataclass(frozen=True)
-class Builder:
+class MemberBuilder:
     """Builds the members of a case from `values` in their physical range, one for each sample."""
 
     case: ChlorideCase

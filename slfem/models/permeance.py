@@ -11,7 +11,7 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.case.materials import Stage
 from slfem.case.schema import ChlorideCase, quantities
-from slfem.models.member_builder import Builder, Values, in_range
+from slfem.models.member_builder import MemberBuilder, Values, in_range
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
 from slfem.physics.timeline import leg_edges, legs
@@ -34,7 +34,7 @@ def resistances_by_permeance(case: ChlorideCase, values: Values) -> Values:
 
 
 def _rate_at_end_of_use(case: ChlorideCase, stage: Stage, values: Values) -> Array:
-    member = Builder(case, values).member(UniformProfile(values["concrete.initial_chloride"]))
+    member = MemberBuilder(case, values).member(UniformProfile(values["concrete.initial_chloride"]))
     return rate_beneath(member, end_of_use(case, stage))[1]
 
 
@@ -48,7 +48,7 @@ def end_of_use(case: ChlorideCase, stage: Stage) -> float:
 
 
 def rate_beneath(member: Member, time: float) -> tuple[str, Array]:
-    """The outermost material of the first sample just before that time, and each one's dτ/dt then.
+    """The table of the material under the coating just before `time`, and its dτ/dt by sample.
 
     The rate is the mean over the year.
     """

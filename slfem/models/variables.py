@@ -6,27 +6,27 @@ from functools import cached_property
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.case.correlation import mixing
-from slfem.case.crack_age import has_old_cracks
-from slfem.case.extensions import is_ever_exposed
+from slfem.case.compatibility import is_ever_exposed
+from slfem.case.correlation import correlation_root
 from slfem.case.materials import MATERIAL_KEYS
 from slfem.case.schema import (
     Case,
     ChlorideCase,
+    as_chloride_case,
     earlier_inspections,
     quantities,
     start_age,
     table_of,
     tables_of,
-    with_chloride,
 )
 from slfem.messages import Sentence, say
-from slfem.models.member_builder import Builder, Values, environment_factors, in_range
+from slfem.models.member_builder import MemberBuilder, Values, environment_factors, in_range
+from slfem.models.old_cracks import has_old_cracks
 from slfem.models.permeance import resistances_by_permeance
 from slfem.models.residual_profile import residual_profile
 from slfem.models.zone.members import InspectedZone, at_surveyed_places
 from slfem.models.zone.of_case import inspected_zone, residual_zone
-from slfem.models.zone.places import CORE, PLACE, Places, Zone
+from slfem.models.zone.places import CORE, PLACE, InferredZone, Places
 from slfem.physics.member import Member
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.quantity import Quantity
@@ -54,7 +54,7 @@ class Variables:
     updated: bool = False
 
     @cached_property
-    def _residual_zone(self) -> Zone | None:
+    def _residual_zone(self) -> InferredZone | None:
         return residual_zone(self.case) if isinstance(self.case, ChlorideCase) else None
 
     @cached_property
@@ -65,7 +65,7 @@ class Variables:
         return InspectedZone(self.case, zone) if zone else None
 
     @property
-    def zone(self) -> Zone | None:
+    def zone(self) -> InferredZone | None:
         """The zone whose places the samples are, if there is one."""
         return self.inspected.zone if self.inspected else self._residual_zone
 
@@ -113,7 +113,9 @@ class Variables:
     @cached_property
     def mixing(self) -> Array | None:
         """The matrix that correlates the draws, or None if they are independent."""
-        return mixing(self.case.correlation, {key: self.stated[key] for key in self.names})
+        return correlation_root(
+            self.case.correlation, {key: self.stated[key] for key in self.names}
+        )
 
     def drawn(self, z: Array) -> Values:
         """Every value for the standard normal draws `z`, before it is clipped to its range."""
@@ -156,7 +158,7 @@ class Variables:
 
         `places` of the `zone` stand in for those that the draws choose.
         """
-        case = with_chloride(self.case)
+        case = as_chloride_case(self.case)
         values = {key: in_range(key, value) for key, value in drawn.items() if key not in PLACE}
         zone, inspected = self._residual_zone, self.inspected
         given = None if inspected else places
@@ -169,7 +171,7 @@ class Variables:
             values = at_surveyed_places(case, zone, surveyed, values)
         residual = surveyed.profile if surveyed else residual_profile(case, values)
         values |= resistances_by_permeance(case, values)
-        member = Builder(case, values).member(residual)
+        member = MemberBuilder(case, values).member(residual)
         return inspected.restarted(member, places, values) if inspected and places else member
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from slfem.case.plan_tables import Price
+from slfem.case.plan_file import Price
 from slfem.messages import say
 from slfem.messages.amounts import rounded_layer, rounded_up
 from slfem.report.plan_choices import option_named, prices_of

@@ -4,8 +4,7 @@ import hashlib
 import json
 from typing import Any
 
-from slfem.case.presentation import PRESENTATION_TABLES, Project
-from slfem.case.schema import Case, stated
+from slfem.case.schema import PRESENTATION_TABLES, Case, Project, stated
 from slfem.report.page import TitleBlock
 from slfem.studies.sweep.jobs import Job, study_of
 

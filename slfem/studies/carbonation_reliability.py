@@ -7,13 +7,12 @@ from functools import cache
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.case.carbonation_table import RATIOS
-from slfem.case.schema import Case, changed
+from slfem.case.schema import RATIOS, Case, replace_unchecked
 from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
-from slfem.models.carbonation.front import CarbonationVariables, Front, carbonation_state, front_of
-from slfem.models.chloride.limit_states import case_times, time_grid
+from slfem.models.carbonation import CarbonationVariables, Front, carbonation_state, front_of
+from slfem.models.chloride import case_times, time_grid
 from slfem.physics.closed_forms.carbonation_front import mean_value_beta
 from slfem.reliability.estimate import Reliability, assured_beta, beta_interval, curve_of
 from slfem.reliability.methods import simulate
@@ -155,7 +154,7 @@ def _reliability(case: Case, times: Array, shown: Array) -> Reliability:
 
 def _with_cover(case: Case, cover: float) -> Case:
     moved = case.concrete.cover.with_mean(cover)
-    return changed(case, {"concrete.cover": moved, "analysis.sobol_indices": False})
+    return replace_unchecked(case, {"concrete.cover": moved, "analysis.sobol_indices": False})
 
 
 def _assured_at(case: Case, cover: float) -> float:

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from slfem.case.compatibility import chloride_case_for
-from slfem.case.extensions import beyond_thesis
-from slfem.case.schema import Case, ChlorideCase, basis_of, changed, with_chloride
+from slfem.case.compatibility import beyond_thesis, chloride_case_for
+from slfem.case.schema import Case, ChlorideCase, as_chloride_case, basis_of, replace_unchecked
 from slfem.errors import InputError
 from slfem.json_fields import internal
 from slfem.messages import say
@@ -107,7 +106,7 @@ def chart_case(repair: bool, overrides: dict[str, Any]) -> ChlorideCase:
         "criteria": {"critical_chloride": 0.6, "service_life": 50},
     }
     cut = {"repair": {"removal_depth": 30, **material}} if repair else {}
-    return with_chloride(load_case(tables | cut, overrides))
+    return as_chloride_case(load_case(tables | cut, overrides))
 
 
 def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
@@ -185,7 +184,7 @@ def _check_by_elements(case: ChlorideCase, two: bool, nominal: float) -> list[Re
         return []
     by_sampling = {"analysis.method": "sampling", "analysis.sobol_indices": None}
     try:
-        unknown = unknown_of(changed(case, by_sampling), "thickness" if two else "cover")
+        unknown = unknown_of(replace_unchecked(case, by_sampling), "thickness" if two else "cover")
         return list(unsafe_warning(unknown, "partial_factors", nominal))
     except InputError as reason:
         return [ResultWarning("check_not_run", say("nomogram.not_checked", reason=str(reason)))]

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import optimize
 
 from slfem.arrays import Array
-from slfem.case.schema import ChlorideCase, with_chloride
+from slfem.case.schema import ChlorideCase, as_chloride_case
 from slfem.choices import Find
 from slfem.messages import say
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import SampledCase
 from slfem.models.variables import Variables
 from slfem.physics.ageing import REFERENCE_TEMPERATURE, ZERO_CELSIUS
 from slfem.physics.closed_forms.composite import coefficient_ratio, first_term
@@ -71,7 +71,7 @@ def _by_probability(row: DesignCase, z: Array, guess: float) -> float:
     criteria = unknown.case.criteria
 
     def excess(position: float) -> float:
-        state = Sampled(unknown.case_at(position)).simplified(np.array([criteria.service_life]))
+        state = SampledCase(unknown.case_at(position)).simplified(np.array([criteria.service_life]))
         load, resistance = state.respond(z[: len(state.names)])
         return math.log(np.mean(load >= resistance) / failure_probability(criteria.target_beta))
 
@@ -144,15 +144,15 @@ def _repair(
         "repair.diffusion_coefficient": new * 1e-12,
         "repair.ageing_exponent": exponent,
     }
-    return with_chloride(chart_case(True, keys | more))
+    return as_chloride_case(chart_case(True, keys | more))
 
 
 def examples() -> Iterator[Check | Disagreement]:
     """The worked examples. What the thesis reads from its charts is good to about 1 mm."""
-    thickness = by_factors(with_chloride(published_case("complete-replacement")), "thickness")
+    thickness = by_factors(as_chloride_case(published_case("complete-replacement")), "thickness")
     yield check("Example 4.1, thickness", 53, thickness, 1.0, _THESIS)
 
-    quay_wall = with_chloride(published_case("quay-wall"))
+    quay_wall = as_chloride_case(published_case("quay-wall"))
     rule = rule_depths(quay_wall)
     yield check("Example 4.2, removal depth", 22, rule.least if rule else None, 0.6, _THESIS)
     as_printed = {"repair.removal_depth": 22, "concrete.initial_chloride": 0.2}
@@ -173,7 +173,7 @@ def examples() -> Iterator[Check | Disagreement]:
 
     # The example rounds T_ref to 293 K but not its own 11.5 °C. This gives the same k_e.
     celsius = 1 / (1 / 284.65 - 1 / 293 + 1 / REFERENCE_TEMPERATURE) - ZERO_CELSIUS
-    case = with_chloride(published_case("us-partial-factors", {"exposure.temperature": celsius}))
+    case = as_chloride_case(published_case("us-partial-factors", {"exposure.temperature": celsius}))
     member = Variables(case).mean_member()
     content = design_check(member, US["us-fly-ash"], 100).content
     yield check("Design content, US format", 0.539, content, 0.001, "US design examples, D4.4.7")

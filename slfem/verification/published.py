@@ -8,13 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slfem.case.schema import with_chloride
+from slfem.case.schema import as_chloride_case
 from slfem.messages import say
 from slfem.models.beam.life import StructureResult, beam_life
-from slfem.models.beam.propagation import Corroding
+from slfem.models.beam.propagation import CorrosionModel
 from slfem.models.beam.system import Beams
-from slfem.models.chloride.at_means import History, solve_history
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.models.chloride import SampledCase, SteelHistory, case_times, solve_history
 from slfem.models.variables import Variables
 from slfem.reliability.estimate import finite_beta
 from slfem.reliability.limit_state import failure_probability
@@ -38,14 +37,14 @@ _FINITE_VOLUMES = {
 }
 
 
-def _history(name: str) -> History:
+def _history(name: str) -> SteelHistory:
     case = published_case(name)
     return solve_history(Variables(case).mean_member(), case_times(case))[0]
 
 
 def _tally(name: str, model: str = "fe") -> Tally:
-    case = with_chloride(published_case(name))
-    sampled, times = Sampled(case), case_times(case)
+    case = as_chloride_case(published_case(name))
+    sampled, times = SampledCase(case), case_times(case)
     if model == "fe":
         state = sampled.by_engine(sampled.refined(times).engine)
     else:
@@ -102,7 +101,9 @@ def _beam(cover: float) -> StructureResult:
     """The beam of TNO (2025), from a quarter of the usual samples."""
     case = published_case("coastal-beam", {"concrete.cover": cover, "analysis.samples": 2**15})
     assert case.beam
-    return beam_life(Beams(Corroding(with_chloride(case)), case.beam), say("verify.progress_beam"))
+    return beam_life(
+        Beams(CorrosionModel(as_chloride_case(case)), case.beam), say("verify.progress_beam")
+    )
 
 
 def coastal_beam() -> Iterator[Check]:

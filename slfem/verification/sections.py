@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from slfem.case.schema import with_chloride
+from slfem.case.schema import as_chloride_case
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
-from slfem.models.chloride.at_means import solve_history
-from slfem.models.chloride.limit_states import case_times
+from slfem.models.chloride import case_times, solve_history
 from slfem.models.loading import load_case
 from slfem.models.section.at_means import section_at_means, solver_for
 from slfem.models.variables import Variables
@@ -35,7 +34,7 @@ def bars_and_corners() -> Iterator[Check | ResultWarning]:
         times = case_times(case)
         in_one_dimension, _ = solve_history(Variables(case).mean_member(), times)
         try:
-            with solver_for(with_chloride(case)) as solver:
+            with solver_for(as_chloride_case(case)) as solver:
                 ratio = section_at_means(case, solver, times, in_one_dimension).ratio_to_1d
         except UnavailableError as error:
             yield ResultWarning("check_not_run", say("verify.sections_not_run", reason=str(error)))

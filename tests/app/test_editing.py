@@ -13,7 +13,8 @@ from slfem.app import case_files, editing
 from slfem.app.case_files import draft_from_zip, pack_draft
 from slfem.app.draft import Draft
 from slfem.app.fields import all_fields
-from slfem.case.keys import describe_keys
+from slfem.case.fields import describe_keys
+from slfem.case.schema import Case
 from slfem.messages.catalogue import entries
 from slfem.units.conversion import ChlorideBasis
 from tests.app.samples import CORES, COVERS, PLAIN, PLAN, WALL
@@ -43,7 +44,7 @@ def test_an_example_opens_and_an_edit_changes_one_line_of_it(client, name):
 
 
 def test_the_form_has_every_key_of_the_schema_and_help_for_each():
-    keys = describe_keys(ChlorideBasis())
+    keys = describe_keys(ChlorideBasis(), Case)
     leaves = {key for key in keys if not any(other.startswith(f"{key}.") for other in keys)}
     repeated = {name: [{}] for name in ("layer", "stage", "inspection", "correlation")}
     assert {key.replace("[1]", "") for key in all_fields(repeated)} == leaves

@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from slfem.case.compatibility import CONFLICTS, OPTIONS, PLAIN_KEYS, Command, Option
+from slfem.case.compatibility import CONFLICTS, OPTIONS, PLAIN_KEYS, Command, Feature
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "combinations.md"
@@ -49,7 +49,7 @@ One may still need another key, as `exposure.back_face` needs `concrete.thicknes
 
 def label(name):
     option = OPTIONS[name]
-    narrowed = "" if option.when is Option.when else f" ({name.replace('_', ' ')})"
+    narrowed = "" if option.when is Feature.when else f" ({name.replace('_', ' ')})"
     return f"`{option.key}`{narrowed}"
 
 

@@ -5,8 +5,15 @@ import tomllib
 import pytest
 
 import slfem
-from slfem.case.compatibility import CHANGING, CONFLICTS, OPTIONS, PLAIN_KEYS, VOIDING
-from slfem.case.extensions import beyond_formulas, beyond_thesis
+from slfem.case.compatibility import (
+    CHANGING,
+    CONFLICTS,
+    OPTIONS,
+    PLAIN_KEYS,
+    VOIDING,
+    beyond_formulas,
+    beyond_thesis,
+)
 from slfem.case.materials import Applied, Concrete
 from slfem.case.schema import ARRAYS, TABLES, ChlorideCase, Inspection, keys_of
 from slfem.studies.warnings.inputs import input_warnings
@@ -88,9 +95,7 @@ def test_every_key_and_table_of_the_schema_is_entered_in_the_table():
     entered |= {f"{table}.{key}" for table, keys in PLAIN_KEYS.items() for key in keys.split()}
     models = TABLES | {name: model for name, (model, _) in ARRAYS.items()}
     models["inspection"] = Inspection
-    ways_to_enter = [
-        [f".{key}", key] for key in keys_of(ChlorideCase) if key not in (*models, "defaults")
-    ]
+    ways_to_enter = [[f".{key}", key] for key in keys_of(ChlorideCase) if key not in models]
     for table, model in models.items():
         wildcard = "*" if issubclass(model, Concrete | Applied) else table
         ways_to_enter += [[f"{table}.{key}", f"{wildcard}.{key}", table] for key in keys_of(model)]

@@ -3,19 +3,19 @@
 import pytest
 
 from slfem import Case, InputError
-from slfem.case.fields import inner_tables
-from slfem.case.keys import describe_keys
+from slfem.case.fields import describe_keys, inner_tables
 from slfem.case.schema import ChlorideCase
 from slfem.messages.catalogue import entries
 from slfem.units.conversion import ChlorideBasis
 from tests.support import DATA, plain
 
-KEYS = describe_keys(ChlorideBasis())
+KEYS = describe_keys(ChlorideBasis(), Case)
 
 
 def fields_within(table):
     for name, field in table.model_fields.items():
-        yield f"{table.__name__}.{name}", field
+        if not field.exclude:
+            yield f"{table.__name__}.{name}", field
     for inner in inner_tables(table).values():
         yield from fields_within(inner)
 
@@ -40,7 +40,7 @@ def test_the_described_keys_are_those_of_the_interface():
 
 
 def test_the_docstring_of_a_case_names_every_table():
-    assert [name for name in Case.model_fields if f"{name}: " not in Case.__doc__] == []
+    assert [name for name in keys_of(Case) if f"{name}: " not in Case.__doc__] == []
 
 
 def test_a_table_describes_a_key_itself_before_it_shares_a_description():
@@ -78,7 +78,7 @@ def test_a_key_has_its_choices(path, choices):
 
 
 def test_a_content_is_described_in_the_unit_of_the_case_and_refused_beyond_its_range():
-    key = describe_keys(ChlorideBasis("kg/m³"))["exposure.surface_chloride"]
+    key = describe_keys(ChlorideBasis("kg/m³"), Case)["exposure.surface_chloride"]
     assert (key.unit, key.limits) == ("kg/m³", (0, 120))
     plain({"chloride_unit": "kg/m³", "exposure.surface_chloride": 120})
     with pytest.raises(InputError, match="out of range"):

@@ -5,7 +5,8 @@ import pytest
 from scipy import special, stats
 
 from slfem import InputError, load_case
-from slfem.case.schema import stated
+from slfem.case.provenance import Origin
+from slfem.case.schema import origin_of, stated
 from slfem.reliability.distributions import from_standard_normal
 from tests.support import CASES, plain
 
@@ -99,3 +100,12 @@ def test_a_fixed_temperature_leaves_nothing_random():
 def test_the_inputs_of_a_result_are_a_case_again(path):
     inputs = stated(load_case(path))
     assert stated(load_case(inputs)) == inputs
+
+
+def test_a_table_that_a_study_takes_away_takes_its_provenance_along():
+    stage = {"start": 5, "removal_depth": 20, "migration_coefficient": 3e-12}
+    case = load_case(CASES / "quay-wall.toml", {"stage": [stage]})
+    assert origin_of(case, "stage[1].diffusion_coefficient") is Origin.MIGRATION_TEST
+    unrepaired = case.model_copy(update={"stage": ()})
+    assert not [key for key in unrepaired.defaults if key.startswith("stage")]
+    assert "analysis.seed" in unrepaired.defaults

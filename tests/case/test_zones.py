@@ -2,8 +2,8 @@ import pytest
 
 from slfem import InputError, load_case
 from slfem.case.document import read_document
+from slfem.case.presets import ZONES
 from slfem.case.schema import stated
-from slfem.case.zones import ZONES
 from slfem.studies.common.trials import sampled_trial
 from slfem.studies.warnings.inputs import input_warnings
 from tests.support import CASES, ROOT, plain

@@ -19,7 +19,7 @@ Interval = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True)
-class Governing:
+class GoverningFailure:
     """Among the failures of `year`: the likeliest `mode`, its `share`, and its likeliest section.
 
     `position` is in mm from the nearer support.
@@ -48,7 +48,7 @@ class StructureResult:
     service_life: float | None
     service_life_interval: Interval
     meets_target: bool | None
-    governing: Governing | None
+    governing: GoverningFailure | None
     evaluations: int
     years_gained: float | None = None
     years_gained_interval: Interval | None = None
@@ -106,7 +106,7 @@ def _meets(hazard: Hazard, life: float | None, required: float, target: float) -
     return True if pf.any() or high.max() <= failure_probability(target) else None
 
 
-def _governing(year: int, shares: Array, positions: Array) -> Governing | None:
+def _governing(year: int, shares: Array, positions: Array) -> GoverningFailure | None:
     if not shares.any():
         return None
     by_mode = shares.reshape(len(MODES), -1)
@@ -114,4 +114,4 @@ def _governing(year: int, shares: Array, positions: Array) -> Governing | None:
     # The beam is symmetric, so only noise tells a section from its mirror image.
     mirrored = (by_mode[mode] + by_mode[mode, ::-1])[: (len(positions) + 1) // 2]
     share = min(float(by_mode[mode].sum()), 1.0)
-    return Governing(year, MODES[mode], share, float(positions[np.argmax(mirrored)]))
+    return GoverningFailure(year, MODES[mode], share, float(positions[np.argmax(mirrored)]))

@@ -10,8 +10,8 @@ from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase
 from slfem.case.structure import STRUCTURE_TABLES, bar_diameter
 from slfem.messages import say
-from slfem.models.carbonation.front import front_of
-from slfem.models.chloride.limit_states import Sampled, time_grid
+from slfem.models.carbonation import front_of
+from slfem.models.chloride import SampledCase, time_grid
 from slfem.models.member_builder import Values, physical_range
 from slfem.models.variables import INITIATION_TABLES, Variables
 from slfem.physics.corrosion import Bars, penetration_rate
@@ -43,7 +43,7 @@ class CorrosionResult:
 
 
 @dataclass(frozen=True)
-class Corroding:
+class CorrosionModel:
     """The corrosion model of a case: from drawn values to initiation times and corroding bars."""
 
     case: ChlorideCase
@@ -58,7 +58,7 @@ class Corroding:
 
     @cached_property
     def engine(self) -> Engine:
-        return Sampled(self.case).refined(time_grid(self.last_year)).engine
+        return SampledCase(self.case).refined(time_grid(self.last_year)).engine
 
     def draws(self, count: int) -> Array:
         """The run's first `count` standard normal draws, or one empty draw if nothing is random."""
@@ -76,29 +76,31 @@ class Corroding:
 
     def bars(self, values: Values, initiation: Array) -> Bars:
         if self.case.beam:
-            diameter = bar_diameter(positive(values, "beam.steel_area"), self.case.beam.bars)
+            diameter = bar_diameter(positive_draws(values, "beam.steel_area"), self.case.beam.bars)
         else:
-            diameter = positive(values, "corrosion.bar_diameter")
-        rate = clipped(values, "corrosion.rate")
-        penetration = penetration_rate(rate, clipped(values, "corrosion.pitting_factor"))
-        return Bars(diameter, clipped(values, "corrosion.initial_loss"), penetration, initiation)
+            diameter = positive_draws(values, "corrosion.bar_diameter")
+        rate = clipped_draws(values, "corrosion.rate")
+        penetration = penetration_rate(rate, clipped_draws(values, "corrosion.pitting_factor"))
+        return Bars(
+            diameter, clipped_draws(values, "corrosion.initial_loss"), penetration, initiation
+        )
 
 
 def structure_variables(case: Case) -> Variables:
     return Variables(case, (*INITIATION_TABLES, *STRUCTURE_TABLES))
 
 
-def clipped(values: Values, key: str) -> Array:
+def clipped_draws(values: Values, key: str) -> Array:
     """The draws of `key`, clipped to their physical range."""
     return np.clip(values[key], *physical_range(key))
 
 
-def positive(values: Values, key: str) -> Array:
+def positive_draws(values: Values, key: str) -> Array:
     """The draws of `key`, clipped to stay above 0, for use as a divisor."""
-    return np.maximum(clipped(values, key), _LEAST)
+    return np.maximum(clipped_draws(values, key), _LEAST)
 
 
-def section_loss(corroding: Corroding) -> CorrosionResult:
+def section_loss(corroding: CorrosionModel) -> CorrosionResult:
     """The loss of bar section over time. Percentiles need the samples in memory, hence a limit."""
     case, variables = corroding.case, corroding.variables
     analysis, z = case.analysis, corroding.draws(min(case.analysis.samples, _MOST_SAMPLES))

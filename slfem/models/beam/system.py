@@ -8,7 +8,7 @@ import numpy as np
 from slfem.arrays import Array, Indices
 from slfem.case.schema import table_of
 from slfem.case.structure import STRUCTURE_TABLES, Beam
-from slfem.models.beam.propagation import Corroding, clipped, positive
+from slfem.models.beam.propagation import CorrosionModel, clipped_draws, positive_draws
 from slfem.models.member_builder import Values
 from slfem.physics.closed_forms.beam_resistance import (
     CrossSections,
@@ -54,7 +54,7 @@ class Beams:
     A batch of values holds the first section of every beam, then the second, and so on.
     """
 
-    corroding: Corroding
+    corroding: CorrosionModel
     beam: Beam
 
     @cached_property
@@ -63,7 +63,7 @@ class Beams:
 
     @cached_property
     def _field_modes(self) -> dict[str, Array]:
-        """Each random value's matrix from its own draws to the sections. The yearly load has none."""
+        """For each random value but the yearly load, the matrix that maps its draws to the sections."""
         stated, modes = self.corroding.variables.stated, {}
         for key in self.corroding.variables.names:
             model, length = stated[key].correlation, stated[key].correlation_length
@@ -97,18 +97,24 @@ class Beams:
     def sections_of(self, values: Values, initiation: Array) -> BeamSections:
         bars, span = self.corroding.bars(values, initiation), self.beam.span
         x = np.repeat(self.positions, len(initiation) // self.beam.sections)
-        height, cover = clipped(values, "beam.height"), clipped(values, "concrete.cover")
+        height, cover = (
+            clipped_draws(values, "beam.height"),
+            clipped_draws(values, "concrete.cover"),
+        )
         depth = effective_depth(height, cover, bars.diameter)
         sections = CrossSections(
             moment=unit_moment(x, span),
             shear=unit_shear(x, span, depth),
-            width=positive(values, "beam.width"),
+            width=positive_draws(values, "beam.width"),
             depth=depth,
-            yield_strength=positive(values, "beam.yield_strength"),
-            concrete_strength=positive(values, "beam.concrete_strength"),
-            aggregate_size=clipped(values, "beam.aggregate_size"),
+            yield_strength=positive_draws(values, "beam.yield_strength"),
+            concrete_strength=positive_draws(values, "beam.concrete_strength"),
+            aggregate_size=clipped_draws(values, "beam.aggregate_size"),
         )
-        area, bond = positive(values, "beam.steel_area"), clipped(values, "corrosion.bond_factor")
+        area, bond = (
+            positive_draws(values, "beam.steel_area"),
+            clipped_draws(values, "corrosion.bond_factor"),
+        )
         return BeamSections(sections, bars, area, bond)
 
     def at_means(self) -> BeamSections:
@@ -136,7 +142,7 @@ class Beams:
                 load, before = chosen.failure_load(MODES[mode], years), capacity[beams]
                 weakest[beams] = np.where(load < before, component, weakest[beams])
                 capacity[beams] = np.minimum(load, before)
-        return capacity - clipped(values, "beam.permanent_load")[:count, None], weakest
+        return capacity - clipped_draws(values, "beam.permanent_load")[:count, None], weakest
 
     def _initiation(self, values: Values, count: int) -> Array:
         """Each section's time of initiation. One solve serves a beam unless that varies along it."""

@@ -84,7 +84,7 @@ class Population:
         return TabulatedProfile(self.polylines, last, factor, np.ones(len(factor)), 0, background)
 
 
-def by_least_squares(
+def fit_each_core(
     case: ChlorideCase, cores: tuple[Core, ...], shape: str = "measured"
 ) -> Population:
     """The cores with a fit for each on its own, at the case's mean Δx and C0."""

@@ -9,16 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.case.crack_age import ends_within_new_layer
 from slfem.case.schema import Case, ChlorideCase
 from slfem.case.section import WATER_COEFFICIENT, Section
 from slfem.errors import InputError
 from slfem.json_fields import if_present, internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
-from slfem.models.chloride.at_means import History, dense_times
-from slfem.models.chloride.limit_states import Sampled
-from slfem.models.crack_past import check_crack_past
+from slfem.models.chloride import SampledCase, SteelHistory, dense_times
+from slfem.models.old_cracks import check_crack_past, ends_within_new_layer
 from slfem.models.section import surrogate
 from slfem.models.variables import Variables
 from slfem.reliability.estimate import Reliability
@@ -91,7 +89,7 @@ class SectionResult:
     hot_spot: HotSpot
     unknowns: int
     error: float
-    history: History = internal()
+    history: SteelHistory = internal()
     fields: Fields | None = internal()
     steel_points: Array = internal()
     model_error: surrogate.ModelError | None = if_present()
@@ -129,7 +127,7 @@ def section_peak(case: ChlorideCase, times: Array) -> float:
 
 
 def section_at_means(
-    case: Case, solver: SectionSolver, times: Array, history_1d: History
+    case: Case, solver: SectionSolver, times: Array, history_1d: SteelHistory
 ) -> SectionResult:
     from slfem.solvers.dolfinx.section_solver import COARSE, FINE, HALVED
 
@@ -171,12 +169,12 @@ def section_at_means(
     )
 
 
-def _history(solution: Solution, critical: float) -> History:
-    return History(solution.times, solution.at_steel.max(axis=1), critical)
+def _history(solution: Solution, critical: float) -> SteelHistory:
+    return SteelHistory(solution.times, solution.at_steel.max(axis=1), critical)
 
 
-def _difference(one: History, other: History, times: Array) -> float:
-    """The largest at `times`. Contents far past the critical one decide nothing, and are cut off."""
+def _difference(one: SteelHistory, other: SteelHistory, times: Array) -> float:
+    """The largest difference at `times`, with contents capped well above the critical one."""
     first, second = (np.minimum(each.at(times), 2 * each.critical) for each in (one, other))
     return float(np.abs(first - second).max())
 
@@ -186,13 +184,15 @@ def _can_be_halved(imported: Imported) -> bool:
     return unknowns_of(2**dimension * len(imported.mesh.cells), dimension) <= _MOST_HALVED_UNKNOWNS
 
 
-def builder_for(sampled: Sampled, solver: SectionSolver, times: Array) -> surrogate.Builder:
+def surrogate_builder(
+    sampled: SampledCase, solver: SectionSolver, times: Array
+) -> surrogate.SurrogateBuilder:
     """The builder of the surrogate. Its candidate samples do not depend on the user's seed."""
     candidates = first_draws(len(sampled.variables.names), _CANDIDATES, 0)
-    return surrogate.Builder(sampled, solver, times, candidates)
+    return surrogate.SurrogateBuilder(sampled, solver, times, candidates)
 
 
-def solves_for(solver: SectionSolver) -> tuple[int, int]:
+def full_solve_counts(solver: SectionSolver) -> tuple[int, int]:
     """How many full solves to build the model from, and how many to check it on."""
     imported = solver.imported
     is_3d = imported.mesh.points.shape[1] == 3 if imported else solver.section.is_solid

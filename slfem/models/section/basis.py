@@ -154,7 +154,7 @@ class Basis:
         return [at_times(engine, replace(part, cover=part.cover + x), self.times) for x in shifts]
 
     def _with_cut_at_bar(self, solved: list[Array], member: Member) -> list[Array]:
-        """The solves, and the residual chloride over the whole bar, where a cut may reach it.
+        """The basis functions, with the residual chloride over the bar added where a cut may reach it.
 
         The content on a bar then jumps as the cut passes its back. Solves at fixed depths jump at
         other places, so they count only for a cut that ends in front of it.

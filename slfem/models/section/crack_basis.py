@@ -23,7 +23,7 @@ _PAST_STEEL = (0.3, 0.8)
 
 
 class CrackBasis:
-    """`depth` is in mm below the finished surface, or None for cracks through all that was laid.
+    """The basis functions of cracks `depth` mm deep, or through all new layers if that is None.
 
     `old_depth` is the original depth that they reached before t = 0, if they are old.
     """
@@ -141,7 +141,7 @@ def _nodes(member: Member, tip: Array) -> Array:
 
 
 def content_at(node: int, links: list[Array], uptakes: list[Array], contents: Array) -> Array:
-    """u at one node of a chain, by eliminating the others from both ends.
+    """The content u at one node along the crack, from its tridiagonal system.
 
     `links` are the conductances between the nodes, and `uptakes` those from each to its content.
     """

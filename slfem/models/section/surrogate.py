@@ -17,7 +17,7 @@ from slfem import progress
 from slfem.arrays import Array, Indices, Mask
 from slfem.case.section import Section
 from slfem.messages import say
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import SampledCase
 from slfem.models.section.basis import Basis
 from slfem.physics.member import Member, take
 from slfem.reliability.limit_state import reliability_index
@@ -197,10 +197,10 @@ def _ridge(columns: Array, wanted: Array, penalty: float) -> Array:
     return np.linalg.solve(normal, np.einsum("ai,i->a", matrix, wanted.ravel()) / wanted.size)
 
 
-class Builder:
+class SurrogateBuilder:
     """Fits the model of a case on some of the draws `z`, and checks it on others."""
 
-    def __init__(self, sampled: Sampled, solver: SectionSolver, times: Array, z: Array) -> None:
+    def __init__(self, sampled: SampledCase, solver: SectionSolver, times: Array, z: Array) -> None:
         self._solver, self._life = solver, sampled.case.criteria.service_life
         later = np.add.outer([s.start for s in sampled.case.stage if s.start], _AFTER_A_STAGE)
         early = [time for time in _EARLY_TIMES if time < times[1]]

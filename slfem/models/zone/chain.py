@@ -52,7 +52,7 @@ class Points(NamedTuple):
     is_in_overlay: Array
 
 
-class Model(NamedTuple):
+class ChainInputs(NamedTuple):
     """The tables of `Shapes`, and the priors.
 
     Each parameter has a prior `centre` and `width`, and a width of 0 fixes it. The prior is normal,
@@ -97,7 +97,7 @@ def _offset(offsets: Array, zone: Array, material: int) -> float:
 
 
 @compiled
-def _log_prior(model: Model, zone: Array) -> float:
+def _log_prior(model: ChainInputs, zone: Array) -> float:
     total = 0.0
     for at in range(len(zone)):
         if model.width[at] > 0:
@@ -115,7 +115,7 @@ def _log_prior(model: Model, zone: Array) -> float:
 
 @inlined
 def _fill_log_contents(
-    model: Model, points: Points, zone: Array, places: Array, material: int, logs: Array
+    model: ChainInputs, points: Points, zone: Array, places: Array, material: int, logs: Array
 ) -> None:
     """ln of what one material's ingress adds at each point, by linear interpolation of the table."""
     table, materials = model.log_shapes[material], len(places)
@@ -141,7 +141,12 @@ def _fill_log_contents(
 
 @compiled
 def _fill_likelihoods(
-    model: Model, points: Points, zone: Array, places: Array, scratch: Array, likelihoods: Array
+    model: ChainInputs,
+    points: Points,
+    zone: Array,
+    places: Array,
+    scratch: Array,
+    likelihoods: Array,
 ) -> None:
     """Each core's log-likelihood, with errors from Student's t with four degrees of freedom.
 
@@ -176,7 +181,7 @@ def _fill_likelihoods(
 
 
 @compiled
-def _fill_deviations(model: Model, zone: Array, places: Array, deviations: Array) -> None:
+def _fill_deviations(model: ChainInputs, zone: Array, places: Array, deviations: Array) -> None:
     """Each place less the zone's mean place at the age of its core."""
     share = (zone[EXPONENT_SCORE] + SCORE_REACH) / (2 * SCORE_REACH)
     node, weight = _between_nodes(share, model.shifts.shape[3])
@@ -223,7 +228,7 @@ def _copy(source: Array, target: Array) -> None:
 
 @compiled
 def run_chain(
-    model: Model,
+    model: ChainInputs,
     points: Points,
     ridges: Ridges,
     random: np.random.Generator,

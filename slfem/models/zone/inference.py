@@ -9,9 +9,9 @@ from scipy import special
 from slfem.arrays import Array
 from slfem.messages import say
 from slfem.models.zone import chain
-from slfem.models.zone.chain import HEIGHT, LENGTH, SCORE_REACH, Model, Points, Ridges
+from slfem.models.zone.chain import HEIGHT, LENGTH, SCORE_REACH, ChainInputs, Points, Ridges
 from slfem.models.zone.shapes import shapes_of
-from slfem.models.zone.survey import CONTENT_FLOOR, Prior, Survey
+from slfem.models.zone.survey import CONTENT_FLOOR, Prior, ZoneData
 from slfem.reliability.distributions import from_standard_normal
 from slfem.threads import map_in_order
 
@@ -62,12 +62,12 @@ class Draws:
         return self.offsets[-1]
 
 
-def infer(survey: Survey) -> Draws:
+def infer(survey: ZoneData) -> Draws:
     """The draws in the order of their chains. The random numbers are the same for every survey."""
     offsets = _offsets_by_score(survey)
     shapes = shapes_of(survey, offsets[:, [0, -1]])
     priors = _priors(survey)
-    model = Model(
+    model = ChainInputs(
         shapes.logs,
         np.ascontiguousarray(shapes.offset_ranges),
         offsets,
@@ -90,7 +90,7 @@ def infer(survey: Survey) -> Draws:
 
 
 def _run(
-    model: Model, points: Points, ridges: Ridges, seed: int, burn_in: int, kept: int
+    model: ChainInputs, points: Points, ridges: Ridges, seed: int, burn_in: int, kept: int
 ) -> tuple[Array, Array]:
     """The zones and the places of one chain, which starts from the centres of the priors."""
     zones, materials = np.tile(model.centre, (burn_in + kept, 1)), len(model.offsets)
@@ -101,7 +101,7 @@ def _run(
     return zones[burn_in:], places[burn_in:]
 
 
-def _ridges(survey: Survey, model: Model, points: Points) -> Ridges:
+def _ridges(survey: ZoneData, model: ChainInputs, points: Points) -> Ridges:
     """The mean places of short chains in which an offset, or C0, is held at each of some values."""
     offsets = chain.FIRST_MATERIAL + chain.OFFSET_SCORE + chain.PER_MATERIAL * np.arange(2)
     none = survey.chance_of_no_convection
@@ -143,7 +143,7 @@ def effective_size(in_chain_order: Array) -> float:
     )
 
 
-def _offsets_by_score(survey: Survey) -> Array:
+def _offsets_by_score(survey: ZoneData) -> Array:
     """Each material's offset in mm, at the standard normal scores of its prior."""
     none, shares = survey.chance_of_no_convection, special.ndtr(_SCORES)
     within = np.clip((shares - none) / (1 - none), _SHALLOWEST_CONVECTION, _DEEPEST_CONVECTION)
@@ -154,7 +154,7 @@ def _offsets_by_score(survey: Survey) -> Array:
     return np.array([*milled, np.maximum(depths, 0.0)])
 
 
-def _priors(survey: Survey) -> list[tuple[Prior, bool]]:
+def _priors(survey: ZoneData) -> list[tuple[Prior, bool]]:
     """The prior of each parameter of the chain, and whether it has heavy tails.
 
     Those on the means have, so that cores which contradict them win.
@@ -175,14 +175,14 @@ def _priors(survey: Survey) -> list[tuple[Prior, bool]]:
     return priors
 
 
-def _shifts_by_age(survey: Survey) -> Array:
+def _shifts_by_age(survey: ZoneData) -> Array:
     groups = np.searchsorted(survey.ages, [core.age or 1.0 for core in survey.cores])
     growth = np.array([material.growth for material in survey.materials])[:, groups]
     maturity = np.array([material.maturity for material in survey.materials])[:, groups, None]
     return np.ascontiguousarray(np.stack([maturity + np.zeros_like(growth), growth], axis=2))
 
 
-def _points(survey: Survey, increment: np.ndarray) -> Points:
+def _points(survey: ZoneData, increment: np.ndarray) -> Points:
     def column(name: str) -> Array:
         parts = [getattr(core, name) or [0.0] * len(core.depths) for core in survey.cores]
         return np.concatenate(parts, dtype=float)
@@ -207,7 +207,7 @@ def _by_material(zones: Array) -> Array:
     return zones[:, chain.FIRST_MATERIAL :].T.reshape(-1, chain.PER_MATERIAL, len(zones))
 
 
-def _draws(survey: Survey, offsets: Array, zones: Array, places: Array) -> Draws:
+def _draws(survey: ZoneData, offsets: Array, zones: Array, places: Array) -> Draws:
     own, to_unit = _by_material(zones), np.zeros((2, 1))
     to_unit[HEIGHT], to_unit[LENGTH] = math.log(survey.binder_percent), 0.0
     scores = own[:, chain.OFFSET_SCORE]

@@ -8,9 +8,9 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.case.cores import cores_of
 from slfem.case.schema import ChlorideCase, per_core_keys, quantities, start_age, table_of
-from slfem.models.member_builder import Builder, Values
+from slfem.models.member_builder import MemberBuilder, Values
 from slfem.models.zone.of_case import leaves_convection_depth_open, points_key, share_built_up
-from slfem.models.zone.places import Places, Zone
+from slfem.models.zone.places import InferredZone, Places
 from slfem.models.zone.survey import surface_growth
 from slfem.physics.member import Member, Stage
 from slfem.physics.residual import TabulatedProfile
@@ -19,7 +19,9 @@ from slfem.physics.surface import SAME_TIME
 SURFACE, CONVECTION = "exposure.surface_chloride", "exposure.convection_depth"
 
 
-def at_surveyed_places(case: ChlorideCase, zone: Zone, places: Places, values: Values) -> Values:
+def at_surveyed_places(
+    case: ChlorideCase, zone: InferredZone, places: Places, values: Values
+) -> Values:
     """The values, with those of `residual.per_core` moved as far as each place is off the mean."""
     mean, moved = zone.mean_place, {}
     for name, key in per_core_keys(case).items():
@@ -50,7 +52,7 @@ class InspectedZone:
     """
 
     case: ChlorideCase
-    zone: Zone
+    zone: InferredZone
 
     @property
     def tables(self) -> dict[str, float]:
@@ -70,7 +72,7 @@ class InspectedZone:
         return scores.mean() + scores.std() * z if scores.any() else z
 
     def values_at(self, places: Places, values: Values) -> Values:
-        builder, stated, moved = Builder(self.case, values), quantities(self.case), {}
+        builder, stated, moved = MemberBuilder(self.case, values), quantities(self.case), {}
         for (table, placed), length in zip(self.tables.items(), places.lengths, strict=True):
             tau = builder.clock(table).tau((places.age - placed)[None])[0]
             key = f"{table}.diffusion_coefficient"
@@ -113,7 +115,7 @@ class InspectedZone:
         self, age: float, places: Places, values: Values, member: Member
     ) -> TabulatedProfile:
         """Each place's curve by original depth, grown to the `age` by the sample's own exponent."""
-        clock, ones = Builder(self.case, values).clock("concrete"), np.ones(len(member))
+        clock, ones = MemberBuilder(self.case, values).clock("concrete"), np.ones(len(member))
         growth = np.sqrt(clock.tau(age) / clock.tau((places.profile_age * ones)[None])[0])
         surface = 0.0 * ones
         if age > start_age(self.case) + SAME_TIME:  # The depths count from the finished surface.

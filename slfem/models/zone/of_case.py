@@ -12,18 +12,18 @@ from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_z
 from slfem.case.quantity import read_quantity
 from slfem.case.schema import ChlorideCase, basis_of, quantities, start_age
 from slfem.models.cores.curves import Polyline
-from slfem.models.cores.population import Population, by_least_squares, by_rising_chloride
-from slfem.models.member_builder import Builder, Values, in_range
+from slfem.models.cores.population import Population, by_rising_chloride, fit_each_core
+from slfem.models.member_builder import MemberBuilder, Values, in_range
 from slfem.models.zone.chain import SCORE_REACH
-from slfem.models.zone.places import Zone, zone_of
+from slfem.models.zone.places import InferredZone, zone_of
 from slfem.models.zone.survey import (
     INGRESS_DEPTHS,
     USUAL_HEIGHT,
     USUAL_LENGTH,
-    Material,
+    MaterialPriors,
     Overlay,
     Prior,
-    Survey,
+    ZoneData,
     surface_growth,
 )
 from slfem.physics.residual import UniformProfile
@@ -42,14 +42,16 @@ _PRIOR_SAMPLES = 512
 _EXPONENT_SCORES = np.linspace(-SCORE_REACH, SCORE_REACH, 33)
 
 
-def residual_zone(case: ChlorideCase) -> Zone | None:
+def residual_zone(case: ChlorideCase) -> InferredZone | None:
     """The zone of [residual]. A single profile has none, and nor have cores that a factor pools."""
     if not (case.residual and has_zone(case)):
         return None
     age, cores = start_age(case), cores_of(case.residual)
     overlay = _existing_overlay(case)
     is_unknown = "convection_depth" in (case.residual.per_core or ())
-    survey = _survey(case, cores, overlay, age, is_unknown, (Material(),) * (2 if overlay else 1))
+    survey = _survey(
+        case, cores, overlay, age, is_unknown, (MaterialPriors(),) * (2 if overlay else 1)
+    )
     return zone_of(replace(survey, shape=case.residual.shape))
 
 
@@ -59,10 +61,10 @@ def residual_population(case: ChlorideCase) -> Population:
     zone = residual_zone(case)
     if zone:
         return zone.population
-    return by_least_squares(case, cores_of(case.residual), case.residual.shape)
+    return fit_each_core(case, cores_of(case.residual), case.residual.shape)
 
 
-def inspected_zone(case: ChlorideCase) -> Zone | None:
+def inspected_zone(case: ChlorideCase) -> InferredZone | None:
     """The zone that the cores of all ages show, with the case's values as the prior.
 
     Once a repair has been cored, only the cores through it count: the others saw another member.
@@ -96,7 +98,7 @@ def inspected_zone(case: ChlorideCase) -> Zone | None:
     )
 
 
-def zones_of(case: ChlorideCase) -> tuple[Zone, ...]:
+def zones_of(case: ChlorideCase) -> tuple[InferredZone, ...]:
     return tuple(filter(None, (residual_zone(case), inspected_zone(case))))
 
 
@@ -106,7 +108,7 @@ def measured_curves(case: ChlorideCase, cores: Sequence[Core]) -> list[Polyline]
     for zone in zones_of(case):
         known |= zip(map(points_key, zone.population.cores), zone.population.measured, strict=True)
     if others := tuple(core for core in cores if points_key(core) not in known):
-        fitted = by_least_squares(case, others)
+        fitted = fit_each_core(case, others)
         known |= zip(map(points_key, fitted.cores), fitted.measured, strict=True)
     return [known[points_key(core)] for core in cores]
 
@@ -130,7 +132,7 @@ def points_key(core: Core) -> tuple[tuple[float, ...], tuple[float, ...]]:
 def front_is_short_of_convection(case: ChlorideCase, cores: tuple[Core, ...]) -> bool:
     """Whether the chloride has gone less far past the convection depth than that is deep."""
     depth = case.exposure.convection_depth.mean
-    lengths = by_least_squares(case, cores).lengths if depth else None
+    lengths = fit_each_core(case, cores).lengths if depth else None
     return lengths is not None and float(np.median(lengths)) < depth
 
 
@@ -140,8 +142,8 @@ def _survey(
     overlay: Overlay | None,
     age: float,
     is_convection_unknown: bool,
-    materials: tuple[Material, ...],
-) -> Survey:
+    materials: tuple[MaterialPriors, ...],
+) -> ZoneData:
     ranked, depth = by_rising_chloride(tuple(cores)), case.exposure.convection_depth
     splash = read_quantity(presets.SPLASH_CONVECTION, kinds.LENGTH, basis_of(case))
     if is_convection_unknown:
@@ -154,7 +156,7 @@ def _survey(
     else:
         none, depth = 0.0, Quantity(depth.mean)
     unit, background = basis_of(case).usual_binder_percent, case.concrete.initial_chloride.mean
-    return Survey(ranked, unit, background, depth, none, materials, overlay, age)
+    return ZoneData(ranked, unit, background, depth, none, materials, overlay, age)
 
 
 def share_built_up(case: ChlorideCase, years: float) -> float:
@@ -162,7 +164,7 @@ def share_built_up(case: ChlorideCase, years: float) -> float:
     if case.exposure.build_up is None:
         return 1.0
     values = _values(case, 1, {})
-    member = Builder(case, values).member(UniformProfile(np.zeros(1)))
+    member = MemberBuilder(case, values).member(UniformProfile(np.zeros(1)))
     surface = np.maximum(values["exposure.surface_chloride"], 1e-9)
     return max((member.surface_content(surface, np.log([[years]])) / surface).item(), 0.1)
 
@@ -172,7 +174,7 @@ def _ingress(case: ChlorideCase, cores: tuple[Core, ...], age: float) -> tuple[f
     if not (case.concrete.binding or case.exposure.build_up):
         return None
     as_built = case.model_copy(update={"repair": None, "stage": ()})
-    member = Builder(as_built, _values(as_built, 1, {})).member(UniformProfile(np.zeros(1)))
+    member = MemberBuilder(as_built, _values(as_built, 1, {})).member(UniformProfile(np.zeros(1)))
     # With binding, the shape depends on the content at the face, which the cores roughly show.
     at_face = max(float(np.median([max(core.contents) for core in cores])), 1e-6)
     member = replace(
@@ -201,7 +203,7 @@ def _overlay(case: ChlorideCase, table: str, thickness: float, laid: float) -> O
     exponents = tuple(
         quantities(case)[f"{each}.ageing_exponent"].mean for each in ("concrete", table)
     )
-    binder = Builder(case, _values(case, 1, {})).layer(table).binder
+    binder = MemberBuilder(case, _values(case, 1, {})).layer(table).binder
     return Overlay(thickness, laid, (exponents[0], exponents[1]), binder)
 
 
@@ -217,7 +219,7 @@ def _values(case: ChlorideCase, count: int, scores: dict[str, Array]) -> Values:
 
 def _prior_of(
     case: ChlorideCase, table: str, ages: Array, pivot: float, is_exposed: bool
-) -> Material:
+) -> MaterialPriors:
     """What the case's values say of a material's mean place, at its own `ages` in years."""
     from_cores = (case.residual and case.residual.per_core) or ()
     error = max(_LEAST_PRIOR_WIDTH, *(each.model_error for each in case.inspection))
@@ -235,15 +237,17 @@ def _prior_of(
         excess = (at_face - values["concrete.initial_chloride"]) / unit
         height = prior(np.log(np.maximum(excess, 0.01)))
     if table != "concrete" or "diffusion_coefficient" not in from_cores:
-        length = prior(np.log(4 * Builder(case, values).clock(table).tau(pivot)) / 2)
+        length = prior(np.log(4 * MemberBuilder(case, values).clock(table).tau(pivot)) / 2)
     if len(ages) == 1:
-        return Material(height, length)
+        return MaterialPriors(height, length)
     # The exponents of two materials cannot both be told from the same cores, so neither is.
     varied = {} if is_cored_after_repair(case) else {exponent: _EXPONENT_SCORES}
-    clock = Builder(case, _values(case, len(_EXPONENT_SCORES), varied)).clock(table)
+    clock = MemberBuilder(case, _values(case, len(_EXPONENT_SCORES), varied)).clock(table)
     growth = np.log(clock.tau(ages[:, None]) / clock.tau(pivot)).round(12) / 2
     maturity = surface_growth(pivot) - surface_growth(ages)
     if case.exposure.build_up:
         maturity = np.log([share_built_up(case, age) / share_built_up(case, pivot) for age in ages])
     maturity *= is_exposed
-    return Material(height, length, tuple(map(tuple, growth.tolist())), tuple(maturity.tolist()))
+    return MaterialPriors(
+        height, length, tuple(map(tuple, growth.tolist())), tuple(maturity.tolist())
+    )

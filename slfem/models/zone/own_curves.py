@@ -8,8 +8,8 @@ from slfem.arrays import Array
 from slfem.models.cores.curves import Polyline, linear_curve, measured_curve
 from slfem.models.cores.population import Population
 from slfem.models.zone.inference import Draws
-from slfem.models.zone.shapes import WITHIN_INCREMENT, overlaid, profile_depths
-from slfem.models.zone.survey import INGRESS_DEPTHS, Survey
+from slfem.models.zone.shapes import WITHIN_INCREMENT, excess_under_overlay, profile_depths
+from slfem.models.zone.survey import INGRESS_DEPTHS, ZoneData
 from slfem.physics.erfc_fit import ErfcFit
 from slfem.sheets.cores import Core
 
@@ -39,7 +39,7 @@ def typical_of(draws: Draws) -> Typical:
     return Typical(draws.offsets[:, near].mean(axis=1), heights, lengths, background)
 
 
-def population_of(survey: Survey, typical: Typical) -> Population:
+def population_of(survey: ZoneData, typical: Typical) -> Population:
     """The survey's cores as curves. Those through an overlay are carried on to the latest age."""
     origin, background = float(typical.offsets[-1]), typical.background
     fits: list[ErfcFit | None] = [None] * len(survey.cores)
@@ -81,7 +81,7 @@ def _in_one_material(core: Core, fit: ErfcFit) -> Polyline:
     return measured_curve(core, fit)
 
 
-def _through_overlay(survey: Survey, typical: Typical, at: int) -> Polyline:
+def _through_overlay(survey: ZoneData, typical: Typical, at: int) -> Polyline:
     """The model's profile, plus what the core holds more or less than that at its points."""
     assert survey.overlay
     core, ages, own = survey.cores[at], survey.ages, slice(at, at + 1)
@@ -93,7 +93,9 @@ def _through_overlay(survey: Survey, typical: Typical, at: int) -> Polyline:
         growth = np.array([np.mean(material.growth, axis=1) for material in survey.materials])
         gain = np.exp(growth[:, ages.index(age)] - growth[:, ages.index(core.age or 1.0)])
         heights, lengths = typical.heights[:, own], typical.lengths[:, own] * gain[:, None]
-        added = overlaid(survey.overlay, age, heights, lengths, typical.offsets[:, None], x)
+        added = excess_under_overlay(
+            survey.overlay, age, heights, lengths, typical.offsets[:, None], x
+        )
         return typical.background + added[:, 0]
 
     then = profile(core.age or 1.0)

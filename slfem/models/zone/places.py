@@ -20,7 +20,7 @@ from slfem.models.zone.chain import HEIGHT, LENGTH, SHELTERED_RANGE
 from slfem.models.zone.inference import Draws, effective_size, infer
 from slfem.models.zone.own_curves import Typical, population_of, typical_of
 from slfem.models.zone.shapes import LONGEST, SHORTEST
-from slfem.models.zone.survey import Survey, surface_growth
+from slfem.models.zone.survey import ZoneData, surface_growth
 from slfem.physics.closed_forms.one_material import erfc_solution
 from slfem.physics.residual import TabulatedProfile
 from slfem.reliability.quantity import Quantity
@@ -68,7 +68,7 @@ class Places:
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class ZonePosterior:
     """What a survey tells of its zone. The `draws` run from the mildest zone to the worst.
 
     `thresholds` has for each zone the cumulative chances of: a new place that is sheltered, and then
@@ -84,30 +84,32 @@ class Posterior:
     effective_size: float
 
 
-_inferred: LRUCache[Survey, Posterior] = LRUCache(
+_inferred: LRUCache[ZoneData, ZonePosterior] = LRUCache(
     _KEPT_BYTES, lambda each: each.draws.places.nbytes + each.thresholds.nbytes + 2**20
 )
 _inferring = Lock()
 
 
-def zone_of(survey: Survey) -> "Zone":
+def zone_of(survey: ZoneData) -> "InferredZone":
     """The zone of a survey, which is inferred only the first time."""
     with _inferring:
         if (posterior := _inferred.get(survey)) is None:
             posterior = _inferred[survey] = _posterior_of(survey)
-    return Zone(survey, posterior)
+    return InferredZone(survey, posterior)
 
 
-def remember(zone: "Zone") -> None:
+def remember(zone: "InferredZone") -> None:
     """Keep a zone that another process has inferred."""
     with _inferring:
         _inferred.setdefault(zone.survey, zone.posterior)
 
 
 @dataclass(frozen=True, eq=False)
-class Zone:
-    survey: Survey
-    posterior: Posterior
+class InferredZone:
+    """A zone as its survey shows it, from which samples draw their places."""
+
+    survey: ZoneData
+    posterior: ZonePosterior
 
     @property
     def population(self) -> Population:
@@ -120,7 +122,7 @@ class Zone:
 
     @property
     def sheltered_cores(self) -> list[Core]:
-        """Those that more likely than not come from a place which gets little salt or none."""
+        """The cores that more likely than not come from a place which gets little salt or none."""
         chances = 1 - _is_salted(self.posterior.draws).mean(axis=1)
         return [
             core for core, chance in zip(self.survey.cores, chances, strict=True) if chance > 0.5
@@ -229,7 +231,7 @@ class Zone:
 
     @cached_property
     def _peak_heights(self) -> Array:
-        """A C_s below what a core holds behind the face would draw that chloride out again."""
+        """Each core's peak behind the face: a lower C_s would draw that chloride out again."""
         if self.survey.overlay:
             return np.zeros(len(self.survey.cores))
         population = self.population
@@ -245,7 +247,7 @@ class Zone:
         return surface_growth(ages - (overlay.laid * self.survey.age if overlay else 0.0))
 
 
-def _posterior_of(survey: Survey) -> Posterior:
+def _posterior_of(survey: ZoneData) -> ZonePosterior:
     draws = infer(survey)
     typical, random = typical_of(draws), np.random.default_rng(0)
     population = population_of(survey, typical)
@@ -258,11 +260,11 @@ def _posterior_of(survey: Survey) -> Posterior:
     shares = shares[np.argsort(np.einsum("zc,c->z", shares, of_cores), kind="stable")]
     scores = special.ndtri((np.arange(len(order)) * (5**0.5 - 1) / 2 + 0.5) % 1)
     thresholds = _thresholds(survey, ranked, shares)
-    return Posterior(ranked, typical, population, thresholds, scores, effective_size(of_zones))
+    return ZonePosterior(ranked, typical, population, thresholds, scores, effective_size(of_zones))
 
 
 def _severities(
-    survey: Survey, draws: Draws, typical: Typical, population: Population
+    survey: ZoneData, draws: Draws, typical: Typical, population: Population
 ) -> tuple[Array, Array]:
     """How much chloride each zone, and each core, has at a depth that the front is passing."""
     front, z = float(np.median(typical.lengths[0])), normal_points(2, 64, 0, 0)[..., None]
@@ -278,12 +280,12 @@ def _severities(
 
 
 def _is_salted(draws: Draws) -> Mask:
-    """By core and zone."""
+    """Whether each core's place gets salt, by core and zone."""
     return draws.places[0, HEIGHT] > draws.means[0, HEIGHT] - _SALTED * draws.spreads[0, HEIGHT]
 
 
-def _thresholds(survey: Survey, draws: Draws, shares: Array) -> Array:
-    """`shares` are those of the cores (columns) among the measured places of each zone."""
+def _thresholds(survey: ZoneData, draws: Draws, shares: Array) -> Array:
+    """The `thresholds` of a posterior, from each core's `shares` (columns) in each zone (rows)."""
     zones, cores = shares.shape
     new, sheltered = NEW_PLACES / (NEW_PLACES + cores), draws.sheltered[0][:, None]
     # Only a core with several points and with salt in it has a shape to lend.

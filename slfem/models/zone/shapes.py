@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from slfem.arrays import Array, Indices
-from slfem.models.zone.survey import INGRESS_DEPTHS, Overlay, Survey
+from slfem.models.zone.survey import INGRESS_DEPTHS, Overlay, ZoneData
 from slfem.physics.ageing import Clock
 from slfem.physics.member import Layer, Member
 from slfem.physics.residual import Polylines, TabulatedProfile
@@ -30,7 +30,7 @@ _UNIT_ERFC = Polylines([(INGRESS_DEPTHS, special.erfc(INGRESS_DEPTHS))], [])
 
 @dataclass(frozen=True)
 class Shapes:
-    """`logs` is ln of the shape by material, increment, offset, the concrete's L and the overlay's L.
+    """Tables of ln (C - C0)/A by material, increment, offset, the concrete's L and the overlay's L.
 
     The offsets are evenly spaced over each material's row of `offset_ranges`, and the lengths in
     their logarithm. `increment` has the index of each point of the survey, core after core.
@@ -41,7 +41,7 @@ class Shapes:
     increment: Indices
 
 
-def shapes_of(survey: Survey, offset_ranges: Array) -> Shapes:
+def shapes_of(survey: ZoneData, offset_ranges: Array) -> Shapes:
     points = [
         ((core.age or 1.0) if survey.overlay else 1.0, depth, width)
         for core in survey.cores
@@ -60,7 +60,7 @@ def shapes_of(survey: Survey, offset_ranges: Array) -> Shapes:
     return Shapes(np.log(np.maximum(table, _LEAST_SHAPE)), offset_ranges, index.ravel())
 
 
-def _in_one_material(survey: Survey, depths: Array, offset_range: Array) -> Array:
+def _in_one_material(survey: ZoneData, depths: Array, offset_range: Array) -> Array:
     """The mean over the `depths` of one increment, by offset and length."""
     origins = np.linspace(offset_range[0], offset_range[1], _OFFSETS)[:, None, None]
     u = np.maximum(depths - origins, 0) / np.geomspace(SHORTEST, LONGEST, _LENGTHS)[:, None]
@@ -80,7 +80,9 @@ def _through_overlay(overlay: Overlay, age: float, depths: Array, offset_ranges:
         )
         is_own = np.eye(2)[material, :, None] * np.ones(grid[0].size)
         both_lengths = np.array([grid[1].ravel(), grid[2].ravel()])
-        contents = overlaid(overlay, age, is_own, both_lengths, is_own * grid[0].ravel(), x)
+        contents = excess_under_overlay(
+            overlay, age, is_own, both_lengths, is_own * grid[0].ravel(), x
+        )
         tables.append(np.einsum("xi,xn->in", averaging, contents).reshape(-1, *grid[0].shape))
     return np.array(tables)
 
@@ -91,7 +93,7 @@ def profile_depths(overlay: Overlay, deepest: float) -> Array:
     return np.union1d(end * np.linspace(0, 1, _PROFILE_POINTS) ** 1.5, [overlay.thickness])
 
 
-def overlaid(
+def excess_under_overlay(
     overlay: Overlay, age: float, heights: Array, lengths: Array, offsets: Array, depths: Array
 ) -> Array:
     """C - C0 by depth and place, at an `age` that is a share of the reference age.

@@ -32,7 +32,7 @@ USUAL_LENGTH = Prior(math.log(25.0), 1.0)
 
 
 @dataclass(frozen=True)
-class Material:
+class MaterialPriors:
     """The priors on the zone's mean place, in the concrete or in an overlay.
 
     `growth` has a row for each of the survey's ages: ln L at that age less ln L at the reference
@@ -61,7 +61,7 @@ class Overlay:
 
 
 @dataclass(frozen=True)
-class Survey:
+class ZoneData:
     """All that a zone's inference depends on, and nothing else: equal surveys are inferred once.
 
     Attributes:
@@ -81,7 +81,7 @@ class Survey:
     background: float
     convection_depth: Quantity
     chance_of_no_convection: float
-    materials: tuple[Material, ...]
+    materials: tuple[MaterialPriors, ...]
     overlay: Overlay | None
     age: float = field(compare=False)
     ingress: tuple[float, ...] | None = None

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slfem.case.schema import quantities, with_chloride
+from slfem.case.schema import as_chloride_case, quantities
 from slfem.messages import say
 from slfem.messages.names import heading_of
 from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, legend_below, plain_log
@@ -29,7 +29,7 @@ _MARKS = {"fe": (FE, "--"), "simplified": (SIMPLIFIED, "--"), "partial_factors":
 
 def over_value(figure: Figure, result: DesignResult) -> None:
     """β, or else the peak at the steel, over the value that is designed, with each method's answer."""
-    scan, case, axes = result.scan, with_chloride(result.case), figure.subplots()
+    scan, case, axes = result.scan, as_chloride_case(result.case), figure.subplots()
     assert scan
     is_length = result.find in ("cover", "thickness")
     axes.plot(scan.values, np.array(scan.results, float), "o-", color=INK, linewidth=1.2, ms=3)

@@ -13,8 +13,7 @@ from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of
 from slfem.messages import say
 from slfem.messages.names import name_of
-from slfem.models.chloride.at_means import History
-from slfem.models.chloride.limit_states import EARLIEST
+from slfem.models.chloride import EARLIEST, SteelHistory
 from slfem.models.section.at_means import SectionResult
 from slfem.reliability.estimate import Reliability
 from slfem.report import drawing
@@ -132,7 +131,7 @@ def profiles(figure: Figure, case: ChlorideCase, curves: Curves) -> None:
 
 
 def steel_plot(
-    case: ChlorideCase, histories: Mapping[str, History], bands: Sequence[Envelope] = ()
+    case: ChlorideCase, histories: Mapping[str, SteelHistory], bands: Sequence[Envelope] = ()
 ) -> Plot:
     """Chloride at the steel over time, at the mean values, for each model in `histories`."""
     lines = [_model_line(model, each.times, each.contents) for model, each in histories.items()]

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from slfem.case.fields import Table as CaseTable
-from slfem.case.presentation import PRESENTATION_TABLES
 from slfem.case.problems import as_toml
-from slfem.case.schema import Case, entries, table_of
+from slfem.case.schema import PRESENTATION_TABLES, Case, entries, table_of
 from slfem.messages import say
 from slfem.models.variables import unused_keys
 from slfem.reliability.quantity import Quantity

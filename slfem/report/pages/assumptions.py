@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from slfem.case.crack_age import crack_age_sentence
-from slfem.case.extensions import beyond_thesis
+from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase, start_age
 from slfem.messages import joined, say
+from slfem.models.old_cracks import crack_age_sentence
 from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
 

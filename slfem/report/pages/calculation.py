@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.case.extensions import beyond_thesis
+from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase
 from slfem.messages import say
 from slfem.messages.amounts import precise, with_unit

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from slfem.case.cores import cores_of, inspected_cores
-from slfem.case.schema import Case
+from slfem.case.provenance import Origin
+from slfem.case.schema import Case, origin_of
 from slfem.messages import say
 from slfem.messages.amounts import number_in
 from slfem.report.page import Table
@@ -25,7 +26,7 @@ class Measured(NamedTuple):
 
 
 def measurement_blocks(case: Case) -> Iterator[str | Table]:
-    from_inspection = "residual.chloride" in case.defaults and case.inspection
+    from_inspection = origin_of(case, "residual.chloride") is Origin.INSPECTION
     if case.residual and not from_inspection:
         yield say("basis.residual_is", unit=case.chloride_unit)
         yield from profile_tables(_measured(cores_of(case.residual)))

@@ -5,8 +5,15 @@ from typing import Any
 
 from slfem.case.cores import has_zone
 from slfem.case.fields import Table as CaseTable
-from slfem.case.presentation import PRESENTATION_TABLES
-from slfem.case.schema import Case, entries, per_core_keys, table_of
+from slfem.case.provenance import Origin
+from slfem.case.schema import (
+    PRESENTATION_TABLES,
+    Case,
+    entries,
+    origin_of,
+    per_core_keys,
+    table_of,
+)
 from slfem.messages import Sentence, joined, say, wording
 from slfem.messages.amounts import amount, number_in
 from slfem.messages.catalogue import retold
@@ -35,8 +42,8 @@ def quantities_by_key(case: Case, owner: str | None = None) -> dict[str, Quantit
     for key, value, unit in entries(case):
         table, field = table_of(key), key.partition(".")[2]
         is_told = table in _TOLD_ELSEWHERE and key != "residual.factor"
-        is_idle = key in unused and key in case.defaults
-        is_told |= case.defaults.get(key) == "concrete.bar_diameter"
+        is_idle = key in unused and key in case.provenance
+        is_told |= origin_of(case, key) is Origin.OTHER_KEY
         if is_told or is_idle or (table == "section" and field in _OF_THE_SOLVER):
             continue
         # A content keeps the case's unit, even where that is kg/m³.

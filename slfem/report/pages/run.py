@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from slfem.case.schema import ChlorideCase, with_chloride
+from slfem.case.schema import ChlorideCase, as_chloride_case
 from slfem.messages import say, wording
 from slfem.reliability.estimate import Reliability
 from slfem.report.figures import run as figures
@@ -34,7 +34,7 @@ def run_page(result: RunResult) -> Page:
 
 
 def _chloride_page(result: RunResult) -> Page:
-    case, curves, section = with_chloride(result.case), result.curves, result.section
+    case, curves, section = as_chloride_case(result.case), result.curves, result.section
     assert curves, "a page needs the result of run, or of assess with its curves"
     found = result.reliability.by_model() if result.reliability else {}
     model = next(iter(found), None)

@@ -9,7 +9,7 @@ from slfem.case.schema import ChlorideCase
 from slfem.messages import say, wording
 from slfem.messages.amounts import number_in
 from slfem.models.zone.chain import HEIGHT, LENGTH
-from slfem.models.zone.places import Zone
+from slfem.models.zone.places import InferredZone
 from slfem.report.page import Table
 from slfem.studies.common.reliabilities import BAND
 from slfem.studies.common.survey_uncertainty import Interval, MoreCores, interval_words
@@ -33,7 +33,7 @@ def next_survey_rows(
     yield label, say("zone.chances", chances=[f"{100 * each.chance:.0f}" for each in more])
 
 
-def zone_table(case: ChlorideCase, zone: Zone) -> Iterator[str | Table]:
+def zone_table(case: ChlorideCase, zone: InferredZone) -> Iterator[str | Table]:
     """The values of the zone's model, each with the range that the cores allow."""
     draws, unit = zone.posterior.draws, case.chloride_unit
     rows = []

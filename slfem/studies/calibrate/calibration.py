@@ -10,8 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from slfem import progress
 from slfem.arrays import Array
-from slfem.case.compatibility import chloride_case_for
-from slfem.case.extensions import beyond_thesis
+from slfem.case.compatibility import beyond_thesis, chloride_case_for
 from slfem.case.schema import Case, ChlorideCase, stated
 from slfem.choices import Find, Format
 from slfem.errors import ComputationError, InputError

@@ -11,7 +11,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from slfem.case.schema import ChlorideCase, with_chloride
+from slfem.case.schema import ChlorideCase, as_chloride_case
 from slfem.choices import Find
 from slfem.messages import say
 from slfem.models.loading import load_case
@@ -64,7 +64,7 @@ class DesignCase:
                 "initial_chloride": self.number("residual"),
                 **self._material("old_"),
             }
-        return with_chloride(load_case(tables, overrides))
+        return as_chloride_case(load_case(tables, overrides))
 
     def _material(self, prefix: str) -> dict[str, Any]:
         exponent = float(self.cells[f"{prefix}exponent"])

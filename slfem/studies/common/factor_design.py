@@ -6,7 +6,7 @@ from dataclasses import replace
 from scipy import optimize
 
 from slfem.case import presets
-from slfem.case.extensions import beyond_thesis
+from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase, basis_of
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning

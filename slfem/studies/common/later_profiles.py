@@ -11,7 +11,7 @@ import numpy as np
 from slfem.case.cores import cores_of
 from slfem.case.schema import ChlorideCase
 from slfem.models.cores.curves import Polyline
-from slfem.models.cores.population import by_least_squares
+from slfem.models.cores.population import fit_each_core
 from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
 from slfem.physics.member import Member, take
@@ -45,7 +45,7 @@ def _places(case: ChlorideCase) -> Iterator[tuple[str, Member]]:
         # A stated factor pools the cores, but the rule is for each of them.
         member, factor = updated_member(case), variables.means()["residual.factor"]
         for core in cores:
-            alone = by_least_squares(case, (core,), case.residual.shape)
+            alone = fit_each_core(case, (core,), case.residual.shape)
             yield core.name, replace(member, residual=alone.mean_profile(factor))
 
 

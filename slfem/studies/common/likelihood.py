@@ -13,7 +13,7 @@ import numpy as np
 
 from slfem.arrays import Array, Numbers
 from slfem.case.cores import is_inspected_zone
-from slfem.case.schema import ChlorideCase, start_age, with_chloride
+from slfem.case.schema import ChlorideCase, as_chloride_case, start_age
 from slfem.errors import ComputationError, InputError
 from slfem.messages import say
 from slfem.models.mean_profiles import MeanProfile, mean_profiles
@@ -72,7 +72,7 @@ class Observation:
     def misfit(self, values: Values, shared: Array) -> tuple[Array, Array]:
         """The sum of squared, scaled residuals, and that of the logarithms of their variances."""
         model, measured = self.predicted(values, shared), self.measured
-        floor = _FLOOR * with_chloride(self._variables.case).criteria.critical_chloride.mean
+        floor = _FLOOR * as_chloride_case(self._variables.case).criteria.critical_chloride.mean
         variance = (
             np.array(measured.sd)[:, None] ** 2 + (self._error * (np.abs(model) + floor)) ** 2
         )

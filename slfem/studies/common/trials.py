@@ -9,9 +9,13 @@ from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase, Model
 from slfem.errors import InputError
 from slfem.messages import say
-from slfem.models.chloride.at_means import simplified_history
-from slfem.models.chloride.limit_states import Sampled, time_grid
-from slfem.models.section.at_means import builder_for, section_peak, solver_for, solves_for
+from slfem.models.chloride import SampledCase, simplified_history, time_grid
+from slfem.models.section.at_means import (
+    full_solve_counts,
+    section_peak,
+    solver_for,
+    surrogate_builder,
+)
 from slfem.reliability.estimate import (
     assured_beta,
     beta_interval,
@@ -65,7 +69,7 @@ def sampled_trial(case: ChlorideCase, model: Model, samples: int | None = None) 
 
     With inspections it is the updated β, on the same draws as that of `run`.
     """
-    sampled, life = Sampled(case, updated=True), case.criteria.service_life
+    sampled, life = SampledCase(case, updated=True), case.criteria.service_life
     if not case.inspection or sampled.variables.zone or not sampled.variables.names:
         return _plain_trial(sampled, model, samples)
     draws, times = updated_draws(case), time_grid(life)
@@ -81,10 +85,10 @@ def sampled_trial(case: ChlorideCase, model: Model, samples: int | None = None) 
 
 def prior_trial(case: ChlorideCase, model: Model, samples: int | None = None) -> Trial:
     """As `sampled_trial`, but without updating on any inspections."""
-    return _plain_trial(Sampled(case), model, samples)
+    return _plain_trial(SampledCase(case), model, samples)
 
 
-def _plain_trial(sampled: Sampled, model: Model, samples: int | None) -> Trial:
+def _plain_trial(sampled: SampledCase, model: Model, samples: int | None) -> Trial:
     case, life = sampled.case, sampled.case.criteria.service_life
     times, is_scan = time_grid(life), samples not in (None, case.analysis.samples)
     if not sampled.variables.names:  # The only scatter was a CoV, of a mean that is now 0.
@@ -93,8 +97,8 @@ def _plain_trial(sampled: Sampled, model: Model, samples: int | None) -> Trial:
         return Trial(None, (None, None), index, index)
     if model == "fe" and case.section:
         with solver_for(case) as solver:
-            solves = _SOLVES_TO_SCAN if is_scan else solves_for(solver)[0]
-            state = sampled.by_engine(builder_for(sampled, solver, times).build(solves))
+            solves = _SOLVES_TO_SCAN if is_scan else full_solve_counts(solver)[0]
+            state = sampled.by_engine(surrogate_builder(sampled, solver, times).build(solves))
     elif model == "fe":
         state = sampled.by_engine(sampled.engine_of(sampled.refined(times)))
     else:
@@ -106,7 +110,9 @@ def _plain_trial(sampled: Sampled, model: Model, samples: int | None) -> Trial:
     return _trial(sampled, state, tally, lambda: spare_draws(sampled.variables))
 
 
-def _trial(sampled: Sampled, state: LimitState, tally: Tally, spare: Callable[[], Array]) -> Trial:
+def _trial(
+    sampled: SampledCase, state: LimitState, tally: Tally, spare: Callable[[], Array]
+) -> Trial:
     target = sampled.case.criteria.target_beta
 
     def survey_interval() -> Interval | None:

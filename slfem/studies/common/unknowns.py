@@ -7,8 +7,8 @@ from typing import cast, get_args
 
 import numpy as np
 
-from slfem.case.quantity import nearest
-from slfem.case.schema import ChlorideCase, Model, changed, quantities
+from slfem.case.quantity import suggest_nearest
+from slfem.case.schema import ChlorideCase, Model, quantities, replace_unchecked
 from slfem.choices import Find
 from slfem.errors import InputError
 from slfem.messages import in_units, say, wording
@@ -72,10 +72,10 @@ class Unknown:
         """
         stated = quantities(self.case).get(self.key, Quantity(0.0))
         if self.key != CRACK_WIDTH:
-            return changed(self.case, {self.key: stated.with_mean(mean)})
+            return replace_unchecked(self.case, {self.key: stated.with_mean(mean)})
         scatters = stated.is_random and stated.mean > 0 and mean > 0
         width = replace(stated.scaled(mean / stated.mean), mean=mean) if scatters else None
-        return changed(self.case, {self.key: width or Quantity(mean)})
+        return replace_unchecked(self.case, {self.key: width or Quantity(mean)})
 
     def describe(self, position: float) -> str:
         return describe_found(self.value(position), self.find)
@@ -119,7 +119,9 @@ def _rounded(value: float, find: Find) -> float:
 def unknown_of(case: ChlorideCase, find: str) -> Unknown:
     """The key of the case that `find` stands for, with the range in which it is searched."""
     if find not in get_args(Find):
-        raise InputError(say("design.unknown_find", find=find, hint=nearest(find, get_args(Find))))
+        raise InputError(
+            say("design.unknown_find", find=find, hint=suggest_nearest(find, get_args(Find)))
+        )
     if find == "crack_width":
         if CRACK_WIDTH not in quantities(case):
             raise InputError(say("section_design.no_crack"))

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from slfem.case.extensions import why_not_simplified
-from slfem.case.schema import Model, changed
+from slfem.case.compatibility import why_not_simplified
+from slfem.case.schema import Model, replace_unchecked
 from slfem.json_fields import if_present
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
@@ -108,7 +108,9 @@ def _why_none_passes(unknown: Unknown, model: Model, best: float) -> Iterator[st
     if unknown.trials[model].scan_size:
         trial = unknown.trials[model].exact(best)
         yield say("design.best_beta", beta=wording.beta(trial.beta, trial.beta_interval))
-    sealed = replace(unknown, case=changed(unknown.case_at(best), {"exposure.sealed": True}))
+    sealed = replace(
+        unknown, case=replace_unchecked(unknown.case_at(best), {"exposure.sealed": True})
+    )
     if unknown.case.residual and sealed.trials["fe"].rough_margin(best) < 0:
         yield say("design.residual_decides")
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import ignored_options
-from slfem.case.schema import ChlorideCase, changed, quantities
+from slfem.case.schema import ChlorideCase, quantities, replace_unchecked
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.section.at_means import crack_warnings
@@ -110,7 +110,7 @@ def _confirmed(unknown: Unknown, position: float) -> tuple[float, RunResult]:
 
 def _run(case: ChlorideCase) -> RunResult:
     """The run of the chloride by finite elements, which is all that a design judges."""
-    chloride = changed(case, {"analysis.models": ("fe",)})
+    chloride = replace_unchecked(case, {"analysis.models": ("fe",)})
     left_out = dict.fromkeys(("corrosion", "beam", "partial_factors"))
     return assess(chloride.model_copy(update=left_out), with_dolfinx=False)
 

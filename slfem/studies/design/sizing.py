@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.case.compatibility import check_command, chloride_case_for
-from slfem.case.crack_age import with_dated_cracks
-from slfem.case.extensions import why_not_simplified
+from slfem.case.compatibility import check_command, chloride_case_for, why_not_simplified
 from slfem.case.schema import Case, ChlorideCase, Model, tables_of
 from slfem.choices import Find
 from slfem.json_fields import if_present, internal
@@ -15,6 +13,7 @@ from slfem.messages import in_units, joined, say
 from slfem.messages.amounts import rounded_up
 from slfem.messages.sentence import either
 from slfem.messages.warning import ResultWarning
+from slfem.models.old_cracks import with_dated_cracks
 from slfem.models.variables import Variables
 from slfem.studies.carbonation_reliability import (
     carbonation_warnings,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from slfem.case.schema import Case, ChlorideCase, stated, with_chloride
+from slfem.case.schema import Case, ChlorideCase, as_chloride_case, stated
 from slfem.messages import joined, say
 from slfem.studies.common.bars import bars_of
 from slfem.studies.plan.least_cut import buildable_depths, cut_to, least_cut
@@ -19,7 +19,7 @@ def assess_option(case: Case) -> dict[str, Any]:
 
     They come from the same code as `slfem run`, so that the `inputs` repeat them.
     """
-    case, note, is_searched = with_chloride(case), "", SEARCHED in case.defaults
+    case, note, is_searched = as_chloride_case(case), "", SEARCHED in case.defaults
     if is_searched:
         case, result, note = _at_least_cut(case)
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from slfem.arrays import Array
-from slfem.case.plan_tables import Costs, Price
+from slfem.case.plan_file import Costs, Price
 
 MM_PER_M = 1000.0
 _STEPS = 500

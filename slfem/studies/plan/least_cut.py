@@ -6,7 +6,7 @@ from bisect import bisect_left
 import numpy as np
 
 from slfem.case.materials import MATERIAL_KEYS
-from slfem.case.schema import ChlorideCase, changed
+from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.case.section import LEAST_GAP
 from slfem.models.coatings import with_same_permeance
 from slfem.models.variables import Variables
@@ -26,10 +26,12 @@ def cut_to(case: ChlorideCase, depth: float) -> ChlorideCase:
     """The case with its stage at that depth. With nothing to cut or put back, its material goes."""
     stage = case.stage[0]
     if depth > 0 or stage.thickness:
-        return changed(case, {"stage[1].removal_depth": Quantity(float(depth))})
+        return replace_unchecked(case, {"stage[1].removal_depth": Quantity(float(depth))})
     if not (stage.coating_resistance or stage.surface_chloride or stage.sealed is not None):
         return with_fitting_section(case.model_copy(update={"stage": ()}))
-    uncut = changed(case, {f"stage[1].{key}": None for key in ("removal_depth", *MATERIAL_KEYS)})
+    uncut = replace_unchecked(
+        case, {f"stage[1].{key}": None for key in ("removal_depth", *MATERIAL_KEYS)}
+    )
     return with_fitting_section(with_same_permeance(uncut, case))
 
 

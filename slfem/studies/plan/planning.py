@@ -9,8 +9,7 @@ from typing import Any
 from slfem.case.cover_file import few_readings_warning
 from slfem.case.document import Source
 from slfem.case.materials import Stage
-from slfem.case.plan_file import PlanFile, read_plan
-from slfem.case.plan_tables import Option
+from slfem.case.plan_file import Option, PlanFile, read_plan
 from slfem.case.schema import ChlorideCase
 from slfem.errors import ComputationError, InputError
 from slfem.messages import one_line, say

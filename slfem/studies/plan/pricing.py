@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from slfem.case.materials import Stage
-from slfem.case.plan_file import PlanFile
-from slfem.case.plan_tables import Costs, Option, Price
+from slfem.case.plan_file import Costs, Option, PlanFile, Price
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning

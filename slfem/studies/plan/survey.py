@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from slfem.case.plan_tables import Zone
+from slfem.case.plan_file import Zone
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.sheets.cells import same_text

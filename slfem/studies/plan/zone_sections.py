@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, changed
+from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, replace_unchecked
 from slfem.case.section import Section
 
 _OF_A_SLAB = ("bar_diameter", "bar_spacing", "refinement", "solves")
@@ -48,6 +48,8 @@ def with_fitting_section(case: ChlorideCase) -> ChlorideCase:
         return case
     section = section_under(case, {key: value for key, value in case.section if value is not None})
     if section is not None:
-        return changed(case, {f"section.{key}": section.get(key) for key in Section.model_fields})
-    with_bar = changed(case, {"concrete.bar_diameter": bar_diameter_of(case)})
+        return replace_unchecked(
+            case, {f"section.{key}": section.get(key) for key in Section.model_fields}
+        )
+    with_bar = replace_unchecked(case, {"concrete.bar_diameter": bar_diameter_of(case)})
     return with_bar.model_copy(update={"section": None})

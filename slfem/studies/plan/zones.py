@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from slfem.case.compatibility import NOT_IN_A_PLAN, check_command
-from slfem.case.cores import points_of
+from slfem.case.cores import add_cores_to_tables, points_of
 from slfem.case.cover_file import cover_from, unused_readings_warnings
 from slfem.case.document import assign, document_of
 from slfem.case.loading import stated_basis
-from slfem.case.plan_file import PlanFile
-from slfem.case.plan_tables import Option, Zone
-from slfem.case.residual_file import put_cores
-from slfem.case.schema import ChlorideCase, changed
+from slfem.case.plan_file import Option, PlanFile, Zone
+from slfem.case.provenance import Provenance, Provenances
+from slfem.case.schema import ChlorideCase, replace_unchecked, with_provenance
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
@@ -91,7 +90,7 @@ def _surveyed(plan: PlanFile, zone: Zone, survey: Survey) -> SurveyedZone:
         if earlier and isinstance(stated := document.get("inspection", []), list):
             settings["inspection"] = [*stated, *earlier]
         points: dict[str, Any] = {"cores": [cores[0].name] * len(cores[0].depths)}  # Also for one.
-        put_cores(cores, points, concrete, str(survey.chloride_file), basis)
+        add_cores_to_tables(cores, points, concrete, str(survey.chloride_file), basis)
         settings |= {f"residual.{key}": value for key, value in points.items()}
         settings |= {"concrete.age": concrete["age"]} if "age" in concrete else {}
     elif survey.chloride_file and zone.cores != ():
@@ -138,9 +137,8 @@ def _described(plan: PlanFile, settings: dict[str, Any], case: ChlorideCase) -> 
     if stated is None or stated == section_under(case, stated):
         return case
     repaired = _case(plan, settings, ANY_REPAIR)
-    defaults = {key: why for key, why in repaired.defaults.items() if key.startswith("section.")}
-    update = {"section": repaired.section, "defaults": case.defaults | defaults}
-    return case.model_copy(update=update)
+    sources = {key: why for key, why in repaired.provenance.items() if key.startswith("section.")}
+    return with_provenance(case.model_copy(update={"section": repaired.section}), sources)
 
 
 def _flattened(settings: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -160,7 +158,7 @@ def case_with(plan: PlanFile, zone: SurveyedZone, option: Option | None) -> Chlo
     if not option.is_searched:
         return _case(plan, zone.settings, stage)
     case = _case(plan, zone.settings, stage | {"removal_depth": _FIRST_GUESS})
-    return case.model_copy(update={"defaults": case.defaults | {SEARCHED: say("plan.searched")}})
+    return with_provenance(case, {SEARCHED: Provenance(say("plan.searched"))})
 
 
 def _case(plan: PlanFile, settings: dict[str, Any], stage: dict[str, Any] | None) -> ChlorideCase:
@@ -181,11 +179,13 @@ def _case(plan: PlanFile, settings: dict[str, Any], stage: dict[str, Any] | None
     # Damage is counted up to this time, so its probability is solved for and not interpolated.
     last = case.criteria.service_life - (plan.costs.damage_delay if plan.costs else 0)
     times = tuple(sorted({*case.analysis.times, last} if last > 0 else case.analysis.times))
-    update = {"title": plan.title, "defaults": case.defaults | filled}
-    return changed(case, {"analysis.times": times}).model_copy(update=update)
+    case = replace_unchecked(case, {"analysis.times": times}).model_copy(
+        update={"title": plan.title}
+    )
+    return with_provenance(case, filled)
 
 
-def _fill_in(document: dict[str, Any]) -> dict[str, str]:
+def _fill_in(document: dict[str, Any]) -> Provenances:
     """Give the analysis the defaults in which a plan differs from a case, and return their sources."""
     analysis, concrete = document.get("analysis", {}), document.get("concrete", {})
     if not isinstance(analysis, dict):
@@ -201,7 +201,7 @@ def _fill_in(document: dict[str, Any]) -> dict[str, str]:
     missing = {f"analysis.{key}": value for key, value in usual.items() if key not in analysis}
     for key, value in missing.items():
         assign(document, key, value)
-    return dict.fromkeys(missing, say("plan.default"))
+    return dict.fromkeys(missing, Provenance(say("plan.default")))
 
 
 def name_files_from(folder: Path, tables: Any) -> None:

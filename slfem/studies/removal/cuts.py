@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.case.schema import ChlorideCase, bar_diameter_of, changed, start_age
+from slfem.case.schema import ChlorideCase, bar_diameter_of, replace_unchecked, start_age
 from slfem.case.section import LEAST_GAP
 from slfem.errors import InputError
 from slfem.messages import say
@@ -79,7 +79,7 @@ class Cuts:
         values = {f"{name}.removal_depth": self.cut(depth)}
         if thickness and self._refilled:
             values[f"{name}.thickness"] = thickness.with_mean(self.thickness(depth))
-        return with_same_permeance(changed(self.case, values), self.case)
+        return with_same_permeance(replace_unchecked(self.case, values), self.case)
 
     def _grid(self, count: int) -> list[float]:
         """The depths to scan: to behind the steel and the chloride, or short of it without a refill."""

@@ -9,12 +9,12 @@ import numpy as np
 from slfem.arrays import Array
 from slfem.case.compatibility import chloride_case_for
 from slfem.case.cores import is_inspected_zone
-from slfem.case.crack_age import with_dated_cracks
 from slfem.case.schema import Case, ChlorideCase, tables_of
 from slfem.json_fields import if_present, internal
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
-from slfem.models.chloride.limit_states import time_grid
+from slfem.models.chloride import time_grid
+from slfem.models.old_cracks import with_dated_cracks
 from slfem.models.section.at_means import SECTION_CODES
 from slfem.models.variables import Variables
 from slfem.models.zone.of_case import residual_population

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from slfem.case.materials import Stage
-from slfem.case.schema import ChlorideCase, changed
+from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.messages import say, wording
 from slfem.studies.common.searched_repair import searched_repair
 from slfem.studies.common.trials import peak_at_means, sampled_trial
@@ -37,11 +37,11 @@ def remedies(case: ChlorideCase, samples: int | None) -> tuple[Remedy, ...]:
     found, criteria = [], case.criteria
     for measure, values in _measures(case):
         if samples:
-            trial = sampled_trial(changed(case, values), "fe", samples)
+            trial = sampled_trial(replace_unchecked(case, values), "fe", samples)
             margin = trial.index - criteria.target_beta
             found.append(Remedy(measure, margin, trial.beta, trial.beta_interval))
         else:
-            peak = peak_at_means(changed(case, values))
+            peak = peak_at_means(replace_unchecked(case, values))
             found.append(Remedy(measure, criteria.critical_chloride.mean - peak, peak=peak))
     return tuple(sorted(found, key=lambda each: (each.margin, each.measure), reverse=True))
 

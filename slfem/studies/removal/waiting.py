@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from slfem.case.schema import ChlorideCase, changed
+from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.messages import say, wording
-from slfem.models.chloride.at_means import solve_history
-from slfem.models.chloride.limit_states import time_grid
+from slfem.models.chloride import solve_history, time_grid
 from slfem.models.variables import Variables
 from slfem.studies.common.trials import sampled_trial
 
@@ -25,7 +24,7 @@ def wait_until(case: ChlorideCase, start: float, *, random: bool) -> Wait:
         if (time := history.time_to_critical) is None:
             return Wait(None, "")
         return Wait(time, f"{say('removal.late_at_means', start=start)} {_by_when(time)}")
-    trial = sampled_trial(changed(case, {"criteria.service_life": start}), "fe")
+    trial = sampled_trial(replace_unchecked(case, {"criteria.service_life": start}), "fe")
     beta, target = wording.beta(trial.beta, trial.beta_interval), case.criteria.target_beta
     if trial.service_life is None:
         return Wait(None, say("removal.beta_before", beta=beta))

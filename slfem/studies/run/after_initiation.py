@@ -8,12 +8,12 @@ import numpy as np
 
 from slfem.case.correlation import Correlation
 from slfem.case.materials import Repair, Stage
-from slfem.case.schema import Case, ChlorideCase, changed
+from slfem.case.schema import Case, ChlorideCase, replace_unchecked
 from slfem.errors import InputError
 from slfem.messages import joined, say
 from slfem.messages.warning import ResultWarning
 from slfem.models.beam.life import StructureResult, beam_life, with_gain
-from slfem.models.beam.propagation import Corroding, CorrosionResult, section_loss
+from slfem.models.beam.propagation import CorrosionModel, CorrosionResult, section_loss
 from slfem.models.beam.system import MODES, Beams
 from slfem.physics.closed_forms.beam_resistance import compression_zone, yielding_zone
 from slfem.reliability.quantity import Quantity
@@ -38,7 +38,7 @@ def after_initiation(case: ChlorideCase) -> AfterInitiation:
     """The loss of steel and, with a [beam], its reliability. Empty without [corrosion]."""
     if case.corrosion is None:
         return AfterInitiation()
-    corroding = Corroding(case)
+    corroding = CorrosionModel(case)
     beams = Beams(corroding, case.beam) if case.beam else None
     if beams:
         _require_sound(beams)
@@ -48,7 +48,7 @@ def after_initiation(case: ChlorideCase) -> AfterInitiation:
     found = beam_life(beams, say("beam.task_beam"))
     warnings += [*beam_warnings(beams), *life_warnings(case, found)]
     if _is_treated(case) and case.exposure.surface_chloride:
-        unrepaired = Beams(Corroding(_unrepaired(case)), beams.beam)
+        unrepaired = Beams(CorrosionModel(_unrepaired(case)), beams.beam)
         found = with_gain(found, beam_life(unrepaired, say("beam.task_unrepaired")))
     warnings += _gain_warnings(case, found)
     sentence = joined(beam_verdict(case, found, bool(corroding.variables.names)))
@@ -78,7 +78,7 @@ def _unrepaired(case: ChlorideCase) -> ChlorideCase:
     }
     bare = case.model_copy(update=update)
     if case.repair and case.exposure.surface_chloride:
-        return changed(bare, {"exposure.sealed": False})
+        return replace_unchecked(bare, {"exposure.sealed": False})
     return bare
 
 
@@ -108,9 +108,9 @@ def _require_sound(beams: Beams) -> None:
 
 def _past_corrosion(case: ChlorideCase) -> Iterator[ResultWarning]:
     """Warn if the steel is critical at t = 0: one profile cannot tell how much it has lost."""
-    if "corrosion.initial_loss" not in case.defaults or not (case.repair or case.residual):
+    if "corrosion.initial_loss" not in case.provenance or not (case.repair or case.residual):
         return
-    before = Corroding(_unrepaired(case))
+    before = CorrosionModel(_unrepaired(case))
     values = before.variables.drawn(before.draws(_FEW_SAMPLES))
     share = float(np.mean(before.initiation(values) == 0))
     if share >= _NOTABLE_SHARE:

@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 
 from slfem import progress
-from slfem.case.extensions import beyond_formulas, why_not_simplified
+from slfem.case.compatibility import beyond_formulas, why_not_simplified
 from slfem.case.schema import Case, ChlorideCase
 from slfem.errors import InputError
 from slfem.json_fields import if_present, internal
 from slfem.messages import joined, say
+from slfem.models import chloride as at_means
 from slfem.models.beam.life import StructureResult
 from slfem.models.beam.propagation import CorrosionResult
-from slfem.models.chloride import at_means
-from slfem.models.chloride.at_means import Deterministic, Discretisation
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.models.chloride import Deterministic, Discretisation, SampledCase, case_times
 from slfem.models.section.at_means import SectionResult
 from slfem.models.section.surrogate import NOTABLE_BETA
 from slfem.reliability.estimate import Reliability
@@ -126,7 +125,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
         return _carbonation_alone(case)
     if "fe" not in case.analysis.models and (reason := why_not_simplified(case)):
         raise InputError(say("run.needs_fe", reason=reason))
-    sampled, times = Sampled(case), case_times(case)
+    sampled, times = SampledCase(case), case_times(case)
     if case.inspection:
         require_random_profile(sampled.variables)
     after = after_initiation(case)

@@ -8,7 +8,7 @@ import numpy as np
 from slfem.case.schema import Case
 from slfem.messages import say, wording
 from slfem.messages.catalogue import reworded
-from slfem.models.beam.life import Governing, StructureResult
+from slfem.models.beam.life import GoverningFailure, StructureResult
 from slfem.models.beam.propagation import CorrosionResult
 
 
@@ -73,7 +73,7 @@ def annual_beta(found: StructureResult, year: int, equals: str = "= ") -> str:
     return wording.beta(None, (low, None))
 
 
-def place(governing: Governing, span: float) -> str:
+def place(governing: GoverningFailure, span: float) -> str:
     """The governing failure mode and its section, as in "bending at midspan"."""
     mode, metres = say(f"beam.mode_{governing.mode}"), governing.position / 1000
     if math.isclose(governing.position, span / 2):

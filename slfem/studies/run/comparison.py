@@ -13,8 +13,7 @@ from slfem.arrays import Array, Indices
 from slfem.case.schema import Case
 from slfem.messages import say, wording
 from slfem.messages.warning import ResultWarning
-from slfem.models.chloride.at_means import Deterministic
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import Deterministic, SampledCase
 from slfem.models.member_builder import layer_thickness
 from slfem.models.section.at_means import SectionResult
 from slfem.physics.closed_forms.simplified import SimplifiedApproach
@@ -48,7 +47,7 @@ class Difference:
 
 
 def compare(
-    sampled: Sampled,
+    sampled: SampledCase,
     means: Deterministic,
     single: Refined,
     section: SectionResult | None,
@@ -92,7 +91,7 @@ def compare(
 
 
 def _differences(
-    sampled: Sampled,
+    sampled: SampledCase,
     engine: Engine,
     z: Array | None,
     solved: Array | None,

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.models.chloride.at_means import History
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import SampledCase, SteelHistory
 from slfem.physics.member import Member
 from slfem.solvers.layered.depths import outermost, profile_at
 from slfem.studies.common.reliabilities import BAND
@@ -44,14 +43,18 @@ class Curves:
     geometry: Geometry
     depths: Array
     profiles: dict[float, Array]
-    history: History
-    simplified: History | None
+    history: SteelHistory
+    simplified: SteelHistory | None
     times: Array
     band: Array | None
 
 
 def curves_of(
-    sampled: Sampled, times: Array, history: History, simplified: History | None, found: Findings
+    sampled: SampledCase,
+    times: Array,
+    history: SteelHistory,
+    simplified: SteelHistory | None,
+    found: Findings,
 ) -> Curves:
     member, analysis = sampled.variables.mean_member(), sampled.case.analysis
     geometry = Geometry(

@@ -7,8 +7,8 @@ import numpy as np
 
 from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase
-from slfem.models.carbonation.front import carbonation_state
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.carbonation import carbonation_state
+from slfem.models.chloride import SampledCase
 from slfem.models.variables import INITIATION_TABLES, Variables
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import LimitState, Response
@@ -19,7 +19,7 @@ _LEAST_RESISTANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class _JointlySampled(Sampled):
+class _JointlySampled(SampledCase):
     """The variables of both mechanisms, so that one draw gives them the same cover."""
 
     @cached_property

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slfem.arrays import Array
-from slfem.case.schema import ChlorideCase, changed
-from slfem.models.chloride.at_means import History
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.case.schema import ChlorideCase, replace_unchecked
+from slfem.models.chloride import SampledCase, SteelHistory, case_times
 from slfem.reliability.estimate import Reliability
 from slfem.studies.common.reliabilities import reliability_of, spare_draws
 from slfem.studies.run.curves import Curves, curves_of
@@ -25,13 +24,13 @@ class Preview:
 
     case: ChlorideCase
     times: Array
-    history: History
+    history: SteelHistory
     reliability: Reliability | None
 
     def curves_at(self, time: float) -> Curves:
         """The member, with its profiles at the start and after `time` years."""
-        case = changed(self.case, {"analysis.times": (time,)})
-        return curves_of(Sampled(case), self.times, self.history, None, Findings())
+        case = replace_unchecked(self.case, {"analysis.times": (time,)})
+        return curves_of(SampledCase(case), self.times, self.history, None, Findings())
 
 
 def preview(case: ChlorideCase) -> Preview:
@@ -42,10 +41,10 @@ def preview(case: ChlorideCase) -> Preview:
         "analysis.beta_precision": None,
         "analysis.sobol_indices": None,
     }
-    sampled, times = Sampled(changed(case, few)), case_times(case)
+    sampled, times = SampledCase(replace_unchecked(case, few)), case_times(case)
     engine, member = sampled.refined(times).engine, sampled.variables.mean_member()
     contents = engine.at_steel(member)[np.searchsorted(engine.times, times), 0]
-    history = History(times, contents, float(member.critical[0]))
+    history = SteelHistory(times, contents, float(member.critical[0]))
     if not (sampled.variables.names and _decides(case)):
         return Preview(case, times, history, None)
     state, draws = sampled.by_engine(engine), spare_draws(sampled.variables)

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import optimize
 
 from slfem.case.cores import cores_of, inspected_cores
-from slfem.case.schema import ChlorideCase, changed
+from slfem.case.provenance import Origin
+from slfem.case.schema import ChlorideCase, origin_of, replace_unchecked
 from slfem.messages import say
 from slfem.models.cores.ageing import find_ageing
 from slfem.models.cores.fitted_curve import apparent_coefficient
@@ -55,7 +56,7 @@ def remaining_life(case: ChlorideCase) -> RemainingLife | None:
         return None
     cores = inspected_cores(case)
     age = case.concrete.age.mean if case.concrete.age else 0.0
-    if case.residual and age > 0 and "residual.chloride" not in case.defaults:
+    if case.residual and age > 0 and origin_of(case, "residual.chloride") is not Origin.INSPECTION:
         cores[age] = tuple(dict.fromkeys((*cores_of(case.residual), *cores.get(age, ()))))
     surveyed = Variables(case, updated=True).zone
     sheltered = set(map(points_key, surveyed.sheltered_cores if surveyed else ()))
@@ -127,7 +128,7 @@ def _by_factors(
         "concrete.reference_temperature": None,
         "analysis.credit_age": False,
     }
-    as_built = changed(case, values).model_copy(update={"residual": None})
+    as_built = replace_unchecked(case, values).model_copy(update={"residual": None})
     require_ageing(as_built, factors)
     member = Variables(as_built).mean_member()
 

@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 
 from slfem.arrays import Array
-from slfem.case.extensions import why_not_simplified
+from slfem.case.compatibility import why_not_simplified
 from slfem.case.schema import ChlorideCase
 from slfem.messages.warning import ResultWarning
-from slfem.models.chloride.at_means import Discretisation, History
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import Discretisation, SampledCase, SteelHistory
 from slfem.models.section import at_means as sections
 from slfem.models.section.at_means import SectionResult
 from slfem.reliability.design_points import NoDesignPointError
@@ -51,7 +50,7 @@ def simplified_runs(case: ChlorideCase) -> bool:
 
 
 def with_survey_interval(
-    sampled: Sampled, times: Array, found: Findings
+    sampled: SampledCase, times: Array, found: Findings
 ) -> tuple[Findings, SurveyUncertainty | None]:
     """The findings with the survey's interval on the reliability that governs."""
     if found.reliability is None:
@@ -65,7 +64,7 @@ def with_survey_interval(
     return replace(found, reliability=replace(models, **{name: governing})), uncertainty
 
 
-def sample_models(sampled: Sampled, times: Array) -> Findings:
+def sample_models(sampled: SampledCase, times: Array) -> Findings:
     case, z = sampled.case, spare_draws(sampled.variables)
     refined = sampled.refined(times) if "fe" in case.analysis.models else None
     states = {"fe": sampled.by_engine(sampled.engine_of(refined))} if refined else {}
@@ -97,15 +96,15 @@ def sample_models(sampled: Sampled, times: Array) -> Findings:
 
 
 def with_section(
-    sampled: Sampled, times: Array, history_1d: History, found: Findings
+    sampled: SampledCase, times: Array, history_1d: SteelHistory, found: Findings
 ) -> tuple[SectionResult, Findings]:
     """Solve the section. Its reliability becomes `fe`, and the one-dimensional one `fe_1d`."""
     case, warnings = sampled.case, found.warnings
     with sections.solver_for(case) as solver:
         section = sections.section_at_means(case, solver, times, history_1d)
         if found.reliability and found.draws is not None:
-            builder = sections.builder_for(sampled, solver, times)
-            built, checked = sections.solves_for(solver)
+            builder = sections.surrogate_builder(sampled, solver, times)
+            built, checked = sections.full_solve_counts(solver)
             model = builder.build(built)
             error = builder.check(model, built, checked, section.error)
             fe = reliability_of(case, sampled.by_engine(model), "fe", times, found.draws)

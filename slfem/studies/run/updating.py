@@ -11,7 +11,7 @@ from slfem.case.schema import ChlorideCase, earlier_inspections, start_age
 from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import SampledCase
 from slfem.models.member_builder import Values
 from slfem.models.zone.members import InspectedZone
 from slfem.reliability.estimate import Reliability, estimate
@@ -78,7 +78,7 @@ def updated(
     case: ChlorideCase, times: Array, with_curves: bool, known: Posterior | None = None
 ) -> Updated:
     """The reliability given the inspections. That of single profiles may use a `known` posterior."""
-    sampled, likelihood = Sampled(case, updated=True), Likelihood(case)
+    sampled, likelihood = SampledCase(case, updated=True), Likelihood(case)
     if zone := sampled.variables.inspected:
         return _of_zone(sampled, zone, likelihood, times, with_curves)
     variables, posterior = sampled.variables, known or likelihood.posterior()
@@ -109,7 +109,7 @@ def updated(
 
 
 def _of_zone(
-    sampled: Sampled,
+    sampled: SampledCase,
     inspected: InspectedZone,
     likelihood: Likelihood,
     times: Array,

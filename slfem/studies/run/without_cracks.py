@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from slfem.arrays import Array
-from slfem.case.schema import ChlorideCase, changed
+from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.case.section import WATER_COEFFICIENT
 from slfem.messages import say, wording
-from slfem.models.chloride import at_means
-from slfem.models.chloride.at_means import History
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models import chloride as at_means
+from slfem.models.chloride import SampledCase, SteelHistory
 from slfem.models.section.at_means import SectionResult, Uncracked
 from slfem.reliability.quantity import Quantity
 from slfem.studies.common.reliabilities import Reliabilities
@@ -18,7 +17,7 @@ _CRACK_KEYS = ("crack_width", "crack_depth", "crack_spacing", "crack_coefficient
 
 
 def with_uncracked(
-    case: ChlorideCase, section: SectionResult, times: Array, history: History, found: Findings
+    case: ChlorideCase, section: SectionResult, times: Array, history: SteelHistory, found: Findings
 ) -> SectionResult:
     """The section's result, with that of the sound member if it has cracks.
 
@@ -30,14 +29,14 @@ def with_uncracked(
     sound, models = _without_cracks(case), found.reliability or Reliabilities()
     reliability = models.fe_1d
     if sound.section or sound.concrete != case.concrete:
-        sampled = Sampled(sound)
+        sampled = SampledCase(sound)
         history, _ = at_means.solve_history(sampled.variables.mean_member(), times)
         found = sample_models(sampled, times) if sampled.variables.names else Findings()
         if sound.section:
             solved, found = with_section(sampled, times, history, found)
             history = solved.history
         reliability = found.reliability.fe if found.reliability else None
-    if not Sampled(sound).variables.names:  # Only the cracks were random.
+    if not SampledCase(sound).variables.names:  # Only the cracks were random.
         reliability = None
     uncracked = Uncracked(history.time_to_critical, history.peak, reliability)
     return replace(section, uncracked=uncracked, reliability=models.fe)
@@ -57,7 +56,7 @@ def _without_cracks(case: ChlorideCase) -> ChlorideCase:
     if section.has_solid_bars:
         slab = section.model_copy(update={"shape": "slab"} | dict.fromkeys(_CRACK_KEYS))
         return case.model_copy(update={"section": slab})
-    flat = changed(case, {"concrete.bar_diameter": section.bar_diameter or None})
+    flat = replace_unchecked(case, {"concrete.bar_diameter": section.bar_diameter or None})
     return flat.model_copy(update={"section": None})
 
 

@@ -10,7 +10,8 @@ from typing import Any
 from slfem.case.cover_file import COVER
 from slfem.case.document import MAX_CASE_BYTES, document_of
 from slfem.case.document import Source as Source
-from slfem.case.schema import Case, quantities, with_chloride
+from slfem.case.provenance import Provenances
+from slfem.case.schema import Case, as_chloride_case, quantities, with_provenance
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.models.derived_values import COEFFICIENT, is_derived
@@ -72,7 +73,7 @@ class Cases:
         keys = sorted(
             dict.fromkeys(map(_whole, given)), key=lambda key: _at(self._document, key) is None
         )
-        of_readings: dict[str, str] = {}
+        of_readings: Provenances = {}
         for key in (key for key in keys if not isinstance(given.get(key), dict)):
             others = [item for item in (*wholes.items(), *parts) if _whole(item[0]) != key]
             if key == COVER and (f"{key}.file" in given or _at(self._document, f"{key}.file")):
@@ -82,18 +83,16 @@ class Cases:
             elif random := self._random(key, others, given):
                 wholes[key] = random | ({"mean": given[key]} if key in given else {})
         case = self._load([*self._where_derived(given, wholes), *wholes.items(), *parts])
-        return case.model_copy(update={"defaults": case.defaults | of_readings})
+        return with_provenance(case, of_readings)
 
-    def _cover_of_file(
-        self, others: list[tuple[str, Any]]
-    ) -> tuple[dict[str, Any], dict[str, str]]:
+    def _cover_of_file(self, others: list[tuple[str, Any]]) -> tuple[dict[str, Any], Provenances]:
         """The readings, for a row to move, and the note on how they were read."""
         case = self._load([*others, ("correlation", [])])
         written = case.concrete.cover.stated()
         assert isinstance(written, dict)
         return (
             written,
-            {key: text for key, text in case.defaults.items() if key == COVER},
+            {key: source for key, source in case.provenance.items() if key == COVER},
         )
 
     def _where_derived(
@@ -103,7 +102,9 @@ class Cases:
         kept = [key for key in (COEFFICIENT, SURFACE) if key in wholes and key not in given]
         if not any(_at(self._document, key) is None for key in kept):
             return []
-        case = with_chloride(self._load([item for item in wholes.items() if item[0] not in kept]))
+        case = as_chloride_case(
+            self._load([item for item in wholes.items() if item[0] not in kept])
+        )
         per_core = case.residual.per_core if case.residual else None
         found: list[tuple[str, Any]] = [("residual.per_core", list(per_core))] if per_core else []
         if COEFFICIENT in kept and is_derived(case, COEFFICIENT):

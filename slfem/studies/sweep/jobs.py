@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any, get_args
 
 from slfem import progress, registry
-from slfem.case.quantity import nearest
-from slfem.case.schema import Case, ChlorideCase, changed, stated
+from slfem.case.quantity import suggest_nearest
+from slfem.case.schema import Case, ChlorideCase, replace_unchecked, stated
 from slfem.choices import Find, StudyName
 from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import say
 from slfem.messages.stored import packed, unpacked
 from slfem.models.zone.of_case import zones_of
-from slfem.models.zone.places import Zone, remember
+from slfem.models.zone.places import InferredZone, remember
 from slfem.sheets.text import read_bytes
 from slfem.solvers.dolfinx.mesh_files.mesh_file import MAX_MESH_BYTES
 from slfem.studies.result import plain
@@ -44,7 +44,7 @@ class Study:
 def study_of(name: StudyName, find: Find | None) -> Study:
     """The study as it is registered for sweeps. Any other is refused."""
     if not (entry := registry.IN_SWEEPS.get(name)):
-        advice = nearest(name, registry.IN_SWEEPS)
+        advice = suggest_nearest(name, registry.IN_SWEEPS)
         raise InputError(say("sweep.unknown_study", name=name, advice=advice))
     solve = partial(registry.load(entry.function), **entry.arguments)
     if not entry.takes_find:
@@ -67,7 +67,7 @@ class Job:
     study: Study
     case: Case
     mesh: dict[str, bytes]
-    zones: tuple[Zone, ...] = ()
+    zones: tuple[InferredZone, ...] = ()
     version: str = field(default_factory=lambda: __version__)
 
     @classmethod
@@ -78,7 +78,7 @@ class Job:
         path = Path(case.section.file)
         companions = filter(Path.is_file, map(path.with_suffix, _COMPANIONS.get(path.suffix, ())))
         mesh = {each.name: read_bytes(each, MAX_MESH_BYTES) for each in (path, *companions)}
-        return cls(study, changed(case, {"section.file": path.name}), mesh, zones)
+        return cls(study, replace_unchecked(case, {"section.file": path.name}), mesh, zones)
 
     @property
     def key(self) -> str:
@@ -114,7 +114,7 @@ class Job:
                 Path(folder, name).write_bytes(content)
             copy = Path(folder, next(iter(self.mesh)))
             try:
-                return self.study.solve(changed(self.case, {"section.file": str(copy)}))
+                return self.study.solve(replace_unchecked(self.case, {"section.file": str(copy)}))
             except SlfemError as error:
                 raise _bare_error(error, str(error).replace(str(copy), copy.name)) from None
 

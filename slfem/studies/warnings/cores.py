@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from slfem.case.compatibility import is_ever_exposed
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone
-from slfem.case.extensions import is_ever_exposed
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, basis_of, start_age
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.cores.fitted_profile import fit_profile
-from slfem.models.cores.population import by_least_squares
+from slfem.models.cores.population import fit_each_core
 from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.models.variables import Variables
 from slfem.models.zone.members import SURFACE
@@ -103,7 +103,7 @@ def _fit_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
         for code in fitted.warnings:
             found.setdefault(code, []).append(name)
         if fitted.problem:  # A case may still use a curve that `slfem fit` turns down.
-            (fit,) = by_least_squares(case, (core,)).fits
+            (fit,) = fit_each_core(case, (core,)).fits
             if fit and fit.r_squared < LEAST_R_SQUARED:
                 found.setdefault("poor_fit", []).append(name)
     for code, names in found.items():

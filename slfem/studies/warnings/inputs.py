@@ -7,10 +7,9 @@ import numpy as np
 from slfem.case import presets
 from slfem.case.compatibility import Command, ignored_options, option_keys
 from slfem.case.cover_file import few_readings_warning
-from slfem.case.defaults import as_filled_in, keys_from_preset
+from slfem.case.defaults import default_provenance, keys_from_preset
+from slfem.case.presets import ZONES
 from slfem.case.schema import Case, ChlorideCase, basis_of, entries, start_age, tables_of
-from slfem.case.sheet_warnings import sheet_warnings
-from slfem.case.zones import ZONES
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.beam.propagation import structure_variables
@@ -41,7 +40,7 @@ def input_warnings(case: Case, command: Command) -> Iterator[ResultWarning]:
     """The warnings about values that have no effect on the command, or that may be a slip."""
     uses_structure = command == "run"
     yield from _life_already_over(case)
-    yield from sheet_warnings(case)
+    yield from case.sheet_warnings
     yield from few_readings_warning(case.concrete.cover)
     yield from ignored_options(case, command)
     yield from unused_structure(case, used=uses_structure)
@@ -87,7 +86,7 @@ def _life_already_over(case: Case) -> Iterator[ResultWarning]:
 def _unused(case: Case, *, with_unrepaired: bool) -> Iterator[ResultWarning]:
     """Warn of stated values without effect. `with_unrepaired`, the beam is also run unrepaired."""
     given = {key for key, _, _ in entries(case)} - {"repair.cement", "repair.material"}
-    filled = as_filled_in(case)
+    filled = default_provenance(case)
     for key, reason in unused_keys(case).items():
         # The age describes the member either way, and Δx also places the fitted curves.
         has_curves = case.residual and case.residual.shape != "interpolate"
@@ -139,7 +138,7 @@ def _overruled_zone(case: ChlorideCase) -> Iterator[ResultWarning]:
     """Warn of an exposure zone whose content or depth the case overrules."""
     if case.exposure.zone is None:
         return
-    filled = as_filled_in(case)
+    filled = default_provenance(case)
     from_zone = keys_from_preset(filled, case.exposure.zone)
     reason = unused_keys(case).get(_SURFACE) if from_zone else say("unused.values_given")
     meant = ZONES[case.exposure.zone].convection_depth

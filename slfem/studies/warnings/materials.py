@@ -4,32 +4,40 @@ from collections.abc import Iterator
 
 from slfem.case import presets
 from slfem.case.materials import Applied
-from slfem.case.schema import Case, tables_of
+from slfem.case.provenance import Origin
+from slfem.case.schema import Case, as_chloride_case, origin_of, tables_of
 from slfem.messages import Sentence, say
 from slfem.messages.warning import ResultWarning
+from slfem.models.coatings import FROM_COATING_SHEET
+from slfem.models.permeance import end_of_use
 
 _USUAL_TEST_DAYS = (28, 91)
 """Rahimi (2020), section 2.4.4.2, has 90 days. Laboratories also test at 13 weeks."""
-_FROM_MIGRATION = ("materials.migration", "materials.migration_with_scatter")
 
 
 def data_sheet_warnings(case: Case) -> Iterator[ResultWarning]:
     """The conditions of each conversion that the loading made."""
-    for key, source in case.defaults.items():
+    for key, source in case.provenance.items():
         table, _, name = key.partition(".")
-        if not isinstance(source, Sentence) or name == "ageing_exponent":
+        if name == "ageing_exponent":
             continue
-        if source.code == "materials.mix_table":
+        if source.origin is Origin.MIX_TABLE:
             yield ResultWarning("estimated_from_mix", say("materials.from_table", table=table))
-        elif source.code == "materials.mix_formulas":
+        elif source.origin is Origin.MIX_FORMULAS:
             yield ResultWarning("estimated_from_mix", say("materials.from_formulas", table=table))
-        elif source.code in ("materials.film", "materials.uptake"):
-            code = (
-                "materials.from_film" if source.code == "materials.film" else "materials.from_test"
+        elif source.origin in FROM_COATING_SHEET:
+            stage, is_film = tables_of(case)[table], source.origin is Origin.COATING_FILM
+            message = say(
+                "materials.from_film" if is_film else "materials.from_test",
+                table=table,
+                mm=stage.coating_resistance.mean,
+                beneath=source.name,
+                end=end_of_use(as_chloride_case(case), stage),
             )
-            mm = tables_of(case)[table].coating_resistance.mean
-            yield ResultWarning("coating_converted", say(code, table=table, mm=mm, **source.facts))
-        elif source.code in _FROM_MIGRATION and (age := tables_of(case)[table].reference_age):
+            yield ResultWarning("coating_converted", message)
+        elif source.origin is Origin.MIGRATION_TEST and (
+            age := tables_of(case)[table].reference_age
+        ):
             days = round(age * 365.25)
             if not _USUAL_TEST_DAYS[0] <= days <= _USUAL_TEST_DAYS[1]:
                 yield ResultWarning(
@@ -38,7 +46,7 @@ def data_sheet_warnings(case: Case) -> Iterator[ResultWarning]:
 
 
 def is_from_migration_test(case: Case, table: str) -> bool:
-    return _source_code(case, f"{table}.diffusion_coefficient") in _FROM_MIGRATION
+    return origin_of(case, f"{table}.diffusion_coefficient") is Origin.MIGRATION_TEST
 
 
 def untested_products(case: Case) -> list[str]:
@@ -48,9 +56,9 @@ def untested_products(case: Case) -> list[str]:
         name
         for name, table in tables_of(case).items()
         if isinstance(table, Applied) and table.has_layer and table.ageing_exponent
-        if (code := _source_code(case, f"{name}.ageing_exponent")) == "materials.cautious"
+        if (origin := origin_of(case, f"{name}.ageing_exponent")) is Origin.UNTESTED_PRODUCT
         or (
-            code is None
+            origin is None
             and table.ageing_exponent.stated() == cautious
             and not table.coefficient_type
         )
@@ -63,7 +71,3 @@ def cautious_exponent_warning(case: Case, gain: Sentence | None = None) -> Itera
         facts = {"count": len(tables), "tables": tables, "exponent": presets.CAUTIOUS_EXPONENT}
         message = say("materials.untested", gain=gain or say("materials.gain_published"), **facts)
         yield ResultWarning("cautious_exponent", message)
-
-
-def _source_code(case: Case, key: str) -> str | None:
-    return getattr(case.defaults.get(key), "code", None)

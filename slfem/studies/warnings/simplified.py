@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slfem.case.extensions import beyond_formulas, beyond_thesis, why_not_simplified
+from slfem.case.compatibility import beyond_formulas, beyond_thesis, why_not_simplified
 from slfem.case.schema import ChlorideCase
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning

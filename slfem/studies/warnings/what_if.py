@@ -4,7 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from slfem.case import presets
-from slfem.case.schema import Case, ChlorideCase, changed, per_core_keys, quantities, start_age
+from slfem.case.schema import (
+    Case,
+    ChlorideCase,
+    per_core_keys,
+    quantities,
+    replace_unchecked,
+    start_age,
+)
 from slfem.messages import Sentence, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.derived_values import COEFFICIENT_COV, LEAST_SURFACE_COV
@@ -31,7 +38,7 @@ def what_if_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
     plain = {"method": "sampling", "beta_precision": None, "sobol_indices": None}
     plain_keys: dict[str, Any] = {f"analysis.{key}": value for key, value in plain.items()}
     plain_keys["analysis.samples"] = min(case.analysis.samples, _MOST_SAMPLES)
-    simple = changed(case, plain_keys).model_copy(update={"section": None})
+    simple = replace_unchecked(case, plain_keys).model_copy(update={"section": None})
     if start_age(case) and not case.analysis.credit_age:
         yield _with_credit(simple)
     if Variables(case).names:
@@ -45,7 +52,7 @@ def _beta_text(trial: Trial) -> str:
 
 
 def _with_credit(case: ChlorideCase) -> ResultWarning:
-    credited, age = changed(case, {"analysis.credit_age": True}), start_age(case)
+    credited, age = replace_unchecked(case, {"analysis.credit_age": True}), start_age(case)
     if Variables(case).names:
         beta = _beta_text(prior_trial(credited, "fe"))
         message = say("what_if.beta_with_credit", age=age, beta=beta)
@@ -78,7 +85,7 @@ def _tested_like(case: ChlorideCase, mortar: str) -> ChlorideCase:
             # The tested exponent goes with the diffusion test's coefficient, which is higher.
             key = f"{table}.diffusion_coefficient"
             values[key] = stated[key].scaled(coefficient / presets.MORTAR_MIGRATION[mortar])
-    return changed(case, values)
+    return replace_unchecked(case, values)
 
 
 def _with_scatter(case: ChlorideCase) -> Iterator[ResultWarning]:
@@ -90,7 +97,7 @@ def _with_scatter(case: ChlorideCase) -> Iterator[ResultWarning]:
     }
     if not usual:
         return
-    trial = prior_trial(changed(case, usual), "fe")
+    trial = prior_trial(replace_unchecked(case, usual), "fe")
     # By `assured`, so that the noise of a few failures is not taken for a loss.
     if len(usual) >= _MANY_FIXED or prior_trial(case, "fe").assured - trial.index > _NOTABLE_LOSS:
         message = say("what_if.fixed", count=len(usual), keys=list(usual), beta=_beta_text(trial))

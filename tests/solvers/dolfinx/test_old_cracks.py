@@ -9,11 +9,16 @@ import pytest
 from scipy import special
 
 import slfem
-from slfem.case.crack_age import crack_age_sentence
 from slfem.case.schema import stated
 from slfem.errors import InputError
-from slfem.models.chloride.limit_states import Sampled, case_times
-from slfem.models.section.at_means import builder_for, crack_warnings, section_peak, solver_for
+from slfem.models.chloride import SampledCase, case_times
+from slfem.models.old_cracks import crack_age_sentence
+from slfem.models.section.at_means import (
+    crack_warnings,
+    section_peak,
+    solver_for,
+    surrogate_builder,
+)
 from slfem.studies.run.assessment import assess
 from tests.solvers.dolfinx.strips import strip
 from tests.solvers.dolfinx.test_cracks import ASIDE, DEPTHS, NO_AGEING, WHIPPLE
@@ -162,7 +167,7 @@ def test_the_surrogate_follows_full_solves_of_a_cut_in_front_of_old_cracks():
     }
     case = old(keys)
     with solver_for(case) as solver:
-        builder = builder_for(Sampled(case), solver, case_times(case))
+        builder = surrogate_builder(SampledCase(case), solver, case_times(case))
         error = builder.check(builder.build(14), 14, 6, 0.0)
     assert error.rms < 0.02
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from slfem.models.chloride.limit_states import time_grid
+from slfem.models.chloride import time_grid
 from slfem.models.section.at_means import solver_for
 from slfem.studies.run.cross_checks import kernel_at_steel
 from tests.support import mean_member, plain, published, tau

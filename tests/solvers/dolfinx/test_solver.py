@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, special
 
 import slfem
-from slfem.models.chloride.limit_states import time_grid
+from slfem.models.chloride import time_grid
 from slfem.models.section.at_means import solver_for
 from slfem.physics.ageing import Clock
 from slfem.physics.member import Layer

@@ -8,8 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.special import erfc
 
-from slfem.models.chloride.at_means import solve_history
-from slfem.models.chloride.limit_states import Sampled, case_times, time_grid
+from slfem.models.chloride import SampledCase, case_times, solve_history, time_grid
 from slfem.physics.member import take
 from slfem.reliability.sobol import normal_points
 from slfem.solvers.engine import at_times
@@ -114,7 +113,7 @@ def test_a_profile_neither_rings_nor_dips_beside_the_jump(time):
 
 @pytest.mark.parametrize("frozen", [False, True])
 def test_a_sample_does_not_depend_on_its_neighbours(frozen):
-    sampled = Sampled(published("quay-wall"))
+    sampled = SampledCase(published("quay-wall"))
     members = replace(sampled.members(normal_points(11, 77, 3, 0)), frozen=frozen)
     engine = Plan(members, time_grid(50), Extent()).engine(Fineness(1, 1))
     alone = engine.at_steel(take(members, slice(70, 71)))
@@ -139,7 +138,7 @@ def test_the_coarse_mesh_of_the_samples_gives_the_probability_of_a_fine_one(keys
     for key in ("concrete.ageing_exponent", "repair.ageing_exponent"):
         keys[key] = {"mean": keys[key], "sd": 0.12}
     keys["criteria.critical_chloride"] = {"mean": 0.6, "sd": 0.1}
-    sampled = Sampled(plain(keys))
+    sampled = SampledCase(plain(keys))
     times = case_times(sampled.case)
     members = sampled.members(normal_points(len(sampled.variables.names), 1024, 5, 0))
     coarse = sampled.refined(times).engine.at_steel(members)
@@ -150,7 +149,7 @@ def test_the_coarse_mesh_of_the_samples_gives_the_probability_of_a_fine_one(keys
 
 def test_a_measured_profile_gets_a_finer_mesh_but_no_more_steps_and_keeps_the_tolerance():
     fitted, measured = (
-        Sampled(published("quay-wall", {"residual.shape": s})) for s in ("fit", "measured")
+        SampledCase(published("quay-wall", {"residual.shape": s})) for s in ("fit", "measured")
     )
     times = case_times(fitted.case)
     smooth, kinked = (each.refined(times).engine for each in (fitted, measured))
@@ -163,7 +162,7 @@ def test_a_measured_profile_gets_a_finer_mesh_but_no_more_steps_and_keeps_the_to
 
 
 def test_the_probe_of_depths_follows_the_error_function_for_every_sample():
-    sampled, depths = Sampled(published("inspected-twice")), np.array([2, 15, 35, 80.0])
+    sampled, depths = SampledCase(published("inspected-twice")), np.array([2, 15, 35, 80.0])
     members = sampled.members(normal_points(len(sampled.variables.names), 256, 0, 0))
     below = np.maximum(depths[:, None] - members.face, 0)
     expected = erfc(below / (2 * np.sqrt(members.concrete.tau(1.0))))

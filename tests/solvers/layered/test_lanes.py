@@ -14,7 +14,7 @@ from tests.support import ROOT, tau
 
 SOLVE = """
 import json
-from slfem.models.chloride.limit_states import Sampled, time_grid
+from slfem.models.chloride import Sampled, time_grid
 from slfem.reliability.sampling import first_draws
 from slfem.solvers.layered import lanes
 from tests.support import plain, published

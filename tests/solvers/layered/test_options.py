@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize
 from scipy.special import erf, erfc, erfcx
 
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.models.chloride import SampledCase, case_times
 from slfem.reliability.sobol import normal_points
 from slfem.solvers.layered.mesh import Extent
 from slfem.solvers.layered.plan import Fineness, Plan
@@ -251,7 +251,9 @@ def test_the_coarse_mesh_of_the_samples_gives_the_contents_of_a_fine_one(keys):
         "repair.removal_depth.sd": 4,
         "repair.ageing_exponent.sd": 0.1,
     }
-    sampled = Sampled(plain(REPAIRED | keys | scatter | {"criteria.critical_chloride.sd": 0.15}))
+    sampled = SampledCase(
+        plain(REPAIRED | keys | scatter | {"criteria.critical_chloride.sd": 0.15})
+    )
     times, members = case_times(sampled.case), sampled.members(normal_points(4, 32, 5, 0))
     engines = (
         sampled.refined(times).engine,

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import slfem
-from slfem.case.plan_tables import MAX_OPTIONS, MAX_ZONES
+from slfem.case.plan_file import MAX_OPTIONS, MAX_ZONES
 from slfem.studies.common.trials import sampled_trial
 from tests.support import call, codes, messages
 

@@ -7,7 +7,7 @@ from scipy import integrate, optimize, special, stats
 
 import slfem
 from slfem.case.schema import stated
-from slfem.models.carbonation.front import CarbonationVariables, front_of
+from slfem.models.carbonation import CarbonationVariables, front_of
 from slfem.studies.carbonation_reliability import required_cover
 from slfem.studies.run.assessment import assess
 from slfem.verification.report_19 import report_19

@@ -6,7 +6,7 @@ import pytest
 from scipy.special import erfcinv
 
 import slfem
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.models.chloride import SampledCase, case_times
 from slfem.models.variables import Variables
 from slfem.reliability.sampling import first_draws
 from slfem.solvers.layered.mesh import Extent
@@ -56,7 +56,7 @@ def test_a_correlation_moves_beta_as_the_closed_form_says(correlation):
 
 def test_both_design_points_of_a_repair_are_those_of_openturns():
     case = published("partial-repair", {"analysis.method": "form", "analysis.samples": 8192})
-    result, sampled = run(case), Sampled(case)
+    result, sampled = run(case), SampledCase(case)
     variables, times = sampled.variables, case_times(case)
     pilot = sampled.members(first_draws(len(variables.names), 64, 0))
     engine = Plan(pilot, times, Extent()).engine(Fineness(12, 6))

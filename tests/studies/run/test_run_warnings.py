@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import erfcinv, ndtri
 
-from slfem.models.chloride.limit_states import Sampled
+from slfem.models.chloride import SampledCase
 from slfem.models.section.at_means import section_warnings
 from slfem.reliability.sampling import first_draws
 from slfem.studies.run.assessment import assess
@@ -100,7 +100,7 @@ def test_a_finer_mesh_that_moves_beta_is_warned_of(shift, expected):
         )
 
     case = plain({"concrete.cover.sd": 8})
-    members = Sampled(case).members(first_draws(1, 4096, 0))
+    members = SampledCase(case).members(first_draws(1, 4096, 0))
     refined = SimpleNamespace(engine=engine(50), finer=engine(50 + shift))
     found = discretisation_warning(case, refined, members, refined.engine.at_steel(members))
     assert codes_of(found) == expected

@@ -5,9 +5,9 @@ import pytest
 from scipy import special, stats
 
 import slfem
-from slfem.models.chloride.limit_states import Sampled, case_times
+from slfem.models.chloride import SampledCase, case_times
 from slfem.models.section import surrogate
-from slfem.models.section.at_means import builder_for, solver_for
+from slfem.models.section.at_means import solver_for, surrogate_builder
 from tests.solvers.dolfinx.strips import strip
 from tests.solvers.dolfinx.test_cracks import ASIDE, CRACK, DEPTHS, NO_AGEING, WHIPPLE
 from tests.solvers.dolfinx.test_options import BOTH_FACES, BUILD_UP, LATER_REPAIR
@@ -92,7 +92,7 @@ def test_the_surrogate_follows_held_out_solves_of_a_mixture_of_options():
     }
     case = published("quay-wall", keys | BUILD_UP | BOTH_FACES | {"concrete.thickness": 170})
     with solver_for(case) as solver:
-        builder = builder_for(Sampled(case), solver, case_times(case))
+        builder = surrogate_builder(SampledCase(case), solver, case_times(case))
         error = builder.check(builder.build(14), 14, 6, 0.0)
     assert error.rms < 0.03
 

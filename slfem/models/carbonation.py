@@ -1,4 +1,4 @@
-"""From drawn values to the carbonation front of each sample."""
+"""The carbonation front of each sample, from its drawn values."""
 
 from dataclasses import dataclass
 from functools import cached_property

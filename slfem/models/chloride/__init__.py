@@ -1,1 +1,0 @@
-"""The chloride at the steel in one dimension."""
