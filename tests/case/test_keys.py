@@ -4,7 +4,7 @@ import pytest
 
 from slfem import Case, InputError
 from slfem.case.fields import describe_keys, inner_tables
-from slfem.case.schema import ChlorideCase
+from slfem.case.schema import ChlorideCase, keys_of
 from slfem.messages.catalogue import entries
 from slfem.units.conversion import ChlorideBasis
 from tests.support import DATA, plain
