@@ -3,12 +3,12 @@
 import fipy
 import numpy as np
 
-from slfem.physics.member import take
+from slfem.physics.member import take_samples
 from slfem.solvers.dolfinx.runtime import require_dolfinx
 
 
 def each_sample(members):
-    return (take(members, slice(i, i + 1)) for i in range(len(members)))
+    return (take_samples(members, slice(i, i + 1)) for i in range(len(members)))
 
 
 class PetscSystem:
@@ -44,7 +44,7 @@ class PetscSystem:
 def dolfinx_loop(members, vertices):
     """Compiles its forms once, moves one mesh, and assembles once for each material."""
     require_dolfinx()
-    from slfem.solvers.dolfinx.interval import IntervalAssembler
+    from slfem.solvers.dolfinx.one_dimension import IntervalAssembler
     from slfem.solvers.dolfinx.transient import Conditions, Stepper, stage_increments
 
     line, numbers = IntervalAssembler(len(vertices) - 1), np.arange(len(vertices))

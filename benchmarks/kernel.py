@@ -11,13 +11,13 @@ from _timing import CASES, best_seconds, threads
 
 from slfem import load_case
 from slfem.models.chloride import SampledCase, case_times
-from slfem.physics.member import take
-from slfem.reliability.passage import first_passage
+from slfem.physics.member import take_samples
 from slfem.reliability.sampling import first_draws, sample
 from slfem.reliability.sobol import normal_chunks
+from slfem.reliability.tally import first_passage
 from slfem.solvers.layered import kernel
-from slfem.solvers.layered.mesh import Extent
-from slfem.solvers.layered.plan import Fineness, Plan
+from slfem.solvers.layered.discretisation import Discretiser, Fineness
+from slfem.solvers.layered.graded_mesh import Extent
 
 SAMPLES, LOOPED, FIPY = 2**19, 128, 8
 CASE = CASES / "partial-repair.toml"
@@ -33,7 +33,7 @@ sampled = SampledCase(load_case(CASE))
 times, size = case_times(sampled.case), len(sampled.variables.names)
 engine = sampled.refined(times).engine
 members = sampled.members(first_draws(size, LOOPED, 1))
-plan = Plan(members, times, Extent())
+plan = Discretiser(members, times, Extent())
 judged = slice(-np.count_nonzero(times >= 1), None)
 exact = plan.engine(Fineness(16, 16)).at_steel(members)[judged]
 
@@ -74,7 +74,7 @@ def dolfinx_seconds(allowed):
 
 def fipy_seconds(fineness):
     mesh, (steps,) = vertices(8), plan.engine(Fineness(1, fineness)).steps
-    loop = fipy_loop(take(members, slice(FIPY)), mesh)
+    loop = fipy_loop(take_samples(members, slice(FIPY)), mesh)
     seconds = best_seconds(lambda: loop(steps), 1) / FIPY
     row("FiPy", (len(mesh) - 1, len(steps.log_times)), error(loop(steps)), seconds)
     return seconds
@@ -102,7 +102,7 @@ def shares():
 
 print("Error against cost, on one core\n  solver   elements  steps     error   µs a sample")
 for level in (1, 2, 4):
-    other = Plan(members, times, Extent(), np.float32).engine(Fineness(level, level))
+    other = Discretiser(members, times, Extent(), np.float32).engine(Fineness(level, level))
     row("slfem", other.size, error(other.at_steel(members)), whole_seconds(other, 1, SAMPLES // 4))
 allowed, alone, paired = (
     error(engine.at_steel(members)),

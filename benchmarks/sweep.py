@@ -17,7 +17,7 @@ def along_the_way():
     """In a process of its own, so that the first row pays for the imports and the compiled code."""
     start = time.perf_counter()
     import slfem
-    from slfem import progress
+    from slfem.support import progress
 
     marks = {}
 

@@ -6,8 +6,8 @@ command line starts without the numerical libraries.
 
 from typing import TYPE_CHECKING, Any
 
-from slfem import registry
 from slfem.errors import ComputationError, InputError, SlfemError
+from slfem.support import registry
 from slfem.version import __version__
 
 if TYPE_CHECKING:

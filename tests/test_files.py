@@ -6,7 +6,7 @@ import os
 import pytest
 
 from slfem import InputError
-from slfem.files import check_folder, write_together
+from slfem.support.files import check_folder, write_together
 from tests.windows import deny_access, hold_open
 
 OLD = {"beta.svg": b"old figure", "curves.csv": b"old curves", "report.html": b"old report"}

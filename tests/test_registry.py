@@ -11,8 +11,8 @@ import slfem
 from slfem.choices import Find, StudyName
 from slfem.cli.app import app
 from slfem.messages.catalogue import entries
-from slfem.registry import IN_SWEEPS, STUDIES, load
 from slfem.report.sweep_columns import VALUE
+from slfem.support.registry import IN_SWEEPS, STUDIES, load
 
 MODULES = {
     name: f"slfem.{study.module}"

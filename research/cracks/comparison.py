@@ -13,7 +13,7 @@ import numpy as np
 
 from research.cracks.cores import BridgeCore, MapPoint, fitted_concrete, sound_cores_beside
 from research.cracks.whipple import SoundConcrete, content_near_crack, slice_mean
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 
 BAR_DEPTHS, CRITICAL_CONTENT = (30, 80), 1.2
 """The range of depths in mm that is compared, and the limit in kg/m³, as in research/florida."""

@@ -30,7 +30,7 @@ from research.cracks.comparison import (
 )
 from research.cracks.cores import BridgeCore, MapPoint
 from research.cracks.whipple import content_near_crack
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, plain_log
 from slfem.report.page import Chart
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 
 MM2_PER_YEAR = 1e6 * 365.25 * 86400
 """A diffusion coefficient of 1 m²/s, in mm² per year."""

@@ -12,8 +12,8 @@ from research.validity.population import Population
 from research.validity.repairs import SETTINGS, repairs
 from research.validity.rules import fitted_rules
 from research.validity.solving import MEASURE, RUN, solve
-from slfem import files, progress
 from slfem.report.drawing import render
+from slfem.support import files, progress
 
 _RESEEDED = 200
 AGEING = {"restarted": False, "credited": True}

@@ -11,12 +11,11 @@ import numpy as np
 
 from slfem.models.chloride import SampledCase, case_times
 from slfem.models.member_builder import layer_thickness
-from slfem.physics.closed_forms.composite import composite_media
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.physics.closed_forms.ingress import SimplifiedApproach, composite_media
 from slfem.physics.member import ingress_part
 from slfem.reliability.limit_state import failure_probability, reliability_index
-from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.sampling import first_draws
+from slfem.reliability.tally import first_passage, time_at
 
 RESIDUALS = np.linspace(0, 0.8, 17)
 """Values of C_r at which the simplified β is kept, so that any rule for C_r can be tried later."""

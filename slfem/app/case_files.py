@@ -30,7 +30,7 @@ from slfem.sheets.cores import read_cores
 from slfem.sheets.cover import read_covers
 from slfem.sheets.options import KEYS, SheetOptions
 from slfem.sheets.text import decode, read_bytes
-from slfem.shipped import shipped
+from slfem.support.shipped import shipped_folder
 
 STARTER = "starter"
 _STARTER_TABLES = ("repair", "criteria", "analysis")
@@ -78,7 +78,10 @@ def _unused_name(name: str, content: bytes, taken: dict[str, bytes]) -> str:
 @cache
 def examples() -> dict[str, tuple[Path, str, bool]]:
     """The shipped examples that the app can open, by name: path, title and whether it is a plan."""
-    paths = [*sorted(shipped("examples").glob("*.toml")), *sorted(shipped("cases").glob("*.toml"))]
+    paths = [
+        *sorted(shipped_folder("examples").glob("*.toml")),
+        *sorted(shipped_folder("cases").glob("*.toml")),
+    ]
     found = {}
     for path in paths:
         document = read_document(path)

@@ -10,8 +10,8 @@ from slfem.errors import InputError
 from slfem.messages import say
 from slfem.sheets.grid import MAX_BYTES
 from slfem.sheets.permission import reading_only
-from slfem.solvers.dolfinx.mesh_files.groups import SUFFIXES
 from slfem.solvers.dolfinx.mesh_files.mesh_file import MAX_MESH_BYTES
+from slfem.solvers.dolfinx.mesh_files.reading import SUFFIXES
 
 MAX_FILES = 200
 _SAFE_MESHES = (

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import slfem
-from slfem import progress, registry
 from slfem.app.file_guard import restrict_reading
 from slfem.app.problems import problems_of
 from slfem.app.views.results import result_view
@@ -23,6 +22,7 @@ from slfem.app.views.shapes import (
 )
 from slfem.messages import say
 from slfem.report.formats.folder import report_files
+from slfem.support import progress, registry
 
 _NICENESS = 5
 """How far the worker lowers its priority, so that the server's quick estimate goes first."""

@@ -16,10 +16,10 @@ from slfem.app.problems import problems_of
 from slfem.case.plan_file import read_plan
 from slfem.case.schema import Case
 from slfem.errors import InputError
-from slfem.files import write_together
 from slfem.messages import say
 from slfem.models.loading import load_case
 from slfem.studies.plan.zones import case_with, surveyed_zones
+from slfem.support.files import write_together
 
 _MAX_UNDO_STEPS = 100
 

@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import BeforeValidator
 from scipy import optimize
 
-from slfem.arrays import Array
 from slfem.case.fields import Fixed, Table, as_names
 from slfem.case.quantity import suggest_nearest
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.numerics.arrays import Array
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds

@@ -4,28 +4,35 @@ import gc
 import io
 import os
 import sys
+import threading
 import traceback
+import webbrowser
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
-from importlib.resources import files
+from importlib import resources
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import slfem
-from slfem.choices import Find, Format
-from slfem.cli.fit import fit
-from slfem.cli.options import AsJson, Assignments, CaseFile, Out, Verbose, argument, flag, overrides
-from slfem.cli.output import deliver
-from slfem.cli.plan import plan
-from slfem.cli.ranks import is_first_rank, stop_other_ranks
-from slfem.cli.serve import serve
-from slfem.cli.sweep import sweep
-from slfem.files import write_new
+from slfem.choices import Find, Format, StudyName
+from slfem.cli.flags import AsJson, Assignments, CaseFile, Out, Verbose, argument, flag, overrides
+from slfem.cli.output import (
+    check_not_replaced,
+    deliver,
+    is_first_rank,
+    print_afterword,
+    stop_other_ranks,
+)
+from slfem.errors import SlfemError
 from slfem.messages import say
 from slfem.report.formats.spelling import SPELL_OUT
 from slfem.report.page import printable
-from slfem.shipped import FOLDERS, copy_examples, copy_starter_plan
+from slfem.support import files
+from slfem.support.shipped import FOLDERS, copy_examples, copy_starter_plan
 
 Beta = Annotated[float | None, flag("cli.beta")]
 
@@ -35,6 +42,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+_NOT_FOR_THE_STUDY = ("file", "write_case", "json", "out", "verbose")
+
+_MPI_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
+
+_EXTRA = ("fastapi", "plotly", "tomlkit", "uvicorn")
 
 
 def _print_version(asked: bool) -> None:
@@ -71,7 +84,7 @@ def init(
     if as_plan:
         print(say("cli.wrote_plan", path=path, sheets=copy_starter_plan(path)))
         return
-    write_new(path, files("slfem.case").joinpath("starter.toml").read_bytes())
+    files.write_new(path, resources.files("slfem.case").joinpath("starter.toml").read_bytes())
     print(say("cli.wrote_starter", path=path))
 
 
@@ -163,10 +176,165 @@ def nomogram(
     deliver("nomogram", lambda: slfem.nomogram(case, path=bool(path)), json, folder, verbose)
 
 
-app.command(help=say("cli.plan"))(plan)
-app.command(help=say("cli.fit"))(fit)
-app.command(help=say("cli.sweep"))(sweep)
-app.command("app", help=say("app.help"))(serve)
+@app.command(help=say("cli.plan"))
+def plan(
+    path: CaseFile,
+    scheduler: Annotated[str | None, flag("cli.scheduler", "ADDRESS")] = None,
+    assignments: Assignments = None,
+    json: AsJson = False,
+    out: Out = None,
+    verbose: Verbose = False,
+) -> None:
+    def compute() -> "slfem.PlanResult":
+        return slfem.plan(path, overrides(assignments), scheduler=scheduler, checkpoint=out)
+
+    deliver_resumable("plan", compute, json, out, verbose)
+
+
+@app.command(help=say("cli.fit"))
+def fit(
+    context: typer.Context,
+    file: Annotated[Path, argument("cli.profiles", "FILE")],
+    age: Annotated[str | None, flag("cli.age", "YEARS")] = None,
+    convection_depth: Annotated[str | None, flag("cli.convection_depth", "MM")] = None,
+    from_depth: Annotated[str | None, flag("cli.from_depth", "MM")] = None,
+    initial: Annotated[str | None, flag("cli.initial", "C")] = None,
+    ageing_exponent: Annotated[float | None, flag("cli.ageing_exponent", "ALPHA")] = None,
+    cement: Annotated[str | None, flag("cli.cement", "NAME")] = None,
+    temperature: Annotated[str | None, flag("cli.temperature", "DEGC")] = None,
+    binder_content: Annotated[str | None, flag("cli.binder_content", "KG/M3")] = None,
+    density: Annotated[str | None, flag("cli.density", "KG/M3")] = None,
+    cover: Annotated[str | None, flag("cli.fit_cover", "MM")] = None,
+    critical: Annotated[str | None, flag("cli.fit_critical", "C")] = None,
+    sheet: Annotated[str | None, flag("cli.sheet", "NAME")] = None,
+    column: Annotated[str | None, flag("cli.column", "HEADING")] = None,
+    core: Annotated[list[str] | None, flag("cli.core", "NAME")] = None,
+    zone: Annotated[list[str] | None, flag("cli.zone", "NAME")] = None,
+    depth_column: Annotated[str | None, flag("cli.depth_column", "HEADING")] = None,
+    core_column: Annotated[str | None, flag("cli.core_column", "HEADING|none")] = None,
+    zone_column: Annotated[str | None, flag("cli.zone_column", "HEADING|none")] = None,
+    age_column: Annotated[str | None, flag("cli.age_column", "HEADING|none")] = None,
+    depths_run: Annotated[str | None, flag("cli.depths_run", "down|across")] = None,
+    hidden: Annotated[str | None, flag("cli.hidden", "read|omit")] = None,
+    encoding: Annotated[str | None, flag("cli.encoding", "NAME")] = None,
+    depth_unit: Annotated[str | None, flag("cli.depth_unit", "mm|cm|m|in")] = None,
+    chloride_unit: Annotated[str | None, flag("cli.chloride_unit", "UNIT")] = None,
+    decimal: Annotated[str | None, flag("cli.decimal", "point|comma")] = None,
+    below_detection: Annotated[
+        str | None, flag("cli.below_detection", "half|zero|limit|omit")
+    ] = None,
+    write_case: Annotated[Path | None, flag("cli.write_case", "FILE")] = None,
+    json: AsJson = False,
+    out: Out = None,
+    verbose: Verbose = False,
+) -> None:
+    """Pass each flag that was given to the study, as the argument of the same name."""
+    given = {
+        key: value
+        for key, value in context.params.items()
+        if key not in _NOT_FOR_THE_STUDY and value not in (None, (), [])
+    }
+    from slfem.report.pages.fitted_case import fit_case
+
+    if write_case:
+        files.check_new(write_case)
+    check_not_replaced(file, out, "fits.csv", "residuals.csv", "fits.xlsx")
+
+    def study() -> "slfem.FitResult":
+        result = slfem.fit(file, **given)
+        if write_case:
+            files.write_new(write_case, fit_case(result).encode())
+        return result
+
+    deliver("fit", study, json, out, verbose)
+    if write_case:
+        print_afterword(say("cli.wrote_case", path=write_case), json)
+
+
+@app.command(help=say("cli.sweep"))
+def sweep(
+    path: CaseFile,
+    vary: Annotated[list[str] | None, flag("cli.vary", "KEY=FROM:TO:STEP")] = None,
+    table: Annotated[Path | None, flag("cli.table", "FILE")] = None,
+    sheet: Annotated[str | None, flag("cli.sheet", "NAME")] = None,
+    encoding: Annotated[str | None, flag("cli.encoding", "NAME")] = None,
+    hidden: Annotated[str | None, flag("cli.hidden", "read|omit")] = None,
+    study: Annotated[StudyName, flag("cli.study")] = "run",
+    find: Annotated[Find | None, flag("cli.sweep_find")] = None,
+    scheduler: Annotated[str | None, flag("cli.scheduler", "ADDRESS")] = None,
+    assignments: Assignments = None,
+    json: AsJson = False,
+    out: Out = None,
+    verbose: Verbose = False,
+) -> None:
+    ranges = _ranges(vary or [])
+    from slfem.report.pages.sweep import SHEET
+
+    check_not_replaced(table, out, SHEET)
+
+    def compute() -> "slfem.SweepResult":
+        return slfem.sweep(
+            path,
+            overrides(assignments),
+            vary=ranges,
+            table=table,
+            sheet=sheet,
+            encoding=encoding,
+            hidden=hidden,
+            study=study,
+            find=find,
+            scheduler=scheduler,
+            checkpoint=out,
+        )
+
+    deliver_resumable("sweep", compute, json, out, verbose)
+
+
+def deliver_resumable(
+    name: str, compute: Callable[[], object], json: bool, out: Path | None, verbose: bool
+) -> None:
+    """Deliver a study that runs on the sweep's workers, and saves its rows under `out`."""
+    if any(os.environ.get(size, "1") != "1" for size in _MPI_SIZES):
+        raise slfem.InputError(say("sweep.under_mpi"))
+    try:
+        deliver(name, compute, json, out, verbose)
+    except KeyboardInterrupt:
+        message = say("sweep.stopped_with_out" if out else "sweep.stopped", folder=out)
+        print(printable(message), file=sys.stderr)
+        raise
+
+
+def _ranges(vary: list[str]) -> dict[str, str]:
+    ranges = {}
+    for each in vary:
+        key, _, text = (part.strip() for part in each.partition("="))
+        if not key or not text:
+            raise slfem.InputError(say("sweep.not_an_assignment", text=each))
+        if key in ranges:
+            raise slfem.InputError(say("sweep.varied_twice", key=key))
+        ranges[key] = text
+    return ranges
+
+
+@app.command("app", help=say("app.help"))
+def serve(
+    path: Annotated[Path | None, argument("app.file", "[FILE]")] = None,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help=say("app.port"))
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help=say("app.no_browser"))] = False,
+) -> None:
+    """Serve the page until Ctrl-C. Its address is the first line of standard output."""
+    if missing := [name for name in _EXTRA if find_spec(name) is None]:
+        raise SlfemError(say("app.extra_missing", packages=missing))
+    from slfem.app.server import listening
+
+    with suppress(KeyboardInterrupt), listening(path, port or 0) as app:
+        print(app.address, flush=True)
+        print(say("app.running"), file=sys.stderr)
+        if not no_browser:  # A browser in the terminal would not return until it is closed.
+            threading.Thread(target=webbrowser.open, args=(app.address,), daemon=True).start()
+        app.run()
 
 
 @app.command(help=say("cli.verify"))

@@ -1,8 +1,10 @@
 """Running a study with progress, and handing over its result.
 
-What is slow to import is imported only when a command runs, so that `--help` is quick.
+What is slow to import is imported only when a command runs, so that `--help` is quick. Under mpiexec,
+every rank runs the same command.
 """
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,11 +12,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from slfem import files, progress, registry
-from slfem.cli.ranks import is_first_rank
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.report.page import printable
+from slfem.support import files, progress, registry
 
 Result = TypeVar("Result")
 _SECONDS_BETWEEN_LINES = 2.0
@@ -24,7 +25,7 @@ def deliver(
     name: str, study: Callable[[], Result], json: bool, out: Path | None, verbose: bool = False
 ) -> Result:
     """Run the study that is registered as `name`, print its page or JSON, and write `--out`."""
-    from slfem.compiling import announcing
+    from slfem.numerics.compiling import announce_compilation
     from slfem.report.formats.json import json_pieces
     from slfem.report.formats.text import show
 
@@ -34,7 +35,10 @@ def deliver(
         return study()
     if out:
         files.check_folder(out)
-    with _showing_progress(), announcing(lambda: print(say("cli.compiling"), file=sys.stderr)):
+    with (
+        _showing_progress(),
+        announce_compilation(lambda: print(say("cli.compiling"), file=sys.stderr)),
+    ):
         result = study()
         page = registry.load(str(registry.STUDIES[name].page))(result)
         if out:
@@ -81,7 +85,7 @@ def _showing_progress() -> Iterator[None]:
 
 
 class _ProgressLog:
-    """Progress for a log: a line now and then, and none for quick work."""
+    """A progress listener for a log file: a line now and then, and none for quick work."""
 
     def __init__(self) -> None:
         self._last = time.monotonic()
@@ -90,3 +94,22 @@ class _ProgressLog:
         if time.monotonic() - self._last > _SECONDS_BETWEEN_LINES:
             self._last = time.monotonic()
             print(f"{task}: {share:.0%}", file=sys.stderr)
+
+
+def is_first_rank() -> bool:
+    names = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
+    return all(os.environ.get(name, "0") == "0" for name in names)
+
+
+def stop_other_ranks(status: int) -> None:
+    """Abort all MPI ranks after a failure that they do not all share.
+
+    The others get 10 s to fail too. Otherwise they would wait for this one for ever.
+    """
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi is None or mpi.COMM_WORLD.size == 1:
+        return
+    arrived, deadline = mpi.COMM_WORLD.Ibarrier(), mpi.Wtime() + 10
+    while not arrived.Test():
+        if mpi.Wtime() > deadline:
+            mpi.COMM_WORLD.Abort(status)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import Case, quantities, start_age, table_of
 from slfem.models.member_builder import Values, layer_thickness, physical_range
 from slfem.models.variables import Variables
+from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms.carbonation_front import (
     carbonation_depth,
     carbonation_rate,

@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase
-from slfem.json_fields import if_present
 from slfem.models.member_builder import layer_thickness
 from slfem.models.variables import Variables
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.numerics.arrays import Array
+from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.physics.member import Member
 from slfem.reliability.limit_state import LimitState, Response
-from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.sobol import normal_points
+from slfem.reliability.tally import first_passage, time_at
 from slfem.solvers.engine import Engine
-from slfem.solvers.layered.refinement import Refined, refine_sampled, refine_single
+from slfem.solvers.layered.refinement import RefinedSolvers, refine_sampled, refine_single
 from slfem.solvers.layered.solver import FrozenEngine, LayeredEngine
+from slfem.support.json_fields import if_present
 
 EARLIEST = 0.01
 """The first time on a curve, in years. Engines add earlier ones where a peak may lie there."""
@@ -52,12 +52,12 @@ class SampledCase:
     def members(self, z: Array) -> Member:
         return self.variables.member(self.variables.drawn(z))
 
-    def refined(self, times: Array) -> Refined:
+    def refined(self, times: Array) -> RefinedSolvers:
         """Choose mesh and steps on a pilot sample, whose seed is not the user's."""
         pilot = normal_points(len(self.variables.names), _PILOT_SAMPLES, 0, _PILOT_STREAM)
         return refine_sampled(self.members(pilot), times)
 
-    def engine_of(self, refined: Refined) -> LayeredEngine | FrozenEngine:
+    def engine_of(self, refined: RefinedSolvers) -> LayeredEngine | FrozenEngine:
         """The engine for the case's method: the finer one for those that go into the tails."""
         return refined.engine if self.case.analysis.method == "sampling" else refined.finer
 
@@ -122,7 +122,7 @@ def dense_times(times: Array) -> Array:
     return np.union1d(times, np.geomspace(min(EARLIEST, times[1]), times[-1], _DENSE_TIMES)[1:-1])
 
 
-def solve_history(member: Member, times: Array) -> tuple[SteelHistory, Refined]:
+def solve_history(member: Member, times: Array) -> tuple[SteelHistory, RefinedSolvers]:
     """Solve one member by finite elements. `times` rise from 0, and are among the history's."""
     refined = refine_single(member, dense_times(times))
     return SteelHistory(
@@ -159,7 +159,11 @@ class Deterministic:
 
 
 def deterministic_of(
-    case: Case, member: Member, history: SteelHistory, solved: Refined, simple: SteelHistory | None
+    case: Case,
+    member: Member,
+    history: SteelHistory,
+    solved: RefinedSolvers,
+    simple: SteelHistory | None,
 ) -> Deterministic:
     times = np.array(case.analysis.times)
     simplified = None

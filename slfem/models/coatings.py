@@ -8,7 +8,7 @@ from slfem.errors import InputError
 from slfem.messages import say
 from slfem.models.permeance import end_of_use, rate_beneath
 from slfem.models.variables import Variables
-from slfem.physics.coating_uptake import resistance_from_uptake
+from slfem.physics.surface import resistance_from_uptake
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
 from slfem.units.conversion import MM2_PER_YEAR

@@ -6,16 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
 from slfem.case.materials import Binding
 from slfem.case.schema import ChlorideCase, tables_of
 from slfem.models.old_cracks import crack_past
-from slfem.physics.ageing import REFERENCE_TIME, Clock, reference_coefficient, temperature_factor
+from slfem.numerics.arrays import Array, Numbers
+from slfem.physics.ageing import (
+    REFERENCE_TIME,
+    Clock,
+    Seasons,
+    reference_coefficient,
+    temperature_factor,
+)
 from slfem.physics.binding import Isotherm
-from slfem.physics.member import Layer, Member, Stage
+from slfem.physics.member import Member, MemberLayer, MemberStage
 from slfem.physics.residual import Profile
-from slfem.physics.seasons import Seasons
-from slfem.physics.surface import BuildUp, Coating
+from slfem.physics.surface import Coating, SurfaceBuildUp
 from slfem.physics.timeline import with_stage
 from slfem.units import kinds
 from slfem.units.conversion import MM2_PER_YEAR
@@ -98,7 +103,9 @@ class MemberBuilder:
         if case.repair:
             layer = self.layer("repair") if case.repair.has_layer else None
             cut = values["repair.removal_depth"]
-            member = with_stage(member, Stage(0, cut, layer, member.surface, member.back_surface))
+            member = with_stage(
+                member, MemberStage(0, cut, layer, member.surface, member.back_surface)
+            )
         on_top = tuple(layer for layer, exists in layers if not exists)
         member, stages = replace(member, layers=on_top + member.layers), self._stages()
         if stages and stages[0].start == 0:
@@ -136,12 +143,12 @@ class MemberBuilder:
             return np.asarray(self._k_e.mean(axis=0))
         return temperature_factor(temperature, self.values["exposure.temperature_coefficient"])
 
-    def layer(self, name: str) -> Layer:
+    def layer(self, name: str) -> MemberLayer:
         table, clock = tables_of(self.case)[name], self.clock(name)
         own, old = table.binder_content, self.case.concrete.binder_content
         if getattr(table, "age", None) and self.case.analysis.credit_age:
             clock = replace(clock, age=np.full_like(clock.exponent, table.age))
-        return Layer(
+        return MemberLayer(
             layer_thickness(self.values, name),
             clock,
             name=name,
@@ -150,7 +157,7 @@ class MemberBuilder:
             resistance=self.values.get(f"{name}.interface_resistance"),
         )
 
-    def _stages(self) -> list[Stage]:
+    def _stages(self) -> list[MemberStage]:
         exposure, stages = self.case.exposure, []
         sealed, surface = exposure.sealed, self.values.get("exposure.surface_chloride")
         for number, table in enumerate(self.case.stage, 1):
@@ -161,7 +168,7 @@ class MemberBuilder:
                 resistance = self.values[f"{name}.coating_resistance"]
                 coating = Coating(resistance, life or math.inf, period or math.inf)
             stages.append(
-                Stage(
+                MemberStage(
                     table.start,
                     self.values.get(f"{name}.removal_depth"),
                     self.layer(name) if table.has_layer else None,
@@ -172,18 +179,18 @@ class MemberBuilder:
             )
         return stages
 
-    def _build_up(self, member: Member) -> BuildUp | None:
+    def _build_up(self, member: Member) -> SurfaceBuildUp | None:
         rise, zeros = self.case.exposure.build_up, np.zeros(len(member))
         if rise is None:
             return None
         if rise.times and rise.chloride:
             shares = tuple(content / max(rise.chloride) for content in rise.chloride)
-            return BuildUp(zeros, rise.times, shares)
+            return SurfaceBuildUp(zeros, rise.times, shares)
         assert rise.years
         initial = zeros if member.fresh else self.values["concrete.initial_chloride"]
         power = {"linear": 1.0, "sqrt": 0.5}.get(rise.shape, rise.power or 0.0)
         clock = member.clocks[0] if rise.shape == "mejlbro" else None
-        return BuildUp(initial, (0.0, rise.years), (0.0, 1.0), power, clock)
+        return SurfaceBuildUp(initial, (0.0, rise.years), (0.0, 1.0), power, clock)
 
 
 def _crack_conductance(values: Values) -> Array | None:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.provenance import Provenance
 from slfem.case.schema import (
     AnyCase,
@@ -16,6 +15,7 @@ from slfem.case.schema import (
 )
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.numerics.arrays import Array
 from slfem.physics.member import CrackPast, Member
 from slfem.physics.residual import UniformProfile
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.materials import Stage
 from slfem.case.schema import ChlorideCase, quantities
 from slfem.models.member_builder import MemberBuilder, Values, in_range
+from slfem.numerics.arrays import Array
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
 from slfem.physics.timeline import leg_edges, legs

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.compatibility import is_ever_exposed
 from slfem.case.correlation import correlation_root
 from slfem.case.materials import MATERIAL_KEYS
@@ -27,6 +26,7 @@ from slfem.models.residual_profile import residual_profile
 from slfem.models.zone.members import InspectedZone, at_surveyed_places
 from slfem.models.zone.of_case import inspected_zone, residual_zone
 from slfem.models.zone.places import CORE, PLACE, InferredZone, Places
+from slfem.numerics.arrays import Array
 from slfem.physics.member import Member
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.quantity import Quantity

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from slfem.arrays import Array
-from slfem.compiling import compiled
-from slfem.elementary import exp, log
+from slfem.numerics.arrays import Array
+from slfem.numerics.compiling import compiled
+from slfem.numerics.elementary import exp, log
 
 _LINEAR_BELOW = 1e-5
 """The free content under which Freundlich's curve, which is vertical at 0, gives way to its chord."""
@@ -16,7 +16,10 @@ _LINEAR_BELOW = 1e-5
 
 @dataclass(frozen=True)
 class Isotherm:
-    """Langmuir binds α c / (1 + β c), and Freundlich α c^β. With α = 0 all chloride is free."""
+    """The relation between free and bound chloride in one material.
+
+    Langmuir binds α c / (1 + β c), and Freundlich α c^β. With α = 0 all chloride is free.
+    """
 
     alpha: float = 0.0
     beta: float = 0.0

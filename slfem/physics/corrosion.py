@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
+from slfem.numerics.arrays import Array, Numbers
 
 _FARADAY = 0.0116
 """Faraday's law: the mm of iron lost in a year at a corrosion current of 1 µA/cm²."""
@@ -24,7 +24,7 @@ def remaining_diameter(diameter: Array, penetration: Array, duration: Array) -> 
 
 
 @dataclass(frozen=True)
-class Bars:
+class CorrodingBars:
     """Corroding bars, sample by sample. Once started, corrosion does not stop.
 
     Attributes:

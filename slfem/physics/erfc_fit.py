@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
-from slfem.arrays import Array
 from slfem.messages import say
+from slfem.numerics.arrays import Array
 
 LEAST_R_SQUARED = 0.8
 """Below this, the thesis does not rely on a fit (Rahimi 2020, Annex D)."""

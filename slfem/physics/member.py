@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
+from slfem.numerics.arrays import Array, Indices
 from slfem.physics.ageing import Clock
 from slfem.physics.binding import Isotherm
 from slfem.physics.residual import Contents, Profile, UniformProfile
-from slfem.physics.surface import BuildUp, Coating
+from slfem.physics.surface import Coating, SurfaceBuildUp
 
 T = TypeVar("T")
 _POINTS_ON_BAR = 17
@@ -19,7 +19,7 @@ _POINTS_ON_BAR = 17
 
 
 @dataclass(frozen=True)
-class Layer:
+class MemberLayer:
     """A material in front of the old concrete, such as a repair mortar or an overlay.
 
     Attributes:
@@ -42,7 +42,7 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class Stage:
+class MemberStage:
     """An intervention at `start` years: a removal, a new layer, a coating, or a new exposure.
 
     All material down to the original depth `removal` is taken off, and `layer` is put on. A coating
@@ -52,7 +52,7 @@ class Stage:
 
     start: float
     removal: Array | None
-    layer: Layer | None
+    layer: MemberLayer | None
     surface: Array | None
     back_surface: Array | None
     coating: Coating | None = None
@@ -104,7 +104,7 @@ class Member:
         crack_past: With it, a section adds to `residual` what the cracks let in before t = 0.
     """
 
-    layers: tuple[Layer, ...]
+    layers: tuple[MemberLayer, ...]
     concrete: Clock
     residual: Profile
     cover: Array
@@ -116,11 +116,11 @@ class Member:
     binding: Isotherm | None = None
     depth: Array | None = None
     back_surface: Array | None = None
-    build_up: BuildUp | None = None
+    build_up: SurfaceBuildUp | None = None
     coating: Coating | None = None
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[MemberStage, ...] = ()
     bar_diameter: float = 0.0
-    as_built: tuple[Layer, ...] = ()
+    as_built: tuple[MemberLayer, ...] = ()
     crack_conductance: Array | None = None
     crack_past: CrackPast | None = None
 
@@ -184,7 +184,7 @@ class Member:
 
     @property
     def outermost(self) -> Indices:
-        """The index of the material at the face: the first that has any width."""
+        """The index of the material at the face: the first with a width above 0."""
         return self.material_at(self.face)
 
     def material_at(self, x: Array) -> Indices:
@@ -298,20 +298,22 @@ class Member:
     def frozen_at(self, log_times: Array) -> "Member":
         """One copy for each time, which reaches that time's τ in one year without ageing."""
         taus = [clock.tau_at_log(log_times[:, None]).ravel() for clock in self.clocks]
-        copies = take(self, np.tile(np.arange(len(self)), len(log_times)))
+        copies = take_samples(self, np.tile(np.arange(len(self)), len(log_times)))
         clocks = [Clock(tau, np.zeros_like(tau)) for tau in taus]
         return replace(copies.with_clocks(clocks), frozen=False)
 
 
-def take(samples: T, which: Indices | slice) -> T:
-    """The chosen samples of a member, or of any part of one."""
+def take_samples(samples: T, which: Indices | slice) -> T:
+    """A member, or any part of one, reduced to the chosen samples."""
     part: Any = samples
     if isinstance(part, np.ndarray):
         part = part[..., which]
     elif isinstance(part, tuple) and part and is_dataclass(part[0]):
-        part = tuple(take(item, which) for item in part)
+        part = tuple(take_samples(item, which) for item in part)
     elif is_dataclass(part) and not isinstance(part, type):
-        part = replace(part, **{f.name: take(getattr(part, f.name), which) for f in fields(part)})
+        part = replace(
+            part, **{f.name: take_samples(getattr(part, f.name), which) for f in fields(part)}
+        )
     chosen: T = part
     return chosen
 

@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import integrate, special
 
-from slfem.arrays import Array, Indices, Numbers
-from slfem.compiling import compiled, inlined
-from slfem.elementary import exp, horner
+from slfem.numerics.arrays import Array, Indices, Numbers
+from slfem.numerics.compiling import compiled, inlined
+from slfem.numerics.elementary import exp, horner
 
 _ERFC_REACH = 6.0
 """erfc is 2e-17 here, and is taken to stay so."""

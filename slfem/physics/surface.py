@@ -1,19 +1,23 @@
-"""Boundary conditions that change over time: the build-up of C_s, and the wear of a coating."""
+"""The exposed face: the build-up of C_s, and the resistance and the wear of a coating."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import erfcx
 
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 from slfem.physics.ageing import Clock
 
 SAME_TIME = 1e-6
+
+
 """In years: times that are closer than this count as one."""
 
 
 @dataclass(frozen=True)
-class BuildUp:
+class SurfaceBuildUp:
     """A surface content that rises as C(t) = initial + (C_s - initial)·s(t)^power.
 
     The share s is linear between the points (`times` in years, `shares`), and constant after the
@@ -38,7 +42,7 @@ class BuildUp:
             share = np.interp(np.exp(log_times), self.times, self.shares)
         return self.initial + (surface - self.initial) * share**self.power
 
-    def later(self, years: float) -> "BuildUp":
+    def later(self, years: float) -> "SurfaceBuildUp":
         return replace(self, elapsed=self.elapsed + years)
 
     @property
@@ -70,3 +74,16 @@ class Coating:
     @property
     def kinks(self) -> list[float]:
         return [self.life - self.elapsed, self.period - self.elapsed]
+
+
+def resistance_from_uptake(reduction: float, tau: float) -> float:
+    """The resistance R in mm of the test concrete, whose τ in mm² is that at the end of the test.
+
+    A half-space behind R takes up C_s·R·(erfcx(u) - 1 + 2u/√π), with u = √τ / R, and a bare one
+    2·C_s·√(τ/π). The `reduction`, between 0 and 1, is one less their ratio.
+    """
+
+    def excess(u: float) -> float:
+        return math.sqrt(math.pi) * (1 - float(erfcx(u))) / (2 * u) - reduction
+
+    return math.sqrt(tau) / float(brentq(excess, 1e-5, 1 / reduction))

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from slfem.physics.member import Layer, Member, Stage
+from slfem.physics.member import Member, MemberLayer, MemberStage
 from slfem.physics.surface import SAME_TIME
 
 
@@ -72,9 +72,9 @@ def _after_stages(member: Member, time: float) -> Member:
     return member
 
 
-def with_stage(member: Member, stage: Stage) -> Member:
+def with_stage(member: Member, stage: MemberStage) -> Member:
     """The member after the stage's removal, with its new layer, coating and exposure."""
-    layers: list[Layer] = list(member.layers)
+    layers: list[MemberLayer] = list(member.layers)
     removal = member.removal
     if stage.removal is not None:
         back, removal = member.removal, np.maximum(member.removal, stage.removal)
@@ -91,3 +91,25 @@ def with_stage(member: Member, stage: Stage) -> Member:
         coating=stage.coating
         or (None if stage.layer or stage.removal is not None else member.coating),
     )
+
+
+def past_legs(member: Member) -> list[Leg]:
+    """The legs of one member up to t = 0: any while it was still sound, and one with its cracks.
+
+    There are none if its cracks are new or closed.
+    """
+    past, conductance = member.crack_past, member.crack_conductance
+    if past is None or conductance is None or not conductance.any():
+        return []
+    age, years_open = past.age.item(), past.years_open.item()
+    if years_open < SAME_TIME:
+        return []
+    if age - years_open < SAME_TIME:
+        return [Leg(-age, 0.0, past.when_new, needs_mesh=True)]
+    sound = replace(past.when_new, crack_conductance=None)
+    cracked = past.when_new.later(age - years_open)
+    # Both are solved on the domain of the cracked leg.
+    return [
+        Leg(-age, -years_open, sound, needs_mesh=False),
+        Leg(-years_open, 0.0, cracked, needs_mesh=True),
+    ]

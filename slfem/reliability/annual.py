@@ -11,15 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
 from slfem.messages import say
+from slfem.numerics.arrays import Array, Indices
+from slfem.numerics.threads import map_in_order, until_abandoned
 from slfem.reliability.distributions import exceedance, from_standard_normal
+from slfem.reliability.importance import failure_centres, mixture_weights
 from slfem.reliability.limit_state import reliability_index
-from slfem.reliability.mixture import failure_centres, mixture_weights
 from slfem.reliability.quantity import Quantity
 from slfem.reliability.sobol import normal_chunks
 from slfem.reliability.tally import REPLICATES, TAIL, student_half_width
-from slfem.threads import map_in_order, until_abandoned
 
 _CENTRED_YEARS = (0.15, 0.27, 0.42, 0.65, 1)
 """The years on whose failures a sampling density is centred, as shares of the last."""
@@ -31,7 +31,7 @@ _ENOUGH = 30
 
 @dataclass(frozen=True)
 class SeriesSystem:
-    """Fails in the first year whose load exceeds the capacity of its weakest component.
+    """A system that fails in the first year whose load exceeds its weakest component's capacity.
 
     `respond` takes at most `chunk` columns of independent standard normal draws, and rising years.
     It gives that capacity and the number of that component, both as (samples, years).
@@ -46,7 +46,7 @@ class SeriesSystem:
 
 @dataclass(frozen=True)
 class Hazard:
-    """For the years from 1 on: p_f given survival, NaN where too few survive, and its interval.
+    """Each year's p_f given survival, and its interval, from year 1. NaN where too few survive.
 
     `shares` are those of the components (second axis) in each year's failures. `effective` is the
     number of equally weighted samples that each year's failures are worth.
@@ -94,7 +94,7 @@ def annual_hazard(
 
 
 def year_when(pf: Array, beta: float) -> float | None:
-    """When the annual β first falls below `beta`, between the years, or None if it never does."""
+    """The interpolated year at which the annual β first falls below `beta`, or None."""
     index = reliability_index(pf)
     below = np.flatnonzero(~(index >= beta))
     if len(below) == 0:

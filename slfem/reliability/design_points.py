@@ -3,27 +3,124 @@
 Each time has a smooth limit state of its own, and failure is the series system of them all. Its
 failure modes are the design points whose β is a local minimum over time, such as an early peak of
 the load and its late rise. A wide cloud of draws shows where to look, and what may have been missed.
+
+Many searches run at once, by the improved HL-RF method: that of Hasofer, Lind, Rackwitz and Fiessler,
+after Zhang and Der Kiureghian (1995).
 """
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array, Indices, Mask
 from slfem.errors import ComputationError
 from slfem.messages import say
-from slfem.reliability.hlrf import Searches, search
+from slfem.numerics.arrays import Array, Indices, Mask
 from slfem.reliability.limit_state import LimitState, log_margin
 from slfem.reliability.sobol import normal_points
+
+Margins = Callable[[Array, Indices], Array]
 
 _CLOUD, _CLOUD_STREAM, _SPREADS = 3072, 2000, (1.0, 2.0, 3.0)
 _MOST_TIMES = 80
 _STARTS_AT_GOAL, _MOST_RESTARTS = 10, 4
 _SAME_MODE, _SAME_POINT = 0.9, 0.98
+
+
+"""g at each column of z, for the limit state of the same number."""
+
+# Wide enough that the rounding and remeshing of a finite-element solve do not show.
+_STEP = 0.04
+_STEP_LENGTHS = 0.4 ** np.arange(5)
+_LONGEST_STEP = 3.0
+_MOST_ITERATIONS = 50
+_OUT_OF_REACH = 14.0
+_OFF_SURFACE, _OFF_NORMAL = 1e-3, 0.02
+
+
+@dataclass(frozen=True)
+class Searches:
+    """The outcomes of several searches for design points.
+
+    A column for each search. `alpha` points towards failure, and `slope` is |∇g|.
+    """
+
+    state: Indices
+    beta: Array
+    alpha: Array
+    slope: Array
+    converged: Mask
+
+    def __getitem__(self, which: Mask | Indices) -> "Searches":
+        return Searches(*(part[..., which] for part in vars(self).values()))
+
+    def __add__(self, other: "Searches") -> "Searches":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Searches(*(np.concatenate(pair, axis=-1) for pair in pairs))
+
+    def __len__(self) -> int:
+        return len(self.beta)
+
+    @property
+    def z(self) -> Array:
+        return self.alpha * self.beta
+
+
+def margins_around(margins: Margins, z: Array, states: Indices, offsets: Array) -> Array:
+    """g at (point, offset). `offsets` is (dimensions, points or 1, offsets)."""
+    points = z[:, :, None] + offsets
+    flat = margins(points.reshape(len(z), -1), np.repeat(states, points.shape[2]))
+    return flat.reshape(points.shape[1:])
+
+
+def search_design_points(margins: Margins, starts: Array, states: Indices) -> Searches:
+    """Search for a design point from each column of `starts`, on its limit state in `states`."""
+    z, (size, count) = starts.copy(), starts.shape
+    beta, alpha, slope = np.zeros(count), np.zeros_like(z), np.zeros(count)
+    converged, active = np.zeros(count, bool), np.arange(count)
+    offsets = _STEP * np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])[:, None]
+    for _ in range(_MOST_ITERATIONS):
+        if not len(active):
+            break
+        here = z[:, active]
+        values = margins_around(margins, here, states[active], offsets)
+        g = values[:, 0]
+        gradient = (values[:, 1 : size + 1] - values[:, size + 1 :]).T / (2 * _STEP)
+        norm = np.maximum(np.linalg.norm(gradient, axis=0), 1e-12)
+        towards = -gradient / norm
+        along = (towards * here).sum(axis=0)
+        beta[active], alpha[:, active], slope[active] = along + g / norm, towards, norm
+        done = (np.abs(g) < _OFF_SURFACE * norm) & (norm > 1e-6)
+        done &= np.linalg.norm(here - along * towards, axis=0) < _OFF_NORMAL
+        converged[active] = done
+        going = ~done & (norm > 1e-6) & (np.linalg.norm(here, axis=0) < _OUT_OF_REACH)
+        active = active[going]
+        if len(active):
+            goal, distance = alpha[:, active] * beta[active], g[going] / norm[going]
+            here = z[:, active]
+            z[:, active] = _line_search(margins, here, states[active], goal, distance, norm[going])
+    return Searches(states, beta, alpha, slope, converged)
+
+
+def _line_search(
+    margins: Margins, z: Array, states: Indices, goal: Array, distance: Array, slope: Array
+) -> Array:
+    """The point towards the `goal` with the least merit |z|²/2 + c·|g|."""
+    direction = goal - z
+    direction *= np.minimum(1, _LONGEST_STEP / np.maximum(np.linalg.norm(direction, axis=0), 1e-12))
+    offsets = direction[:, :, None] * _STEP_LENGTHS
+    points, penalty = z[:, :, None] + offsets, 2 * np.linalg.norm(z, axis=0) + np.abs(distance) + 1
+    off = np.abs(margins_around(margins, z, states, offsets))
+    best = np.argmin((points**2).sum(axis=0) / 2 + (penalty / slope)[:, None] * off, axis=1)
+    return np.asarray(points[:, np.arange(len(best)), best])
+
+
 """Cosines between two design points."""
 _NEGLIGIBLE = 0.01
 
 
 class NoDesignPointError(ComputationError):
-    """A search that matters did not converge."""
+    """The search for a design point that could affect p_f did not converge."""
 
 
 class DesignPoints:
@@ -44,7 +141,7 @@ class DesignPoints:
         self._fails_at_median = self._all_margins(np.zeros((len(state.names), 1)))[:, 0] <= 0
         self.medians_fail = bool(self._fails_at_median[: self.goal + 1].any())
         self._starts, states = self._starting_points(complete)
-        self._first = search(self.margins, self._starts, states)
+        self._first = search_design_points(self.margins, self._starts, states)
         self.found = self._first[self._first.converged]
         again = self._restarted()
         self.found += again[again.converged]
@@ -104,7 +201,7 @@ class DesignPoints:
                 if not np.any(np.abs(mode @ known.alpha) > _SAME_MODE * np.linalg.norm(mode)):
                     starts.append(mode)
                     states.append(state)
-        return search(self.margins, np.transpose(starts), np.array(states))
+        return search_design_points(self.margins, np.transpose(starts), np.array(states))
 
     def _spurious(self) -> Mask:
         """Which of the points found are no design points.
@@ -119,7 +216,7 @@ class DesignPoints:
         return far_side | (fails & (np.abs(found.beta) > nearest[found.state]))
 
     def converged(self, last: int, first: int = 0) -> Searches:
-        """The failure modes between two of the times, the likeliest first."""
+        """The failure modes found between two of the times, the likeliest first."""
         found = self.found[(first <= self.found.state) & (self.found.state <= last)]
         found = found[np.lexsort((-found.state, found.beta.round(3)))]
         cosines = np.einsum("di,dj->ij", found.alpha, found.alpha)
@@ -136,7 +233,7 @@ class DesignPoints:
         return within & ~self._first.converged & ~known & ~self._fails_at_median[states]
 
     def unexplained(self) -> Array:
-        """Failures up to the goal from which no search converged, each in another direction."""
+        """Failed draws up to the goal, in distinct directions, from which no search converged."""
         starts = self._starts[:, self._failed(self.converged(self.goal), self.goal)]
         nearest_first = starts[:, np.argsort(np.linalg.norm(starts, axis=0))]
         return _distinct(nearest_first, _MOST_RESTARTS, 0.6)

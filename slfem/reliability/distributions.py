@@ -1,4 +1,4 @@
-"""The distributions of a quantity: its values from standard normal draws, and its upper tail."""
+"""Values of random quantities and fields from standard normal draws, and their upper tails."""
 
 import math
 from functools import lru_cache
@@ -6,13 +6,15 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
-from slfem.lookup import Lookup, tabulate
+from slfem.numerics.arrays import Array
+from slfem.numerics.lookup import Lookup, tabulate
 from slfem.reliability import readings
 from slfem.reliability.quantity import Quantity
 
 _REACH = 8.5
 _FAR = 40.0
+
+_POWERS = {"exponential": 1, "gaussian": 2}
 
 
 def from_standard_normal(quantity: Quantity, z: Array) -> Array:
@@ -99,3 +101,25 @@ def exceedance(quantity: Quantity, x: Array) -> Array:
         case _:
             a, b = _beta_shape(mean, sd, low, high)
             return special.betainc(b, a, np.clip((high - x) / (high - low), 0, 1))
+
+
+"""The correlation over a distance d is exp(-d/L) or exp(-(d/L)²) (TNO 2025, Eq. 2.3 and 2.4)."""
+_NEGLIGIBLE = 1e-9
+
+
+def field_modes(model: str, length: float, positions: Array) -> Array:
+    """A row for each position, whose product with independent normal draws is the field there.
+
+    The columns are eigenvectors, the largest first. Unlike Cholesky's factor they exist for a
+    smooth field, whose matrix is singular, and leave most of the variance to a few draws.
+    """
+    correlation = np.exp(-((np.abs(positions[:, None] - positions) / length) ** _POWERS[model]))
+    variances, shapes = np.linalg.eigh(correlation)
+    kept = np.flatnonzero(variances > _NEGLIGIBLE)[::-1]
+    # The sign of an eigenvector is the library's choice, and must not change the samples.
+    return shapes[:, kept] * np.copysign(np.sqrt(variances[kept]), shapes[0, kept])
+
+
+def field_values(modes: Array, z: Array) -> Array:
+    """The field as (positions, samples). Not by BLAS, whose sums may depend on its threads."""
+    return np.einsum("pm,ms->ps", modes, z)

@@ -1,18 +1,23 @@
-"""The reliability that a tally of samples shows."""
+"""The reliability and the sensitivities that samples show."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import stats
 
-from slfem.arrays import Array
-from slfem.json_fields import if_present, internal
+from slfem.messages import say
+from slfem.numerics.arrays import Array
+from slfem.numerics.threads import map_in_order
 from slfem.reliability.limit_state import LimitState, failure_probability, reliability_index
 from slfem.reliability.tally import Tally
+from slfem.support.json_fields import if_present, internal
 
 _ENOUGH_FOR_DIRECTION = 8
 _LEAST_WEIGHTED = 1e-17
 PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
+
+_BASE = 2**14
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,8 @@ class DesignPoint:
 
 @dataclass(frozen=True)
 class SobolIndices:
+    """Each variable's share of the variance of the margin: alone, and with its interactions."""
+
     first_order: dict[str, float]
     total: dict[str, float]
 
@@ -81,6 +88,7 @@ def finite_beta(probability: float) -> float | None:
 
 
 def beta_interval(tally: Tally) -> tuple[float | None, float | None]:
+    """The 95 % confidence interval of β. An end is None where p_f is 0 or 1 there."""
     low, high = tally.interval()
     return finite_beta(high), finite_beta(low)
 
@@ -92,7 +100,7 @@ def bounded_beta(tally: Tally, probability: float) -> float:
     return float(reliability_index(np.clip(probability, least, 1 - half)))
 
 
-def assured_beta(tally: Tally) -> float:
+def beta_less_standard_error(tally: Tally) -> float:
     """β less one standard error: halfway to the lower end of its 95 % interval. Always finite.
 
     A search asks this to reach the target, so that its answer still holds with another seed.
@@ -100,7 +108,7 @@ def assured_beta(tally: Tally) -> float:
     return (bounded_beta(tally, tally.pf) + bounded_beta(tally, tally.interval()[1])) / 2
 
 
-def meets(tally: Tally, target: float) -> bool | None:
+def reaches_target(tally: Tally, target: float) -> bool | None:
     """Whether β reaches `target`. None where no sample fails, or all do, and that cannot tell."""
     allowed, (low, high) = failure_probability(target), tally.interval()
     if tally.pf in (0, 1) and low <= allowed < high:
@@ -124,18 +132,19 @@ def estimate(
         beta_interval=beta_interval(tally),
         beta_point_in_time=finite_beta(now[tally.row]),
         service_life=tally.time_when(failure_probability(target)),
-        meets_target=meets(tally, target),
+        meets_target=reaches_target(tally, target),
         method="sampling",
         evaluations=tally.solves,
         sensitivities=sensitivities(state, tally, spare),
         pf_at_start=float(passage[0]),
         pf_later=pf - float(passage[0]),
         time_to_critical_percentiles={str(q): tally.time_when(q / 100) for q in PERCENTILES},
-        curve=curve_of(shown, passage[rows], now[rows]),
+        curve=reliability_curve(shown, passage[rows], now[rows]),
     )
 
 
-def curve_of(times: Array, passage: Array, now: Array) -> ReliabilityCurve:
+def reliability_curve(times: Array, passage: Array, now: Array) -> ReliabilityCurve:
+    """The curves of p_f and β, from the first-passage and point-in-time probabilities."""
     return ReliabilityCurve(
         times=tuple(times.tolist()),
         pf=tuple(passage.tolist()),
@@ -157,3 +166,23 @@ def sensitivities(state: LimitState, tally: Tally, spare: Array) -> dict[str, fl
         direction = side * (spare - spare.mean(axis=1, keepdims=True))[:, nearest].sum(axis=1)
     size = np.linalg.norm(direction)
     return dict(zip(state.names, (-direction / size if size else direction).tolist(), strict=True))
+
+
+def sobol_indices(state: LimitState, at: float, seed: int) -> SobolIndices:
+    """The indices of resistance less peak load up to `at`, from (variables + 2) · _BASE solves."""
+    row, size = state.row_of(at), len(state.names)
+
+    def margin(z: Array) -> Array:
+        load, resistance = state.respond(z[:size])
+        return np.asarray(resistance - load[: row + 1].max(axis=0))
+
+    def margins(z: Array) -> Array:
+        parts = np.array_split(z, -(-z.shape[1] // state.chunk), axis=1)
+        return np.concatenate(map_in_order(margin, parts, say("methods.task_sobol")))[None]
+
+    # SciPy needs two variables. The second is then idle.
+    normals, random = [stats.norm()] * max(size, 2), np.random.default_rng(seed)
+    found = stats.sobol_indices(func=margins, n=_BASE, dists=normals, rng=random)
+    first = dict(zip(state.names, np.ravel(found.first_order).tolist(), strict=False))
+    total = dict(zip(state.names, np.ravel(found.total_order).tolist(), strict=False))
+    return SobolIndices(first, total)

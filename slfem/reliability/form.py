@@ -5,14 +5,24 @@ from contextlib import suppress
 import numpy as np
 from scipy import linalg, special
 
-from slfem.arrays import Array
 from slfem.messages import say
-from slfem.reliability.design_points import DesignPoints, NoDesignPointError
-from slfem.reliability.estimate import PERCENTILES, DesignPoint, Reliability, curve_of, finite_beta
-from slfem.reliability.hlrf import Searches, margins_around
+from slfem.numerics.arrays import Array
+from slfem.reliability.design_points import (
+    DesignPoints,
+    NoDesignPointError,
+    Searches,
+    margins_around,
+)
+from slfem.reliability.estimate import (
+    PERCENTILES,
+    DesignPoint,
+    Reliability,
+    finite_beta,
+    reliability_curve,
+)
 from slfem.reliability.limit_state import LimitState, failure_probability, reliability_index
-from slfem.reliability.passage import time_at
 from slfem.reliability.series import series_probability
+from slfem.reliability.tally import time_at
 
 _STEP = 0.15
 _AT_ONCE = 1e-3
@@ -48,7 +58,7 @@ class _Approximation:
         return np.nan
 
 
-def approximate(
+def approximate_reliability(
     state: LimitState, points: DesignPoints, target: float, shown: Array, *, second_order: bool
 ) -> Reliability:
     """The reliability by FORM or SORM, from a complete set of design `points`.
@@ -84,12 +94,14 @@ def approximate(
         pf_at_start=at_start,
         pf_later=None if at_start is None else pf - at_start,
         time_to_critical_percentiles=percentiles,
-        curve=curve_of(times[kept], passage[kept], now[kept]),
-        design_points=described(state, points, modes),
+        curve=reliability_curve(times[kept], passage[kept], now[kept]),
+        design_points=describe_design_points(state, points, modes),
     )
 
 
-def described(state: LimitState, points: DesignPoints, modes: Searches) -> tuple[DesignPoint, ...]:
+def describe_design_points(
+    state: LimitState, points: DesignPoints, modes: Searches
+) -> tuple[DesignPoint, ...]:
     """The failure modes as a result reports them, with the values of the variables."""
     values = state.values(modes.z) if state.values else dict(zip(state.names, modes.z, strict=True))
     return tuple(

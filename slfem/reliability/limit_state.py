@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array, Numbers
 from slfem.errors import ComputationError
 from slfem.messages import say
+from slfem.numerics.arrays import Array, Numbers
 from slfem.reliability.sobol import CHUNK
 
 Response = tuple[Array, Array]
@@ -19,7 +19,9 @@ _FLOOR = 1e-3
 
 @dataclass(frozen=True)
 class LimitState:
-    """Fails when the load first reaches the resistance. Neither is much below 0.
+    """A load and a resistance over time: failure is when the load first reaches the resistance.
+
+    Neither is much below 0.
 
     `respond` takes independent standard normal draws, a row for each of `names`, and `values` says
     what they stand for. `times` rise from 0 and must resolve any peak of the load. Limit states

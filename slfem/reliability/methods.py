@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 from slfem.reliability.design_points import DesignPoints, NoDesignPointError
 from slfem.reliability.estimate import Reliability, beta_interval, estimate, finite_beta
-from slfem.reliability.form import approximate, described
+from slfem.reliability.form import approximate_reliability, describe_design_points
 from slfem.reliability.importance import ImportanceSampler
 from slfem.reliability.limit_state import LimitState, failure_probability
 from slfem.reliability.method_names import Method
@@ -30,7 +30,10 @@ _CHECK, _CLEARLY = 8192, 1.1
 
 @dataclass(frozen=True)
 class Settings:
-    """With a `precision` (half the interval of β), `samples` is the most that may be drawn."""
+    """The reliability method, its number of samples and its seed.
+
+    With a `precision` (half the interval of β), `samples` is the most that may be drawn.
+    """
 
     method: Method
     samples: int
@@ -39,7 +42,7 @@ class Settings:
     task: str | None = None
 
 
-class Simulated(NamedTuple):
+class Simulation(NamedTuple):
     """A tally, the method that gave it, and the design points if it was sampled about them."""
 
     tally: Tally
@@ -58,7 +61,9 @@ def reliability(
     """
     if settings.method in ("form", "sorm"):
         searched = DesignPoints(state, at, complete=True)
-        found = approximate(state, searched, target, shown, second_order=settings.method == "sorm")
+        found = approximate_reliability(
+            state, searched, target, shown, second_order=settings.method == "sorm"
+        )
         check = simulate(state, at, replace(settings, method="importance")).tally
         beta, interval = finite_beta(check.pf), beta_interval(check)
         return replace(found, beta_by_sampling=beta, sampled_interval=interval)
@@ -68,25 +73,27 @@ def reliability(
     found = replace(estimate(state, tally, target, shown, spare), method=method)
     if points:
         with suppress(NoDesignPointError):
-            return replace(found, design_points=described(state, points, points.at_goal()))
+            return replace(
+                found, design_points=describe_design_points(state, points, points.at_goal())
+            )
     return found
 
 
-def simulate(state: LimitState, at: float, settings: Settings) -> Simulated:
+def simulate(state: LimitState, at: float, settings: Settings) -> Simulation:
     """The tally at the time `at`, by one of the three methods that draw samples.
 
     Subset simulation can be led past a failure mode. Importance sampling checks it, and takes over
     if it finds clearly more failures.
     """
     if settings.method == "sampling":
-        return Simulated(_converged(partial(sample, state, at), settings), "sampling")
+        return Simulation(_converged(partial(sample, state, at), settings), "sampling")
     points = DesignPoints(state, at, complete=False)
     sampler = ImportanceSampler(state, at, points)
     if settings.method == "subset":
         tally = _converged(partial(subset_sample, state, at), settings)
         if sampler.sample(_CHECK, settings.seed).interval()[0] <= _CLEARLY * tally.interval()[1]:
-            return Simulated(tally, "subset")
-    return Simulated(_converged(sampler.sample, settings), "importance", points)
+            return Simulation(tally, "subset")
+    return Simulation(_converged(sampler.sample, settings), "importance", points)
 
 
 def _converged(attempt: Callable[[int, int, str | None], Tally], settings: Settings) -> Tally:
@@ -105,7 +112,7 @@ def _converged(attempt: Callable[[int, int, str | None], Tally], settings: Setti
 
 
 def half_interval(interval: tuple[float | None, float | None]) -> float:
-    """Half its width, which is infinite if an end is open."""
+    """Half the width of an interval, or infinity if an end is open."""
     low, high = interval
     return math.inf if low is None or high is None else (high - low) / 2
 

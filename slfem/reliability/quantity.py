@@ -37,7 +37,10 @@ class Quantity:
 
     @classmethod
     def from_readings(cls, readings: Iterable[float]) -> "Quantity":
-        """The length that two or more readings describe. Equal ones still leave a thin tail."""
+        """A random length with the distribution of two or more readings.
+
+        Equal readings still leave a thin tail.
+        """
         rising = tuple(sorted(max(float(each), 0.0) for each in readings))
         return cls(fmean(rising), float(np.std(rising, ddof=1)), "empirical", readings=rising)
 
@@ -55,7 +58,7 @@ class Quantity:
         return self.dist in _TRUNCATED and (self.min is not None or self.max is not None)
 
     def scatters_like(self, other: "Quantity") -> bool:
-        """Whether it is the other one times a number, within the rounding of a typed value."""
+        """Whether this quantity is a multiple of the other, within the rounding of a typed value."""
         if self.mean <= 0 or self.dist != other.dist:
             return False
         scaled = self.scaled(other.mean / self.mean)

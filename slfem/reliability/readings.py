@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import ndimage, special
 
-from slfem.arrays import Array, Indices
+from slfem.numerics.arrays import Array, Indices
 
 _SCORES = np.linspace(-8.5, 8.5, 1701)
 _SMOOTHING = 0.08

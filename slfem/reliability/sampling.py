@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.sobol import CHUNK, normal_chunks, normal_points
 from slfem.reliability.tally import Batch, Tally, count_failures, replicate_sizes

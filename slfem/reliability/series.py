@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 from slfem.reliability.sobol import normal_points
 
 _POINTS, _STREAM = 4096, 2001

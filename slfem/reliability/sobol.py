@@ -8,9 +8,9 @@ from cachetools import LRUCache, cached
 from scipy import special
 from scipy.stats import qmc
 
-from slfem.arrays import Array, Indices
-from slfem.compiling import compiled
-from slfem.lookup import tabulate
+from slfem.numerics.arrays import Array, Indices
+from slfem.numerics.compiling import compiled
+from slfem.numerics.lookup import tabulate
 
 CHUNK = 8192
 _BITS = 30

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array, Mask
+from slfem.numerics.arrays import Array, Mask
 from slfem.reliability.limit_state import LimitState, log_margin
 from slfem.reliability.sampling import sample
 from slfem.reliability.series import draws_beyond
@@ -64,7 +64,7 @@ class _Level:
 
 
 class _Population:
-    """Solved draws. `parts` are z, the load, the resistance and the margin g."""
+    """The solved draws of one subset simulation. `parts` are z, load, resistance and margin g."""
 
     def __init__(self, state: LimitState, row: int, median: float, z: Array) -> None:
         self._state, self._row, self._median = state, row, median
@@ -126,7 +126,10 @@ def _plan(population: _Population, random: np.random.Generator) -> list[_Level]:
 def subset_sample(
     state: LimitState, at: float, count: int, seed: int, task: str | None = None
 ) -> Tally:
-    """The tally from at most `count` solves, unless that leaves a population under _FEWEST."""
+    """Estimate the failures by subset simulation.
+
+    The tally from at most `count` solves, unless that leaves a population under _FEWEST.
+    """
     row, median, size = state.row_of(at), state.median_resistance(), len(state.names)
     pilot = _Population(state, row, median, normal_points(size, _PILOT, seed, _PILOT_STREAM))
     levels = _plan(pilot, np.random.default_rng([seed, _PILOT_STREAM]))

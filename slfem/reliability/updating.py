@@ -12,12 +12,12 @@ from functools import partial
 import numpy as np
 from scipy import optimize
 
-from slfem.arrays import Array
 from slfem.errors import ComputationError
 from slfem.messages import say
+from slfem.numerics.arrays import Array
+from slfem.numerics.threads import map_in_order
 from slfem.reliability.sobol import normal_points
 from slfem.reliability.tally import REPLICATES
-from slfem.threads import map_in_order
 
 LogLikelihood = Callable[[Array], Array]
 PARTICLES = 1024
@@ -28,7 +28,7 @@ _ACCEPTED = 0.35
 _MOST_STAGES = 100
 
 
-class _Population:
+class _Particles:
     """Particles from prior · likelihood^exponent, with the exponent raised from 0 to 1."""
 
     def __init__(self, likelihood: LogLikelihood, dimensions: int, seed: int, stream: int) -> None:
@@ -64,7 +64,7 @@ class _Population:
         chosen = np.minimum(np.searchsorted(np.cumsum(weights(increment)), picks), PARTICLES - 1)
         self.z, self._log_likelihoods = self.z[:, chosen], self._log_likelihoods[chosen]
 
-    def branch(self) -> "_Population":
+    def branch(self) -> "_Particles":
         """A copy whose moves leave this one as it is."""
         other = copy(self)
         other._random = deepcopy(self._random)
@@ -89,11 +89,14 @@ class _Population:
 
 
 @dataclass(frozen=True)
-class Posterior:
-    """`particles` is (replicates, dimensions, PARTICLES), as the last stage left them."""
+class ParticlePosterior:
+    """A posterior distribution, represented by particles.
+
+    `particles` is (replicates, dimensions, PARTICLES), as the last stage left them.
+    """
 
     particles: Array
-    populations: list[_Population]
+    populations: list[_Particles]
 
     @property
     def pooled(self) -> Array:
@@ -107,7 +110,7 @@ class Posterior:
         return float(min(REPLICATES / between.mean(), REPLICATES * PARTICLES))
 
     def chunks(self, stream: int, count: int) -> Iterator[Array]:
-        """A replicate's particles, moved on between one chunk and the next. Each call agrees."""
+        """Yield a replicate's particles, moved between chunks. Every call yields the same."""
         population = self.populations[stream].branch()
         for done in range(0, count, PARTICLES):
             population.move(_MOVES_BETWEEN_DRAWS if done else 0)
@@ -116,8 +119,8 @@ class Posterior:
             yield population.z[:, np.arange(size) * PARTICLES // size]
 
 
-def update(likelihood: LogLikelihood, dimensions: int, seed: int) -> Posterior:
+def sample_posterior(likelihood: LogLikelihood, dimensions: int, seed: int) -> ParticlePosterior:
     """The posterior of a standard normal prior in `dimensions`, given the log-`likelihood`."""
-    start = partial(_Population, likelihood, dimensions, seed)
+    start = partial(_Particles, likelihood, dimensions, seed)
     populations = map_in_order(start, range(REPLICATES), say("methods.task_updating"))
-    return Posterior(np.array([each.z for each in populations]), populations)
+    return ParticlePosterior(np.array([each.z for each in populations]), populations)

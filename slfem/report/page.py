@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
-from slfem.files import Content
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
+from slfem.support.files import Content
 from slfem.version import __version__
 
 if TYPE_CHECKING:

@@ -1,16 +1,16 @@
 """The columns that the rows of a sweep give to tables and figures.
 
-`slfem.registry` names the function here that belongs to each study.
+`slfem.support.registry` names the function here that belongs to each study.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from slfem import registry
 from slfem.messages import say
 from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, MODELS, SIMPLIFIED
 from slfem.studies.sweep.sweeping import SweepResult
+from slfem.support import registry
 
 BETA, LIFE, TIME = "beta", "service_life", "time_to_critical"
 PEAK, DEPTH, VALUE = "peak_at_steel", "removal_depth", "design"

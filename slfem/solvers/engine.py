@@ -4,11 +4,13 @@ from typing import Protocol
 
 import numpy as np
 
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 from slfem.physics.member import Member
 
 
 class Engine(Protocol):
+    """A solver that gives the chloride at the steel over time, for many samples at once."""
+
     @property
     def times(self) -> Array:
         """The output times in years, rising from 0: those asked for, and any the engine adds."""

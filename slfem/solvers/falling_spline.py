@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array
-from slfem.compiling import compiled, inlined
-from slfem.elementary import horner
+from slfem.numerics.arrays import Array
+from slfem.numerics.compiling import compiled, inlined
+from slfem.numerics.elementary import horner
 
 _HALVINGS = 40
 

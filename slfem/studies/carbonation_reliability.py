@@ -6,19 +6,24 @@ from functools import cache
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import RATIOS, Case, replace_unchecked
-from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.carbonation import CarbonationVariables, Front, carbonation_state, front_of
 from slfem.models.chloride import case_times, time_grid
+from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms.carbonation_front import mean_value_beta
-from slfem.reliability.estimate import Reliability, assured_beta, beta_interval, curve_of
+from slfem.reliability.estimate import (
+    Reliability,
+    beta_interval,
+    beta_less_standard_error,
+    reliability_curve,
+)
 from slfem.reliability.methods import simulate
 from slfem.studies.common.reliabilities import BAND, reliability_of, settings_of, spare_draws
 from slfem.studies.common.search import search
 from slfem.studies.warnings.reliability import sampling_warnings
+from slfem.support.json_fields import internal
 from slfem.units import kinds
 
 _FINE = 1.1
@@ -167,7 +172,7 @@ def _assured_at(case: Case, cover: float) -> float:
         state = carbonation_state(CarbonationVariables(trial), times)
         tally = simulate(state, times[-1], settings_of(trial)).tally
         if 0 < tally.pf < 1:
-            return assured_beta(tally)
+            return beta_less_standard_error(tally)
         # Without a failure, only the lower bound is shown. Else too few samples would pass a cover.
         beta, pf = beta_interval(tally)[0], tally.pf
     return _CERTAIN * (1 - 2 * pf) if beta is None else beta
@@ -191,5 +196,5 @@ def _deterministic(case: Case, front: Front, time: float | None, times: Array) -
         pf_at_start=pf_at_start,
         pf_later=pf - pf_at_start,
         time_to_critical_percentiles={},
-        curve=curve_of(times, failed, failed),
+        curve=reliability_curve(times, failed, failed),
     )

@@ -8,10 +8,8 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
-from slfem import progress
 from slfem.case import presets
 from slfem.errors import InputError
-from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.cores.ageing import MAX_EXPONENT, Ageing, find_ageing
@@ -24,6 +22,8 @@ from slfem.sheets.cores import Core, Sheet, read_cores
 from slfem.sheets.options import pop_options
 from slfem.sheets.points import MAX_AGE
 from slfem.sheets.unit_names import MILLIMETRES
+from slfem.support import progress
+from slfem.support.json_fields import internal
 from slfem.units import conversion as units
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis, ChlorideUnit

@@ -12,14 +12,18 @@ import numpy as np
 from slfem.case.compatibility import beyond_thesis, chloride_case_for
 from slfem.case.schema import Case, ChlorideCase, as_chloride_case, basis_of, replace_unchecked
 from slfem.errors import InputError
-from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.loading import load_case
 from slfem.models.variables import Variables, mean_temperature_factor
 from slfem.physics.ageing import Clock
-from slfem.physics.closed_forms.nomogram import depth_factor, two_layer_factor
-from slfem.physics.closed_forms.partial_factors import DesignCheck, Factors, design_check
+from slfem.physics.closed_forms.partial_factors import (
+    DesignCheck,
+    Factors,
+    depth_factor,
+    design_check,
+    two_layer_factor,
+)
 from slfem.studies.calibrate.calibration import fit_factors
 from slfem.studies.calibrate.design_cases import calibration_cases
 from slfem.studies.common import factor_design
@@ -28,6 +32,7 @@ from slfem.studies.design.searched_design import unsafe_warning
 from slfem.studies.result import ChlorideResult
 from slfem.studies.warnings.inputs import input_warnings
 from slfem.studies.warnings.simplified import simplified_limits
+from slfem.support.json_fields import internal
 from slfem.units.conversion import MM2_PER_YEAR
 
 _EXPONENTS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)

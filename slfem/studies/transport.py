@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slfem.arrays import Array
 from slfem.case.compatibility import chloride_case_for
 from slfem.case.schema import MAX_POINTS, MAX_TIMES, Case
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.variables import Variables
+from slfem.numerics.arrays import Array
 from slfem.physics.member import Member
 from slfem.physics.timeline import leg_edges, legs
-from slfem.solvers.layered.depths import contents_of, outermost, solution_at
-from slfem.solvers.layered.mesh import Extent, far_end
-from slfem.solvers.layered.solver import Solution
+from slfem.solvers.layered.depth_profiles import contents_of, outermost_surface, solution_at
+from slfem.solvers.layered.graded_mesh import Extent, far_end
+from slfem.solvers.layered.solver import LayeredSolution
 from slfem.studies.result import ChlorideResult
 from slfem.studies.warnings.inputs import input_warnings
 from slfem.units import kinds
@@ -131,10 +131,10 @@ def _all_depths(member: Member, horizon: float) -> Array:
     if end is None:
         reach = Extent(float((member.residual.reach - origin)[0]))
         end = far_end(member, member.concrete.tau(horizon), reach)
-    return np.linspace(outermost(member, horizon), (end - origin)[0], _DEPTH_COUNT)
+    return np.linspace(outermost_surface(member, horizon), (end - origin)[0], _DEPTH_COUNT)
 
 
-def _masses(start: Member, solution: Solution | None, deepest: Array) -> dict[str, float]:
+def _masses(start: Member, solution: LayeredSolution | None, deepest: Array) -> dict[str, float]:
     """The chloride in each material, by its name. Without a `solution`, that at t = 0."""
     member = solution.leg.member if solution else start
     profile = solution.profile if solution else start.residual
@@ -148,7 +148,7 @@ def _masses(start: Member, solution: Solution | None, deepest: Array) -> dict[st
     return dict(zip(names, amounts.tolist(), strict=True))
 
 
-def _fluxes(solution: Solution) -> Iterator[tuple[str, float]]:
+def _fluxes(solution: LayeredSolution) -> Iterator[tuple[str, float]]:
     """The flux through the back of each layer, by Fick's law for the free chloride behind it."""
     member, years, profile = solution.leg.member, solution.leg.years, solution.profile
     parts, widths = solution.system.mesh.parts, np.diff(profile.vertices[:, 0])

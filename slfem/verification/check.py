@@ -6,7 +6,7 @@ from typing import Any
 from slfem.case.schema import Case
 from slfem.messages import say
 from slfem.models.loading import load_case
-from slfem.shipped import shipped
+from slfem.support.shipped import shipped_folder
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Disagreement:
 def check(
     name: str, expected: float, computed: float | None, tolerance: float, source: str
 ) -> Check:
+    """Compare a computed value with the expected one. None fails."""
     value = None if computed is None else float(computed)
     passed = value is not None and bool(abs(value - expected) <= tolerance)
     return Check(name, expected, value, tolerance, passed, source)
@@ -45,4 +46,5 @@ def difference_check(case: str, difference: float | None, tolerance: float, sour
 
 
 def published_case(name: str, overrides: dict[str, Any] | None = None) -> Case:
-    return load_case(shipped("cases") / f"{name}.toml", overrides)
+    """Load one of the shipped cases in cases/."""
+    return load_case(shipped_folder("cases") / f"{name}.toml", overrides)

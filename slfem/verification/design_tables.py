@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, as_chloride_case
 from slfem.choices import Find
 from slfem.messages import say
 from slfem.models.chloride import SampledCase
 from slfem.models.variables import Variables
+from slfem.numerics.arrays import Array
+from slfem.numerics.threads import map_in_order
 from slfem.physics.ageing import REFERENCE_TEMPERATURE, ZERO_CELSIUS
-from slfem.physics.closed_forms.composite import coefficient_ratio, first_term
-from slfem.physics.closed_forms.nomogram import ratio_at_fifty_years
-from slfem.physics.closed_forms.partial_factors import US, design_check
+from slfem.physics.closed_forms.ingress import coefficient_ratio, first_term
+from slfem.physics.closed_forms.partial_factors import US, design_check, ratio_at_fifty_years
 from slfem.reliability.limit_state import failure_probability
 from slfem.reliability.sobol import normal_points
 from slfem.studies.calibrate.design_cases import DesignCase, design_cases
@@ -24,7 +24,6 @@ from slfem.studies.common.factor_design import factors_for, layered_span, solve_
 from slfem.studies.common.removal_rule import rule_depths
 from slfem.studies.common.unknowns import unknown_of
 from slfem.studies.nomogram import chart_case, nomogram
-from slfem.threads import map_in_order
 from slfem.verification.check import Check, Disagreement, check, published_case
 
 _THESIS = "Rahimi 2020"
@@ -79,6 +78,7 @@ def _by_probability(row: DesignCase, z: Array, guess: float) -> float:
 
 
 def tables() -> Iterator[Check | Disagreement]:
+    """Check each row of the published design tables."""
     z = normal_points(_MOST_VARIABLES, _SAMPLES, 0, 0)
     for found in map_in_order(
         lambda row: list(_row(row, z)), design_cases(), say("verify.design_tables")

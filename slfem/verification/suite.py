@@ -3,27 +3,27 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from slfem import progress
-from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
-from slfem.verification import design_tables, fits, numerics, published, report_19, sections
+from slfem.support import progress
+from slfem.support.json_fields import internal
+from slfem.verification import design_tables, published, solver_checks
 from slfem.verification.check import Check, Disagreement
 
 _GROUPS: tuple[Callable[[], Iterable[Check | Disagreement | ResultWarning]], ...] = (
-    numerics.convergence,
-    numerics.conservation,
-    numerics.closed_forms,
-    numerics.against_dolfinx,
-    sections.bars_and_corners,
+    solver_checks.convergence,
+    solver_checks.conservation,
+    solver_checks.closed_forms,
+    solver_checks.against_dolfinx,
+    solver_checks.bars_and_corners,
     published.finite_volumes,
     published.publications,
     published.other_programs,
     published.coastal_beam,
     design_tables.tables,
     design_tables.examples,
-    fits.fits,
-    report_19.report_19,
+    published.fits,
+    published.carbonation,
 )
 
 

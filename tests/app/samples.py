@@ -1,6 +1,6 @@
 """Small inputs for the tests of the app. All are made up."""
 
-from slfem.shipped import shipped
+from slfem.support.shipped import shipped_folder
 from tests.support import QUAY_WALL
 
 WALL = QUAY_WALL.read_text("utf-8") + "samples = 8192\n"
@@ -51,4 +51,4 @@ name = "Mortar"
 removal_depth = 30
 material = "PCC I"
 """
-SURVEY = sorted(shipped("examples").glob("car-park-*.csv"))
+SURVEY = sorted(shipped_folder("examples").glob("car-park-*.csv"))

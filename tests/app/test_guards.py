@@ -10,7 +10,7 @@ from slfem import InputError, load_case
 from slfem.app.file_guard import restrict_reading
 from slfem.app.jobs import StudyJob, run_job
 from slfem.app.routes import route_names
-from slfem.solvers.dolfinx.mesh_files.groups import read_groups
+from slfem.solvers.dolfinx.mesh_files.reading import read_groups
 from tests.app.samples import CORES, COVERS, PLAIN, PLAN, SURVEY
 
 ROUTES = [

@@ -10,7 +10,7 @@ import slfem
 from slfem.case.cores import cores_of
 from slfem.case.schema import stated
 from slfem.models.variables import Variables
-from slfem.physics.member import take
+from slfem.physics.member import take_samples
 from slfem.reliability.distributions import exceedance, from_standard_normal
 from slfem.reliability.sampling import first_draws
 from slfem.studies.common.trials import sampled_trial
@@ -135,7 +135,7 @@ def test_each_place_goes_on_as_its_own_core_would():
     values = variables.means() | {"concrete.ageing_exponent": np.array([0.6])}
     for rank, (surface, length) in enumerate(made):
         member = variables.member(
-            values, take(variables.zone.measured_places, slice(rank, rank + 1))
+            values, take_samples(variables.zone.measured_places, slice(rank, rank + 1))
         )
         expected = surface * special.erfc(30 / length / (1 + TIMES / 30) ** 0.2)
         assert kernel_at_steel(member, TIMES) == pytest.approx(expected, rel=0.05)

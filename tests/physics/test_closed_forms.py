@@ -3,9 +3,13 @@ import pytest
 from scipy import integrate
 from scipy.special import erf, erfc
 
-from slfem.physics.closed_forms.composite import composite_media, first_term
-from slfem.physics.closed_forms.one_material import erfc_solution, riemann_integral
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.physics.closed_forms.ingress import (
+    SimplifiedApproach,
+    composite_media,
+    erfc_solution,
+    first_term,
+    riemann_integral,
+)
 from tests.support import mean_member, plain, published, tau
 
 YEAR = 1e6 * 365.25 * 86400

@@ -3,9 +3,8 @@ import pytest
 from scipy import integrate, special, stats
 
 from slfem.reliability.annual import SeriesSystem, annual_hazard, year_when
-from slfem.reliability.distributions import exceedance
+from slfem.reliability.distributions import exceedance, field_modes, field_values
 from slfem.reliability.quantity import Quantity
-from slfem.reliability.random_field import field_modes, field_values
 
 
 def hazard_of(capacity, load, dimensions=1, last=20, count=4096, seed=0):

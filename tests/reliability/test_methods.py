@@ -12,14 +12,13 @@ from scipy.stats import norm
 from slfem import ComputationError
 from slfem.reliability.design_points import DesignPoints
 from slfem.reliability.distributions import from_standard_normal
-from slfem.reliability.estimate import beta_interval
-from slfem.reliability.form import approximate
+from slfem.reliability.estimate import beta_interval, sobol_indices
+from slfem.reliability.form import approximate_reliability
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.methods import Settings, half_interval, reliability, simulate
 from slfem.reliability.quantity import Quantity
 from slfem.reliability.sampling import first_draws
 from slfem.reliability.series import series_probability
-from slfem.reliability.variance import sobol_indices
 from slfem.studies.common.advice import with_advice
 from tests.outside import failure_event, nearest_point_analysis
 
@@ -29,7 +28,7 @@ UNIT = Quantity(0, 1)
 
 def approximated(state, second_order):
     points = DesignPoints(state, 1, complete=True)
-    return approximate(state, points, 0, ONCE, second_order=second_order)
+    return approximate_reliability(state, points, 0, ONCE, second_order=second_order)
 
 
 def state_of(g, size, scale=1.0):

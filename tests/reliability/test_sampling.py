@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.stats import norm
 
 from slfem import ComputationError
-from slfem.reliability.estimate import assured_beta, estimate
+from slfem.reliability.estimate import beta_less_standard_error, estimate
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.sampling import first_draws, sample
 
@@ -74,4 +74,4 @@ def test_the_assured_beta_without_a_failure_lies_between_half_a_sample_and_the_b
     """The bound on p_f for no failure in n is 1 - 0.025^(1/n) (Clopper and Pearson 1934)."""
     state = LimitState(["x"], np.array([0.0, 1.0]), lambda z: (0 * z[[0, 0]], 1 + 0 * z[0]))
     ends = stats.norm.isf([0.5 / 512, 1 - 0.025 ** (1 / 512)])
-    assert assured_beta(sample(state, 1, 512, 0)) == pytest.approx(ends.mean())
+    assert beta_less_standard_error(sample(state, 1, 512, 0)) == pytest.approx(ends.mean())

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from slfem.arrays import quantile
+from slfem.numerics.arrays import quantile
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.sampling import sample
 from slfem.reliability.sobol import normal_chunks, normal_points

@@ -3,7 +3,7 @@ from threading import Event
 
 import pytest
 
-from slfem.threads import map_in_order, until_abandoned
+from slfem.numerics.threads import map_in_order, until_abandoned
 
 
 def test_an_error_in_one_item_stops_the_work_on_another(monkeypatch):

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from slfem.reliability.updating import update
+from slfem.reliability.updating import sample_posterior
 
 
 @pytest.mark.parametrize("noise", [0.5, 1e-3])
 def test_a_linear_measurement_gives_the_conjugate_posterior_however_sharp(noise):
     direction, measured = np.array([0.6, 0.8, 0.0]), 3.5
-    posterior = update(lambda z: -(((direction @ z - measured) / noise) ** 2) / 2, 3, 0)
+    posterior = sample_posterior(lambda z: -(((direction @ z - measured) / noise) ** 2) / 2, 3, 0)
     along, across = direction @ posterior.pooled, np.array([0.8, -0.6, 0]) @ posterior.pooled
     spread = noise / np.sqrt(1 + noise**2)
     assert along.mean() == pytest.approx(measured / (1 + noise**2), abs=0.05 * spread)
@@ -19,6 +19,6 @@ def test_a_linear_measurement_gives_the_conjugate_posterior_however_sharp(noise)
 
 
 def test_both_of_two_explanations_survive():
-    posterior = update(lambda z: -(((np.abs(z[0] - 0.3) - 1.5) / 0.05) ** 2) / 2, 2, 0)
+    posterior = sample_posterior(lambda z: -(((np.abs(z[0] - 0.3) - 1.5) / 0.05) ** 2) / 2, 2, 0)
     expected = norm.pdf(1.8) / (norm.pdf(1.8) + norm.pdf(-1.2))
     assert np.mean(posterior.pooled[0] > 0) == pytest.approx(expected, abs=0.03)

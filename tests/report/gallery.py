@@ -7,11 +7,11 @@ from functools import cache
 from matplotlib.text import Text
 
 import slfem
-from slfem import registry
 from slfem.report.drawing import drawn
 from slfem.report.formats.html import as_html
 from slfem.report.page import Chart
 from slfem.studies.calibrate.design_cases import calibration_cases
+from slfem.support import registry
 from tests.support import QUAY_WALL, ROOT, published
 
 US = {"analysis.samples": 256, "report.units": "us"}

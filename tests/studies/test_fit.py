@@ -6,7 +6,7 @@ import pytest
 
 import slfem
 from slfem.verification.check import Check
-from slfem.verification.fits import fits
+from slfem.verification.published import fits
 from tests.support import SHARED, call, codes, tau
 
 FLORIDA = SHARED / "profiles" / "florida-bridge-cores.csv"

@@ -3,7 +3,7 @@ import pytest
 import slfem
 from slfem.report.pages.verify import verify_page
 from slfem.studies.run.cross_checks import CrossCheck
-from slfem.verification import design_tables, numerics, suite
+from slfem.verification import design_tables, solver_checks, suite
 from slfem.verification.check import check
 from tests.support import codes
 
@@ -11,8 +11,8 @@ from tests.support import codes
 @pytest.mark.parametrize(("difference", "expected"), [(None, ["check_not_run"]), (1e-6, [])])
 def test_checks_that_cannot_run_are_a_warning_and_no_failure(monkeypatch, difference, expected):
     outcome = CrossCheck("dolfinx", True, difference, "A note.")
-    monkeypatch.setattr(numerics, "dolfinx_check", lambda *_: outcome)
-    monkeypatch.setattr(suite, "_GROUPS", (numerics.against_dolfinx,))
+    monkeypatch.setattr(solver_checks, "dolfinx_check", lambda *_: outcome)
+    monkeypatch.setattr(suite, "_GROUPS", (solver_checks.against_dolfinx,))
     result = slfem.verify()
     assert (result.passed, codes(result)) == (True, expected)
     assert ("were not run" in verify_page(result).verdict) == bool(expected)

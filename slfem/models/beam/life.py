@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.arrays import Array
-from slfem.json_fields import if_present, internal
 from slfem.models.beam.system import MODES, Beams
+from slfem.numerics.arrays import Array
 from slfem.reliability.annual import Hazard, annual_hazard, year_when
 from slfem.reliability.estimate import finite_beta
 from slfem.reliability.limit_state import failure_probability
+from slfem.support.json_fields import if_present, internal
 
 SAMPLES_PER_BEAM = 4
 """One beam is drawn for this many of `analysis.samples`, since each takes many solves."""

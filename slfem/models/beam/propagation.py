@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase
 from slfem.case.structure import STRUCTURE_TABLES, bar_diameter
 from slfem.messages import say
@@ -14,12 +13,13 @@ from slfem.models.carbonation import front_of
 from slfem.models.chloride import SampledCase, time_grid
 from slfem.models.member_builder import Values, physical_range
 from slfem.models.variables import INITIATION_TABLES, Variables
-from slfem.physics.corrosion import Bars, penetration_rate
-from slfem.reliability.passage import first_passage, time_at
+from slfem.numerics.arrays import Array
+from slfem.numerics.threads import map_in_order
+from slfem.physics.corrosion import CorrodingBars, penetration_rate
 from slfem.reliability.sampling import first_draws
 from slfem.reliability.sobol import CHUNK
+from slfem.reliability.tally import first_passage, time_at
 from slfem.solvers.engine import Engine
-from slfem.threads import map_in_order
 
 _PERCENTILES = (5, 50, 95)
 _MOST_SAMPLES = 2**17
@@ -74,14 +74,14 @@ class CorrosionModel:
             return np.minimum(time, front_of(self.case, values).time_to_steel)
         return time
 
-    def bars(self, values: Values, initiation: Array) -> Bars:
+    def bars(self, values: Values, initiation: Array) -> CorrodingBars:
         if self.case.beam:
             diameter = bar_diameter(positive_draws(values, "beam.steel_area"), self.case.beam.bars)
         else:
             diameter = positive_draws(values, "corrosion.bar_diameter")
         rate = clipped_draws(values, "corrosion.rate")
         penetration = penetration_rate(rate, clipped_draws(values, "corrosion.pitting_factor"))
-        return Bars(
+        return CorrodingBars(
             diameter, clipped_draws(values, "corrosion.initial_loss"), penetration, initiation
         )
 

@@ -5,21 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
 from slfem.case.schema import table_of
 from slfem.case.structure import STRUCTURE_TABLES, Beam
 from slfem.models.beam.propagation import CorrosionModel, clipped_draws, positive_draws
 from slfem.models.member_builder import Values
+from slfem.numerics.arrays import Array, Indices
 from slfem.physics.closed_forms.beam_resistance import (
     CrossSections,
     effective_depth,
     unit_moment,
     unit_shear,
 )
-from slfem.physics.corrosion import Bars
-from slfem.physics.member import take
+from slfem.physics.corrosion import CorrodingBars
+from slfem.physics.member import take_samples
 from slfem.reliability.annual import SeriesSystem
-from slfem.reliability.random_field import field_modes, field_values
+from slfem.reliability.distributions import field_modes, field_values
 
 MODES = ("bending", "shear")
 """Component m · sections + s is mode m at section s."""
@@ -34,7 +34,7 @@ class BeamSections:
     """Cross-sections with their corroding bars: one array entry for each section of each beam."""
 
     sections: CrossSections
-    bars: Bars
+    bars: CorrodingBars
     steel_area: Array
     bond_factor: Array
 
@@ -138,7 +138,7 @@ class Beams:
         for component, matters in enumerate((loads[1:] < least[:-1, None]).any(axis=0)):
             if len(beams := np.flatnonzero(matters)):
                 mode, section = divmod(component, self.beam.sections)
-                chosen = take(sections, section * count + beams[:, None])
+                chosen = take_samples(sections, section * count + beams[:, None])
                 load, before = chosen.failure_load(MODES[mode], years), capacity[beams]
                 weakest[beams] = np.where(load < before, component, weakest[beams])
                 capacity[beams] = np.minimum(load, before)

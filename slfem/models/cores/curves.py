@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
+from slfem.numerics.arrays import Array
 from slfem.physics.erfc_fit import ErfcFit, UnfitProfileError, fit_erfc
 from slfem.sheets.cores import Core
 

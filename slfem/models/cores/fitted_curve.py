@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
 from slfem.messages import say
 from slfem.models.cores.intervals import interval_factors, variance_patterns
+from slfem.numerics.arrays import Array
 from slfem.physics.erfc_fit import LEAST_FALL, ErfcFit, UnfitProfileError, fit_erfc
 from slfem.units.conversion import MM2_PER_YEAR
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.arrays import Array
-from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.models.cores.fitted_curve import Curve, Interval, apparent_coefficient, fit_curve
+from slfem.numerics.arrays import Array
 from slfem.physics.erfc_fit import LEAST_R_SQUARED, UnfitProfileError
 from slfem.sheets.cores import Core
+from slfem.support.json_fields import internal
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis
 

@@ -12,8 +12,8 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
 from slfem.messages import say
+from slfem.numerics.arrays import Array
 from slfem.physics.erfc_fit import UnfitProfileError
 
 CONFIDENCE = 0.9

@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, basis_of
 from slfem.models.cores.curves import Polyline, erfc_curve, linear_curve, measured_curve, usable_fit
+from slfem.numerics.arrays import Array
 from slfem.physics.erfc_fit import ErfcFit
 from slfem.physics.residual import Polylines, TabulatedProfile
 from slfem.sheets.cores import Core

@@ -8,29 +8,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase
 from slfem.case.section import WATER_COEFFICIENT, Section
 from slfem.errors import InputError
-from slfem.json_fields import if_present, internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride import SampledCase, SteelHistory, dense_times
 from slfem.models.old_cracks import check_crack_past, ends_within_new_layer
 from slfem.models.section import surrogate
 from slfem.models.variables import Variables
+from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.sampling import first_draws
-from slfem.solvers.dolfinx.fields import Fields
-from slfem.solvers.dolfinx.group_shapes import GroupShapes, group_shapes
-from slfem.solvers.dolfinx.mesh import unknowns_of
+from slfem.solvers.dolfinx.plot_data import Fields, GroupShapes, group_shapes
 from slfem.solvers.dolfinx.runtime import require_dolfinx
-from slfem.solvers.layered.depths import profile_at
+from slfem.solvers.dolfinx.section_mesh import count_unknowns
+from slfem.solvers.layered.depth_profiles import profile_at
+from slfem.support.json_fields import if_present, internal
 
 if TYPE_CHECKING:
-    from slfem.solvers.dolfinx.imported import Imported
-    from slfem.solvers.dolfinx.life import Solution
-    from slfem.solvers.dolfinx.section_solver import SectionSolver
+    from slfem.solvers.dolfinx.imported import ImportedMesh
+    from slfem.solvers.dolfinx.section_solver import SectionSolution, SectionSolver
 
 SECTION_CODES = (
     "discretisation", "section_model", "beside_patch", "crack_model", "crack_bridged",
@@ -169,7 +167,7 @@ def section_at_means(
     )
 
 
-def _history(solution: Solution, critical: float) -> SteelHistory:
+def _history(solution: SectionSolution, critical: float) -> SteelHistory:
     return SteelHistory(solution.times, solution.at_steel.max(axis=1), critical)
 
 
@@ -179,9 +177,11 @@ def _difference(one: SteelHistory, other: SteelHistory, times: Array) -> float:
     return float(np.abs(first - second).max())
 
 
-def _can_be_halved(imported: Imported) -> bool:
+def _can_be_halved(imported: ImportedMesh) -> bool:
     dimension = imported.mesh.points.shape[1]
-    return unknowns_of(2**dimension * len(imported.mesh.cells), dimension) <= _MOST_HALVED_UNKNOWNS
+    return (
+        count_unknowns(2**dimension * len(imported.mesh.cells), dimension) <= _MOST_HALVED_UNKNOWNS
+    )
 
 
 def surrogate_builder(
@@ -249,7 +249,7 @@ def _understated_past(case: ChlorideCase) -> Iterator[ResultWarning]:
 
 
 def _mesh_warnings(
-    case: ChlorideCase, mesh: Imported, found: SectionResult
+    case: ChlorideCase, mesh: ImportedMesh, found: SectionResult
 ) -> Iterator[ResultWarning]:
     nominal = Variables(case).mean_member()
     steel = nominal.steel.item()

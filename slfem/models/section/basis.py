@@ -9,16 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
 from slfem.case.section import Section
 from slfem.models.section.crack_basis import CrackBasis
 from slfem.models.section.past_basis import PastExcess
+from slfem.numerics.arrays import Array, Numbers
 from slfem.physics.member import Member, ingress_part
 from slfem.physics.residual import UniformProfile
-from slfem.solvers.dolfinx.mesh import is_ever_exposed, left_as_it_was
+from slfem.solvers.dolfinx.section_mesh import is_ever_exposed, unrepaired_member
 from slfem.solvers.engine import Engine, at_times
-from slfem.solvers.layered.mesh import Extent
-from slfem.solvers.layered.plan import Fineness, Plan
+from slfem.solvers.layered.discretisation import Discretiser, Fineness
+from slfem.solvers.layered.graded_mesh import Extent
 
 _INGRESS_DEPTHS = (1.0, 0.8, 0.55, 1.3)
 """As shares of the distance from the face to the steel."""
@@ -83,7 +83,7 @@ class Basis:
 
     def _variants(self, member: Member) -> list[Member]:
         member = replace(member, bar_diameter=0.0)
-        return [member, left_as_it_was(member)] if self._with_unrepaired else [member]
+        return [member, unrepaired_member(member)] if self._with_unrepaired else [member]
 
     def __call__(self, member: Member) -> Array:
         """The value of each basis function, by function, time and sample."""
@@ -181,7 +181,7 @@ class Basis:
 def _engine(pilot: Member, times: Array, walled: bool = False) -> Engine:
     # The content over a whole bar follows the jump at a cut, which needs more elements and steps.
     fineness = Fineness(2.5, 2.5) if pilot.bar_diameter else Fineness(1.0, 1.0)
-    return Plan(pilot, times, Extent(walled=walled), np.float32).incremental(fineness)
+    return Discretiser(pilot, times, Extent(walled=walled), np.float32).incremental(fineness)
 
 
 def _with_clean_front(member: Member) -> Member:

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from slfem.arrays import Array, Mask
+from slfem.numerics.arrays import Array, Mask
 from slfem.physics.member import Member
 from slfem.physics.timeline import Leg, leg_edges, legs
 

@@ -12,11 +12,11 @@ from typing import cast
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
 from slfem.models.section.crack_basis import UPTAKES, content_at
+from slfem.numerics.arrays import Array
 from slfem.physics.member import CrackPast, Member
 from slfem.physics.residual import Profile
-from slfem.solvers.layered.profile import ComputedProfile
+from slfem.solvers.layered.stepping import ComputedProfile
 
 _ALONG_CRACK = np.linspace(0, 1, 11)[:, None]
 """The nodes from the mouth to the tip. Each second one is the middle of a parabola."""

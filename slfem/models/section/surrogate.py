@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from slfem import progress
-from slfem.arrays import Array, Indices, Mask
 from slfem.case.section import Section
 from slfem.messages import say
 from slfem.models.chloride import SampledCase
 from slfem.models.section.basis import Basis
-from slfem.physics.member import Member, take
+from slfem.numerics.arrays import Array, Indices, Mask
+from slfem.physics.member import Member, take_samples
 from slfem.reliability.limit_state import reliability_index
-from slfem.solvers.dolfinx.mesh import is_ever_exposed
+from slfem.solvers.dolfinx.section_mesh import is_ever_exposed
+from slfem.support import progress
 from slfem.units import kinds
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class SectionModel:
     def at_steel(self, member: Member) -> Array:
         # Old cracks treble the basis, which each thread holds in memory.
         batch = _BATCH // 2 if member.crack_past else _BATCH
-        parts = (take(member, slice(at, at + batch)) for at in range(0, len(member), batch))
+        parts = (take_samples(member, slice(at, at + batch)) for at in range(0, len(member), batch))
         contents = np.hstack([self.weighted(self.basis(part), part) for part in parts])
         if member.surface is None:
             return contents
@@ -212,7 +212,7 @@ class SurrogateBuilder:
             drawn |= {key: np.full(z.shape[1], means[key]) for key in means if is_geometry(key)}
         self._members = variables.member(drawn)
         depth = solver.imported.crack_depth if solver.imported else solver.section.crack_depth
-        pilot = take(self._drawn, slice(256))
+        pilot = take_samples(self._drawn, slice(256))
         self._basis = Basis(solver.section, pilot, self._times, depth, solver.old_crack_depth)
         self._values = self._basis(self._members)
         self._added = 0
@@ -257,13 +257,15 @@ class SurrogateBuilder:
         return ModelError(built + self._added, len(errors), mean, rms, largest, beta)
 
     def _fitted(self, chosen: Indices, solved: list[Array]) -> SectionModel:
-        members = take(self._members, chosen)
+        members = take_samples(self._members, chosen)
         return _fit(self._solver.section, self._basis, members, np.dstack(solved))
 
     def _errors(self, model: SectionModel, chosen: Indices, solved: list[Array]) -> Array:
         """The model's peak within the service life, less that of the full solves."""
         within = self._times <= self._life
-        found = model.weighted(self._values[:, within][..., chosen], take(self._members, chosen))
+        found = model.weighted(
+            self._values[:, within][..., chosen], take_samples(self._members, chosen)
+        )
         return np.asarray(found.max(axis=0) - [each[:, within].max() for each in solved])
 
     def _is_poor(self, model: SectionModel, chosen: Indices, solved: list[Array]) -> bool:
@@ -287,7 +289,7 @@ class SurrogateBuilder:
         from slfem.solvers.dolfinx.section_solver import COARSE
 
         progress.report(say("section_solve.progress"), done / total)
-        member = take(self._members, slice(index, index + 1))
+        member = take_samples(self._members, slice(index, index + 1))
         solution = self._solver.solve(member, self._times, COARSE)
         return solution.by_zone()[np.searchsorted(solution.times, self._times)].T
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
-from slfem.compiling import compiled, inlined
-from slfem.elementary import exp, log
 from slfem.models.zone.shapes import LONGEST, SHORTEST
 from slfem.models.zone.survey import CONTENT_FLOOR
+from slfem.numerics.arrays import Array, Indices
+from slfem.numerics.compiling import compiled, inlined
+from slfem.numerics.elementary import exp, log
 
 LOG_BACKGROUND, LOG_OVERLAY_BACKGROUND, LOG_ERROR, EXPONENT_SCORE, FIRST_MATERIAL = range(5)
 OFFSET_SCORE, MEANS, LOG_SPREADS, CORRELATION, SHELTERED_LOGIT, PER_MATERIAL = 0, 1, 3, 5, 6, 7

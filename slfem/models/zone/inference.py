@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
 from slfem.messages import say
 from slfem.models.zone import chain
 from slfem.models.zone.chain import HEIGHT, LENGTH, SCORE_REACH, ChainInputs, Points, Ridges
 from slfem.models.zone.shapes import shapes_of
 from slfem.models.zone.survey import CONTENT_FLOOR, Prior, ZoneData
+from slfem.numerics.arrays import Array
+from slfem.numerics.threads import map_in_order
 from slfem.reliability.distributions import from_standard_normal
-from slfem.threads import map_in_order
 
 _BACKGROUND = Prior(math.log(0.04), 0.8)
 _ERROR = Prior(math.log(0.1), 0.7)

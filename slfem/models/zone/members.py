@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.cores import cores_of
 from slfem.case.schema import ChlorideCase, per_core_keys, quantities, start_age, table_of
 from slfem.models.member_builder import MemberBuilder, Values
 from slfem.models.zone.of_case import leaves_convection_depth_open, points_key, share_built_up
 from slfem.models.zone.places import InferredZone, Places
 from slfem.models.zone.survey import surface_growth
-from slfem.physics.member import Member, Stage
+from slfem.numerics.arrays import Array
+from slfem.physics.member import Member, MemberStage
 from slfem.physics.residual import TabulatedProfile
 from slfem.physics.surface import SAME_TIME
 
@@ -96,7 +96,7 @@ class InspectedZone:
         member = replace(member, frozen=False)  # Frozen ageing has no state to start again from.
         if last > start + SAME_TIME:
             faces = member.surface, member.back_surface
-            restart = Stage(last - start, None, None, *faces, measured=profile)
+            restart = MemberStage(last - start, None, None, *faces, measured=profile)
             return replace(member, stages=(restart, *member.stages))
         return replace(member, residual=profile) if self._holds_the_residual_cores else member
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case import presets
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone
 from slfem.case.quantity import read_quantity
@@ -26,12 +25,13 @@ from slfem.models.zone.survey import (
     ZoneData,
     surface_growth,
 )
+from slfem.numerics.arrays import Array
 from slfem.physics.residual import UniformProfile
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.quantity import Quantity
 from slfem.reliability.sobol import normal_points
 from slfem.sheets.cores import Core
-from slfem.solvers.layered.depths import profile_at
+from slfem.solvers.layered.depth_profiles import profile_at
 from slfem.units import kinds
 
 _NO_CONVECTION_IN_SPLASH, _NO_CONVECTION_ELSEWHERE = 0.4, 0.9

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.models.cores.curves import Polyline, linear_curve, measured_curve
 from slfem.models.cores.population import Population
 from slfem.models.zone.inference import Draws
 from slfem.models.zone.shapes import WITHIN_INCREMENT, excess_under_overlay, profile_depths
 from slfem.models.zone.survey import INGRESS_DEPTHS, ZoneData
+from slfem.numerics.arrays import Array
 from slfem.physics.erfc_fit import ErfcFit
 from slfem.sheets.cores import Core
 

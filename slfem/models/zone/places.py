@@ -14,14 +14,14 @@ import numpy as np
 from cachetools import LRUCache
 from scipy import special
 
-from slfem.arrays import Array, Indices, Mask
 from slfem.models.cores.population import Population
 from slfem.models.zone.chain import HEIGHT, LENGTH, SHELTERED_RANGE
 from slfem.models.zone.inference import Draws, effective_size, infer
 from slfem.models.zone.own_curves import Typical, population_of, typical_of
 from slfem.models.zone.shapes import LONGEST, SHORTEST
 from slfem.models.zone.survey import ZoneData, surface_growth
-from slfem.physics.closed_forms.one_material import erfc_solution
+from slfem.numerics.arrays import Array, Indices, Mask
+from slfem.physics.closed_forms.ingress import erfc_solution
 from slfem.physics.residual import TabulatedProfile
 from slfem.reliability.quantity import Quantity
 from slfem.reliability.sobol import normal_points

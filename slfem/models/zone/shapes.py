@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array, Indices
 from slfem.models.zone.survey import INGRESS_DEPTHS, Overlay, ZoneData
+from slfem.numerics.arrays import Array, Indices
 from slfem.physics.ageing import Clock
-from slfem.physics.member import Layer, Member
+from slfem.physics.member import Member, MemberLayer
 from slfem.physics.residual import Polylines, TabulatedProfile
-from slfem.solvers.layered.depths import DepthProbe
+from slfem.solvers.layered.depth_profiles import DepthProbe
 
 SHORTEST, LONGEST = 1.0, 400.0
 """The range of L in mm."""
@@ -108,7 +108,7 @@ def excess_under_overlay(
         clocks.append(Clock(length**2 / 4 / per_coefficient, exponent * ones))
     when_laid = 2 * np.sqrt(clocks[0].tau(overlay.laid))
     member = Member(
-        layers=(Layer(overlay.thickness * ones, clocks[1], binder=overlay.binder),),
+        layers=(MemberLayer(overlay.thickness * ones, clocks[1], binder=overlay.binder),),
         concrete=clocks[0].later(overlay.laid),
         residual=TabulatedProfile(_UNIT_ERFC, np.zeros(count, np.intp), heights[0], when_laid),
         cover=offsets[0],

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
+from slfem.numerics.arrays import Array, Numbers
 from slfem.reliability.quantity import Quantity
 from slfem.sheets.cores import Core
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
+from slfem.numerics.arrays import Array, Numbers
 
 STEEL_MODULUS = 200_000.0
 _CRUSHING_STRAIN = 0.0035
@@ -45,7 +45,7 @@ def moment_resistance(force: Array, depth: Array, zone: Array) -> Array:
 
 
 def strain(moment: Array, depth: Array, bonded_area: Array) -> Array:
-    """ε at the control depth (Eq. 4.11). The bonded area is A_s(t) k_bond."""
+    """The strain ε at the control depth (Eq. 4.11). The bonded area is A_s(t) k_bond."""
     return 0.41 * moment / (0.9 * depth * STEEL_MODULUS) / np.maximum(bonded_area, _TINY)
 
 

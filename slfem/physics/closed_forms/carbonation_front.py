@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
+from slfem.numerics.arrays import Array, Numbers
 
 
 def carbonation_rate(depth: Array, age: Numbers) -> Array:
@@ -29,7 +29,7 @@ def mean_value_beta(margin: float, spreads: Array) -> float:
 
 
 def head_start(layer: Array, carbonated: Array) -> Array:
-    """What a carbonated thickness behind a fresh layer adds to the square of the depth.
+    """The addition to the squared carbonation depth from carbonated concrete behind a new layer.
 
     By Eq. 9 that square grows evenly in time. Concrete that binds no more CO₂ takes no time to pass.
     """

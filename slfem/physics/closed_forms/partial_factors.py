@@ -1,13 +1,22 @@
-"""The semi-probabilistic check (Eq. 2.34 and 4.16; US design examples, Eq. 4-8 to 4-16)."""
+"""The semi-probabilistic check, and the relations that the nomograms of Annexes D and E draw.
 
+The check is Eq. 2.34 and 4.16, and Eq. 4-8 to 4-16 of the US design examples.
+"""
+
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
+from slfem.numerics.arrays import Array, Numbers
 from slfem.physics.ageing import Clock
-from slfem.physics.closed_forms.composite import coefficient_ratio, first_term
-from slfem.physics.closed_forms.one_material import erfc_solution
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.physics.closed_forms.ingress import (
+    SimplifiedApproach,
+    coefficient_ratio,
+    erfc_solution,
+    first_term,
+)
 from slfem.physics.member import Member
 
 
@@ -69,8 +78,9 @@ US = {
 
 @dataclass(frozen=True)
 class DesignCheck:
-    """Design values. `outer` is the thickness of the repair, or with one layer the steel's depth.
+    """The design values of one check by partial factors.
 
+    `outer` is the thickness of the repair, or with one layer the steel's depth.
     `remaining` and `ratio` (k_D) are None with one layer. `content` includes `residual`.
     """
 
@@ -113,3 +123,18 @@ def design_check(nominal: Member, factors: Factors, life: float) -> DesignCheck:
     return DesignCheck(
         surface, critical, residual, face, outer, tau, remaining, ratio, content.item()
     )
+
+
+def depth_factor(critical: Numbers, surface: Numbers, initial: Numbers = 0.0) -> Array:
+    """(c_min - Δx) / √τ for one material (Eq. 2.36, which is printed without the inverse)."""
+    return 2 * special.erfcinv(np.minimum((critical - initial) / (surface - initial), 1))
+
+
+def two_layer_factor(margin: Numbers, surface: Numbers, ratio: Numbers) -> Array:
+    """d_c / d_R (Eq. 4.21). `margin` is C_crit - C_r. It is -inf where any thickness will do."""
+    return 2 * special.erfcinv(np.minimum(margin / surface * (ratio + 1) / (2 * ratio), 2))
+
+
+def ratio_at_fifty_years(coefficients: float, exponent_gap: float) -> float:
+    """k_D from D_new / D_old and α_new - α_old (Eq. 4.19: the gap is an exponent of 0.04)."""
+    return math.pow(0.04, exponent_gap) * math.sqrt(coefficients)

@@ -15,7 +15,7 @@ from slfem.report.figures.plot import (
     label_axes,
     label_axis,
 )
-from slfem.solvers.dolfinx.group_shapes import GroupShapes
+from slfem.solvers.dolfinx.plot_data import GroupShapes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

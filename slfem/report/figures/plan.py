@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.messages import say
+from slfem.numerics.arrays import Array
 from slfem.reliability.distributions import exceedance
 from slfem.report.drawing import CONCRETE, FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, legend_below
 from slfem.report.figures.plot import (

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.messages import say
 from slfem.messages.amounts import unit_name
+from slfem.numerics.arrays import Array
 from slfem.report.drawing import INK
 
 if TYPE_CHECKING:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of
 from slfem.messages import say
 from slfem.messages.names import name_of
 from slfem.models.chloride import EARLIEST, SteelHistory
 from slfem.models.section.at_means import SectionResult
+from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import Reliability
 from slfem.report import drawing
 from slfem.report.drawing import CONCRETE, FE, GREY, INK, LAYERS, LIMIT, MODELS, REPAIR

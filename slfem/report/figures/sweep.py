@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.messages import joined, say
 from slfem.messages.names import heading_of
+from slfem.numerics.arrays import Array
 from slfem.report import drawing
 from slfem.report.drawing import INK, LIMIT
 from slfem.report.figures.plot import (

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from slfem.files import Content
 from slfem.report.drawing import render
 from slfem.report.formats.csv import as_csv
 from slfem.report.formats.html import as_html
 from slfem.report.formats.json import json_pieces
 from slfem.report.formats.xlsx import as_xlsx
 from slfem.report.page import Chart, Page
+from slfem.support.files import Content
 
 
 def report_files(page: Page, result: Any) -> dict[str, Content]:

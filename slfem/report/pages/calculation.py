@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase
 from slfem.messages import say
@@ -17,7 +16,8 @@ from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
 from slfem.models.zone.members import SURFACE
 from slfem.models.zone.of_case import inspected_zone, residual_population, residual_zone
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.numerics.arrays import Array
+from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.report.page import Table
 from slfem.report.pages.measurements import core_label
 from slfem.report.pages.zone import zone_table

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase
 from slfem.messages import say, wording
 from slfem.messages.amounts import number_in
 from slfem.models.zone.chain import HEIGHT, LENGTH
 from slfem.models.zone.places import InferredZone
+from slfem.numerics.arrays import Array
 from slfem.report.page import Table
 from slfem.studies.common.reliabilities import BAND
 from slfem.studies.common.survey_uncertainty import Interval, MoreCores, interval_words

@@ -1,6 +1,7 @@
-"""The matrices of a section's domain, on one rank or many, as a `System` to step in time."""
+"""The matrices of a section's domain and their linear solver, on one MPI rank or many."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,41 +10,145 @@ from dolfinx.fem import petsc
 from mpi4py import MPI
 from petsc4py import PETSc
 
-from slfem.arrays import Array, Indices
+from slfem.errors import ComputationError
+from slfem.messages import say
+from slfem.numerics.arrays import Array, Indices
 from slfem.physics.member import Member
 from slfem.physics.timeline import Leg
-from slfem.solvers.dolfinx.fields import Field
-from slfem.solvers.dolfinx.forms import Term, space_on, weighted_form
-from slfem.solvers.dolfinx.joints import Sides, parted
-from slfem.solvers.dolfinx.linear_solver import LinearSolver
-from slfem.solvers.dolfinx.mesh import Model, left_as_it_was
-from slfem.solvers.dolfinx.nodes import Nodes, names_of
+from slfem.solvers.dolfinx.elements import Nodes, Term, names_of, space_on, weighted_form
+from slfem.solvers.dolfinx.plot_data import Field
 from slfem.solvers.dolfinx.runtime import on_first_rank
+from slfem.solvers.dolfinx.section_mesh import MeshedSection, Sides, cut_open, unrepaired_member
 from slfem.solvers.dolfinx.transient import Conditions, Tangent, crack_clocks, free_content
+
+_PREFIX = "slfem_"
 
 # From the order of the nodes in Basix to that in VTK.
 _TO_VTK = {2: [0, 1, 2, 5, 3, 4], 3: [0, 1, 2, 3, 9, 6, 8, 7, 5, 4]}
 _FULL_CONTACT = 1e-4
+
+
+"""Users tune the iterative solver with PETSC_OPTIONS="-slfem_..."."""
+_MULTIGRID = {
+    "pc_mg_galerkin": "both",
+    "mg_levels_ksp_type": "richardson",
+    "mg_levels_ksp_max_it": 1,
+    "mg_levels_pc_type": "sor",
+    "mg_coarse_ksp_type": "preonly",
+    "mg_coarse_pc_type": "gamg",
+    "mg_coarse_pc_mg_cycle_type": "w",
+    "mg_coarse_pc_gamg_reuse_interpolation": True,
+    "mg_coarse_mg_levels_ksp_type": "richardson",
+    "mg_coarse_mg_levels_ksp_max_it": 1,
+    "mg_coarse_mg_levels_pc_type": "sor",
+}
+_STALE = 2.0
+"""The coarse levels are set up again once the step has grown or shrunk by this factor."""
+
+
+class LinearSolver:
+    """A PETSc solver: direct in two dimensions, and by multigrid in three.
+
+    The entries of its matrix may change, but not their pattern.
+    With `from_linear`, the interpolation from linear elements to quadratic ones, it is a Krylov
+    method with multigrid: first to those linear elements, and algebraic below them.
+    """
+
+    def __init__(self, matrix: Any, from_linear: Any, *, symmetric: bool) -> None:
+        self._solver = solver = PETSc.KSP().create(matrix.comm)
+        self._from_linear = from_linear
+        self._set_up_for: Array | None = None
+        # With binding the matrix is not symmetric, and Newton's iterations follow no pattern.
+        self._extrapolates = symmetric and from_linear is not None
+        self._changes: deque[Array] = deque(maxlen=6)
+        solver.setOperators(matrix)
+        preconditioner = solver.getPC()
+        if from_linear is not None:
+            solver.setType("cg" if symmetric else "gmres")
+            solver.setTolerances(rtol=1e-7, max_it=2000)
+            solver.setInitialGuessNonzero(True)
+            solver.setOptionsPrefix(_PREFIX)
+            preconditioner.setType("mg")
+            preconditioner.setMGLevels(2)
+            preconditioner.setMGInterpolation(1, from_linear)
+            options = PETSc.Options(_PREFIX)
+            for name, value in _MULTIGRID.items():
+                if not options.hasName(name):
+                    options.setValue(name, value)
+            solver.setFromOptions()
+        else:
+            solver.setType("preonly")
+            preconditioner.setType("cholesky" if symmetric else "lu")
+            if matrix.comm.size > 1:
+                preconditioner.setFactorSolverType("mumps")
+            else:
+                preconditioner.setFactorOrdering("nd")
+        solver.setErrorIfNotConverged(True)
+
+    def solve(self, rhs: Any, state: Any, scales: Array) -> None:
+        """Solve into `state`, which holds a guess.
+
+        `scales` are the factors on the matrix's terms, which tell how far it has changed.
+        """
+        if self._from_linear is not None:
+            last = self._set_up_for
+            is_fresh = last is not None and bool(
+                np.all((scales <= _STALE * last) & (last <= _STALE * scales))
+            )
+            self._solver.getPC().setReusePreconditioner(is_fresh)
+            self._set_up_for = last if is_fresh else scales
+        if self._extrapolates:
+            self._solve_from_extrapolation(rhs, state)
+        else:
+            self._solve(rhs, state)
+
+    def _solve_from_extrapolation(self, rhs: Any, state: Any) -> None:
+        """Solve from a guess that is extrapolated from the earlier steps.
+
+        A step has two stages. What each of them adds changes smoothly from step to step.
+        """
+        before, changes = state.array_r.copy(), self._changes
+        if len(changes) == changes.maxlen:
+            state.array_w[:] = before + 3 * (changes[-2] - changes[-4]) + changes[-6]
+        self._solve(rhs, state)
+        changes.append(state.array_r - before)
+
+    def _solve(self, rhs: Any, state: Any) -> None:
+        try:
+            self._solver.solve(rhs, state)
+        except PETSc.Error:
+            code, iterations = self._solver.getConvergedReason(), self._solver.getIterationNumber()
+            name = next((k for k, v in vars(PETSc.KSP.ConvergedReason).items() if v == code), code)
+            raise ComputationError(
+                say("solver.linear_not_converged", reason=name, iterations=iterations)
+            ) from None
+
+    def close(self) -> None:
+        self._solver.destroy()
+        if self._from_linear is not None:
+            self._from_linear.destroy()
+
+
 """In mm: the resistance of a joint that was opened for a film, where there is none."""
 _SAME, _SUBSET = (
     getattr(PETSc.Mat.Structure, f"{name}_NONZERO_PATTERN") for name in ("SAME", "SUBSET")
 )
 
 
-class Discretised:
+class DiscretisedDomain:
     """Quadratic elements on the domain of a leg, with each term of each material assembled once.
 
     They serve any member with the same materials, films and cracks: `set_member` says which.
     Vectors are each rank's own part. Close it after use.
     """
 
-    def __init__(self, model: Model, leg: Leg) -> None:
+    def __init__(self, model: MeshedSection, leg: Leg) -> None:
         self._member = member = leg.member
         world, dimension = MPI.COMM_WORLD, model.markers.shape[1]
         films, cracked = member.films(), bool(crack_clocks(member))
         nothing = np.empty((0, dimension)), np.empty((0, dimension + 1), np.intp), None
         points, cells, parts = (
-            on_first_rank(lambda: parted(model.domain(leg), films, cracked)) or nothing
+            on_first_rank(lambda: cut_open(model.domain(leg), films, cracked)) or nothing
         )
         parts = world.bcast(parts)
         self.space = space_on(points, cells, world)
@@ -62,7 +167,7 @@ class Discretised:
                 self.inlet, np.flatnonzero(model.in_convection_zone(nodes.points))
             )
         self.depths = model.depths(nodes.points)
-        self._is_beside = model.left_as_it_was(nodes.points[self.inlet])
+        self._is_beside = model.is_unrepaired(nodes.points[self.inlet])
 
         weights = [binder * cells for binder, cells in zip(member.binders, own, strict=True)]
         self._mass = petsc.assemble_matrix(weighted_form("mass", self.space, weights[0]))
@@ -106,7 +211,11 @@ class Discretised:
         self._member = member
         self._resistances = {number: film.item() for number, film in member.films().items()}
         self._surface_beside = None
-        if member.surface is not None and member.build_up and not left_as_it_was(member).build_up:
+        if (
+            member.surface is not None
+            and member.build_up
+            and not unrepaired_member(member).build_up
+        ):
             self._surface_beside = member.surface.item()
 
     def stored(self, totals: Array) -> Array:
@@ -118,7 +227,7 @@ class Discretised:
         return float(MPI.COMM_WORLD.allreduce(values.max(initial=-np.inf), MPI.MAX))
 
     def solve(self, conditions: Conditions, load: Array, tangent: Tangent | None) -> Array:
-        """As `System.solve`. A crack carries the total content, and a film the free one."""
+        """As `TransientSystem.solve`. A crack carries the total content, and a film the free one."""
         system, rhs = self._system, load.copy()
         pattern = _SUBSET if self._films else _SAME
         system.zeroEntries()

@@ -9,15 +9,20 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from slfem.arrays import Array, Indices, Mask
 from slfem.case.section import MM_PER_UNIT, Section
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.numerics.arrays import Array, Indices, Mask
 from slfem.physics.member import Member
 from slfem.physics.timeline import Leg
-from slfem.solvers.dolfinx import halving
-from slfem.solvers.dolfinx.mesh import Domain, Model, SectionMesh, is_ever_exposed
-from slfem.solvers.dolfinx.mesh_files.assembly import assemble
+from slfem.solvers.dolfinx.mesh_files.reading import read_section_mesh
+from slfem.solvers.dolfinx.section_mesh import (
+    Domain,
+    MeshedSection,
+    SectionMesh,
+    halve_edges,
+    is_ever_exposed,
+)
 from slfem.solvers.dolfinx.simplices import among, facets_of, longest_edges, sides_on, total_measure
 
 _ZONES = 8
@@ -43,7 +48,7 @@ class Face:
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportedMesh:
     """A user's mesh, with what was measured on it. Lengths are in mm.
 
     `cover` is the least distance from an exposed face to the steel, and `coarsest` the longest edge
@@ -74,13 +79,13 @@ class Imported:
         """The length or area over which the steel meets the concrete."""
         return total_measure(self.mesh.points[self.mesh.steel])
 
-    def model(self, *, halved: bool = False) -> Model:
+    def model(self, *, halved: bool = False) -> MeshedSection:
         """The model on this mesh, or on the mesh with every edge `halved`."""
         steel = self.mesh.points[np.unique(self.mesh.steel)]
         markers = steel[:1]
         for _ in range(_ZONES - 1):
             markers = np.vstack([markers, steel[np.argmax(KDTree(markers).query(steel)[0])]])
-        mesh = halving.halved(self.mesh) if halved else self.mesh
+        mesh = halve_edges(self.mesh) if halved else self.mesh
         near = np.isin(mesh.cells, mesh.steel).any(axis=1)
         size_at_steel = float(np.median(longest_edges(mesh.points[mesh.steel])))
         finest = size_at_steel if mesh.is_repair[near].any() else 0.0
@@ -88,16 +93,16 @@ class Imported:
         def in_zone(points: Array) -> Mask:
             return _to_nearest(self.faces, points) <= self.convection_depth + 0.02
 
-        return Model(
+        return MeshedSection(
             domain=lambda leg: self._domain(mesh, leg),
             depths=lambda points: np.array([face.depth(points) for face in self.faces]),
             markers=np.unique(markers, axis=0),
-            left_as_it_was=self._left_as_it_was,
+            is_unrepaired=self._is_unrepaired,
             finest=lambda leg: 0.0 if leg.start else finest,
             in_convection_zone=in_zone if self.convection_depth else None,
         )
 
-    def _left_as_it_was(self, points: Array) -> Mask:
+    def _is_unrepaired(self, points: Array) -> Mask:
         if not self.mesh.is_repair.any():
             return np.zeros(len(points), bool)
         found = [face.tree.query(points) for face in self.faces]
@@ -123,9 +128,9 @@ class Imported:
         return behind[among(behind, np.vstack([facets_of(mesh.cells[in_zone]), mesh.exposed]))]
 
 
-def import_mesh(section: Section, nominal: Member) -> Imported:
+def import_mesh(section: Section, nominal: Member) -> ImportedMesh:
     """Read the section's mesh file, and check it against the `nominal` member."""
-    assembled = assemble(section, has_repair=bool(nominal.layers))
+    assembled = read_section_mesh(section, has_repair=bool(nominal.layers))
     points, new = assembled.mesh.points, assembled.mesh.cells[assembled.mesh.is_repair]
     finished = nominal.original_depth(np.zeros(1)).item()
     of_repair = facets_of(new)
@@ -144,7 +149,7 @@ def import_mesh(section: Section, nominal: Member) -> Imported:
     _check_unit(section, cover, min(steel, nominal.cover.item()), steel)
     corners, edges = distance[mesh.cells], longest_edges(mesh.points[mesh.cells])
     cut = (corners.min(axis=1) < zone - 0.05) & (corners.max(axis=1) > zone + 0.05)
-    return Imported(
+    return ImportedMesh(
         mesh, faces, zone, cover,
         cut=float(np.min([face.depth(points[np.unique(new)]) for face in faces], axis=0).max(initial=0)),
         crack_depth=float(distance[mesh.crack].max(initial=0)),

@@ -19,7 +19,7 @@ _FAR = 5.0
 
 @dataclass(frozen=True)
 class Stack:
-    """The depths between two stages, in mm below the original surface.
+    """The depths of the layers between two stages, in mm below the original surface.
 
     Attributes:
         finished: The surface of the repaired area.
@@ -46,7 +46,7 @@ class Stack:
 
 @dataclass(frozen=True)
 class Levels:
-    """Depths in mm below the original surface.
+    """The depths of one member's layers and steel, in mm below the original surface.
 
     Attributes:
         stacks: By the start of each leg that needs a mesh.

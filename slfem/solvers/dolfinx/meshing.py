@@ -1,21 +1,83 @@
-"""From a layout to a mesh, with gmsh."""
+"""A geometry of simple solids, and its mesh from gmsh."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
 from slfem.errors import ComputationError
 from slfem.messages import say
-from slfem.solvers.dolfinx.layout import Bar, Box, Difference, Layout, Region, Sector, Solid
-from slfem.solvers.dolfinx.mesh import check_size
-from slfem.solvers.dolfinx.own_process import in_own_process
-from slfem.solvers.dolfinx.runtime import require_gmsh
+from slfem.numerics.arrays import Array, Indices
+from slfem.solvers.dolfinx.runtime import in_own_process, require_gmsh
+from slfem.solvers.dolfinx.section_mesh import check_size
 from slfem.solvers.dolfinx.simplices import distinct, facets_of
 
 _SIMPLEX = {1: 1, 2: 2, 3: 4}
+
+
+@dataclass(frozen=True)
+class Box:
+    """A rectangle or a cuboid between two corners."""
+
+    low: Sequence[float]
+    high: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Sector:
+    """A sector of a disc about the origin, from the x axis to `angle`."""
+
+    radius: float
+    angle: float
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A disc, or in three dimensions a cylinder from `centre` along x (0) or z (2)."""
+
+    centre: Sequence[float]
+    radius: float
+    axis: int = 2
+    length: float = 0.0
+
+
+Solid = Box | Sector | Bar
+
+
+@dataclass(frozen=True)
+class Subtraction:
+    """The part of `solid` that lies outside `other`."""
+
+    solid: Solid
+    other: Solid
+
+
+Region = Solid | Subtraction
+
+
+@dataclass(frozen=True)
+class SolidGeometry:
+    """A parametric section as simple solids, before it is meshed.
+
+    The concrete is `bodies` less `voids` and `bars`. No cell crosses the outline of `parts`.
+    Without bars, the outline of `core` within the concrete stands for the steel, or all of it if
+    it `is_band`. `fine` lists the faces and interfaces, as flat boxes or arcs, where cells have the
+    size `Sizes.face`. Along the flat box `crack` they have `Sizes.crack`.
+    """
+
+    dimension: int
+    bodies: Sequence[Solid]
+    parts: Sequence[Solid]
+    bars: Sequence[Bar]
+    core: Solid | None
+    fine: Sequence[Box | Sector]
+    voids: Sequence[Region] = ()
+    crack: Box | None = None
+    is_band: bool = False
+
+
 """gmsh's numbers for a line, a triangle and a tetrahedron."""
 _HXT, _MOST_BY_DELAUNAY = 10, 200_000
 """gmsh's HXT takes a time in proportion to the cells, and its default, Delaunay, takes longer. But a
@@ -37,64 +99,64 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class LayoutMesh:
-    """The cells of all the concrete that a layout ever has, and the facets of its `steel`."""
+class GeometryMesh:
+    """The cells of all the concrete that a geometry ever has, and the facets of its `steel`."""
 
     points: Array
     cells: Indices
     steel: Indices
 
 
-def mesh_layout(layout: Layout, sizes: Sizes) -> LayoutMesh:
-    """Mesh a layout with gmsh."""
-    check_size(_cells_expected(layout, sizes), layout.dimension, say("mesh.lower_refinement"))
+def mesh_geometry(geometry: SolidGeometry, sizes: Sizes) -> GeometryMesh:
+    """Mesh a geometry with gmsh."""
+    check_size(_cells_expected(geometry, sizes), geometry.dimension, say("mesh.lower_refinement"))
     gmsh = require_gmsh()
     try:
         if gmsh.isInitialized():
             # The caller is using gmsh. Its options hold for the whole process, so ours would change
             # the caller's meshes, and the caller's ours.
-            return in_own_process(_mesh_in_new_session, layout, sizes)
-        return _mesh_in_new_session(layout, sizes)
+            return in_own_process(_mesh_in_new_session, geometry, sizes)
+        return _mesh_in_new_session(geometry, sizes)
     except Exception as error:  # gmsh raises nothing more specific.
         raise ComputationError(say("mesh.layout_fails", reason=str(error))) from error
 
 
-def _mesh_in_new_session(layout: Layout, sizes: Sizes) -> LayoutMesh:
+def _mesh_in_new_session(geometry: SolidGeometry, sizes: Sizes) -> GeometryMesh:
     gmsh = require_gmsh()
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
         gmsh.option.setNumber("General.Terminal", 0)
-        return _mesh(gmsh, layout, sizes)
+        return _mesh(gmsh, geometry, sizes)
     finally:
         gmsh.finalize()
 
 
-def _cells_expected(layout: Layout, sizes: Sizes) -> float:
+def _cells_expected(geometry: SolidGeometry, sizes: Sizes) -> float:
     """An estimate of the cell count: about 1 / growth layers on each side of a fine surface."""
-    power = layout.dimension - 1
-    around = sum(2 * math.pi * bar.radius * (bar.length or 1) for bar in layout.bars) / 2
+    power = geometry.dimension - 1
+    around = sum(2 * math.pi * bar.radius * (bar.length or 1) for bar in geometry.bars) / 2
     flats = (
         np.sort(np.subtract(f.high, f.low))[1:].prod()
-        for f in (*layout.fine, *_sides(layout.core))
+        for f in (*geometry.fine, *_sides(geometry.core))
         if isinstance(f, Box)
     )
     count = around / sizes.steel**power + sum(flats) / (1.5 * sizes.face) ** power
-    if crack := layout.crack:
+    if crack := geometry.crack:
         count += np.subtract(crack.high, crack.low)[1:].prod() / sizes.crack**power / 2
     return (3 if power == 1 else 5) * count / sizes.growth
 
 
-def _mesh(gmsh: Any, layout: Layout, sizes: Sizes) -> LayoutMesh:
-    dimension, model = layout.dimension, gmsh.model
+def _mesh(gmsh: Any, geometry: SolidGeometry, sizes: Sizes) -> GeometryMesh:
+    dimension, model = geometry.dimension, gmsh.model
     regions = [
-        *layout.bodies,
-        *layout.parts,
-        *layout.voids,
-        *layout.bars,
-        *filter(None, [layout.core]),
+        *geometry.bodies,
+        *geometry.parts,
+        *geometry.voids,
+        *geometry.bars,
+        *filter(None, [geometry.core]),
     ]
     solids = [
-        s for r in regions for s in ((r.solid, r.other) if isinstance(r, Difference) else (r,))
+        s for r in regions for s in ((r.solid, r.other) if isinstance(r, Subtraction) else (r,))
     ]
     tags = [(dimension, _add(model.occ, solid, dimension)) for solid in solids]
     _, children = model.occ.fragment(tags, [])
@@ -105,7 +167,7 @@ def _mesh(gmsh: Any, layout: Layout, sizes: Sizes) -> LayoutMesh:
 
     def pieces(*chosen: Region) -> set[int]:
         each = (
-            parts[id(r.solid)] - parts[id(r.other)] if isinstance(r, Difference) else parts[id(r)]
+            parts[id(r.solid)] - parts[id(r.other)] if isinstance(r, Subtraction) else parts[id(r)]
             for r in chosen
         )
         return set().union(*each)
@@ -114,15 +176,15 @@ def _mesh(gmsh: Any, layout: Layout, sizes: Sizes) -> LayoutMesh:
         found = model.getBoundary([(dimension, tag) for tag in sorted(chosen)], oriented=False)
         return {tag for _, tag in found}
 
-    concrete = pieces(*layout.bodies) - pieces(*layout.voids, *layout.bars)
+    concrete = pieces(*geometry.bodies) - pieces(*geometry.voids, *geometry.bars)
     outer = outline(concrete)
-    if layout.core:
-        steel = outline(concrete & pieces(layout.core)) - outer
+    if geometry.core:
+        steel = outline(concrete & pieces(geometry.core)) - outer
     else:
-        steel = outer & outline(pieces(*layout.bars))
+        steel = outer & outline(pieces(*geometry.bars))
     unused = [entity for entity in model.getEntities(dimension) if entity[1] not in concrete]
     model.removeEntities(unused, recursive=True)
-    _set_sizes(gmsh, layout, sizes)
+    _set_sizes(gmsh, geometry, sizes)
     model.mesh.generate(dimension)
 
     def simplices(of: int, entities: set[int]) -> Indices:
@@ -133,10 +195,10 @@ def _mesh(gmsh: Any, layout: Layout, sizes: Sizes) -> LayoutMesh:
     points = np.zeros((int(numbers.max()) + 1, dimension))
     points[numbers] = coordinates.reshape(-1, 3)[:, :dimension]
     cells, facets = simplices(dimension, concrete), simplices(dimension - 1, steel)
-    if layout.core and layout.is_band:
-        facets = distinct(facets_of(simplices(dimension, concrete & pieces(layout.core))))
+    if geometry.core and geometry.is_band:
+        facets = distinct(facets_of(simplices(dimension, concrete & pieces(geometry.core))))
     used = np.unique(cells)
-    return LayoutMesh(points[used], np.searchsorted(used, cells), np.searchsorted(used, facets))
+    return GeometryMesh(points[used], np.searchsorted(used, cells), np.searchsorted(used, facets))
 
 
 def _add(occ: Any, solid: Solid, dimension: int) -> int:
@@ -168,23 +230,23 @@ def _add(occ: Any, solid: Solid, dimension: int) -> int:
     raise TypeError(solid)
 
 
-def _set_sizes(gmsh: Any, layout: Layout, sizes: Sizes) -> None:
-    to_steel = [_distance(bar) for bar in layout.bars] or [
-        _distance(side) for side in _sides(layout.core)
+def _set_sizes(gmsh: Any, geometry: SolidGeometry, sizes: Sizes) -> None:
+    to_steel = [_distance(bar) for bar in geometry.bars] or [
+        _distance(side) for side in _sides(geometry.core)
     ]
     nearest = to_steel[0] if len(to_steel) == 1 else f"min({', '.join(to_steel)})"
-    to_faces = f"min({', '.join(map(_distance, [*layout.fine, layout.fine[0]]))})"
+    to_faces = f"min({', '.join(map(_distance, [*geometry.fine, geometry.fine[0]]))})"
     aside = f"{_AWAY_FROM_STEEL * sizes.growth:f} * {nearest}"
     rules = [
         f"{sizes.steel:f} + {sizes.growth:f} * {nearest}",
         f"{sizes.face:f} + {sizes.growth:f} * {to_faces} + {aside}",
     ]
-    if crack := layout.crack:
+    if crack := geometry.crack:
         # The flux is singular at the tip.
         tip = Box([crack.high[1] if i == 1 else low for i, low in enumerate(crack.low)], crack.high)
         rules.append(f"{sizes.crack:f} + {sizes.growth:f} * {_distance(crack)}")
         rules.append(
-            f"{_AT_TIP[layout.dimension] * sizes.crack:f} + {sizes.growth:f} * {_distance(tip)}"
+            f"{_AT_TIP[geometry.dimension] * sizes.crack:f} + {sizes.growth:f} * {_distance(tip)}"
         )
     field = gmsh.model.mesh.field
     field.setString(field.add("MathEval", 1), "F", f"min({', '.join(rules)})")
@@ -194,7 +256,7 @@ def _set_sizes(gmsh: Any, layout: Layout, sizes: Sizes) -> None:
     # The default precision takes longer over the curves than over all the rest.
     gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-4)
     gmsh.option.setNumber("Mesh.Algorithm", 5)
-    if _cells_expected(layout, sizes) > _MOST_BY_DELAUNAY:
+    if _cells_expected(geometry, sizes) > _MOST_BY_DELAUNAY:
         gmsh.option.setNumber("Mesh.Algorithm3D", _HXT)
 
 

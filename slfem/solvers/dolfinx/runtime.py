@@ -1,10 +1,18 @@
-"""Starting DOLFINx, which is an optional extra, and compiling forms with it."""
+"""Starting and calling DOLFINx and gmsh, which are an optional extra.
+
+gmsh runs in a process of its own: it has one state for a whole process, and a damaged file can
+crash it.
+"""
 
 import os
+import pickle
+import subprocess
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +23,18 @@ from slfem.messages import say
 T = TypeVar("T")
 
 GMSH_PACKAGES = "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1"
+
+_CALLER = """
+import pickle, sys
+sys.path[:] = sys.argv[2:]
+function, arguments = pickle.load(sys.stdin.buffer)
+try:
+    outcome = function(*arguments)
+except Exception as error:
+    outcome = error
+with open(sys.argv[1], "wb") as file:
+    pickle.dump(outcome, file)
+"""
 
 
 class UnavailableError(ComputationError):
@@ -91,3 +111,25 @@ def compile_form(form: Any, communicator: Any = None) -> Any:
                 return attempt({"cache_dir": shared})
     except Exception as error:  # The C toolchain fails with errors of many types.
         raise UnavailableError(say("mesh.no_compiler", reason=str(error))) from None
+
+
+def in_own_process(function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
+    """Call `function` in a new process, and return or raise what it does.
+
+    It and its arguments must be fit to pickle.
+
+    A crash raises `subprocess.CalledProcessError`, and the time limit `subprocess.TimeoutExpired`.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        answer = Path(folder, "outcome")
+        subprocess.run(
+            [sys.executable, "-P", "-c", _CALLER, str(answer), *map(str, sys.path)],
+            input=pickle.dumps((function, arguments)),
+            capture_output=True,
+            timeout=seconds,
+            check=True,
+        )
+        outcome = pickle.loads(answer.read_bytes())
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome

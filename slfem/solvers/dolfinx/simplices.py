@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from slfem.arrays import Array, Indices, Mask
+from slfem.numerics.arrays import Array, Indices, Mask
 
 
 def facets_of(cells: Indices) -> Indices:

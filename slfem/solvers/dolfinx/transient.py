@@ -2,7 +2,7 @@
 
 The method is the two-stage, L-stable SDIRK of second order, with γ = 1 - 1/√2. It shares nothing
 with the backward differences of the one-dimensional kernel but τ(t), which makes it a check on
-them. A `System` supplies the matrices and solves with them.
+them. A `TransientSystem` supplies the matrices and solves with them.
 """
 
 import math
@@ -13,13 +13,13 @@ from typing import Protocol
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.errors import ComputationError
 from slfem.messages import say
+from slfem.numerics.arrays import Array
 from slfem.physics.ageing import Clock
 from slfem.physics.binding import Isotherm
 from slfem.physics.member import Member
-from slfem.solvers.time_scale import bisect
+from slfem.solvers.time_steps import bisect
 
 _GAMMA = 1 - math.sqrt(0.5)
 _STAGE_RATIO = (1 - _GAMMA) / _GAMMA
@@ -29,7 +29,7 @@ _MOST_ITERATIONS = 1000
 
 @dataclass(frozen=True)
 class Conditions:
-    """What holds in one stage of a time step.
+    """The coefficients and boundary values in one stage of a time step.
 
     Attributes:
         d_tau: Each material's Δτ, in mm².
@@ -49,13 +49,13 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Tangent:
-    """total = `offsets` + `slopes`·free, by material and node: the isotherms, linearised."""
+    """The linearised isotherms, by material and node: total = `offsets` + `slopes`·free."""
 
     offsets: Array
     slopes: Array
 
 
-class System(Protocol):
+class TransientSystem(Protocol):
     """The mass M and the stiffness K of each material, with the faces. Vectors are by node."""
 
     def solve(self, conditions: Conditions, load: Array, tangent: Tangent | None) -> Array:
@@ -135,14 +135,14 @@ def _stage_times(outer: Clock, log_times: Array, d_taus: Array) -> Array:
 
 
 class Stepper:
-    """The state of a system, from Σ M·total = `load` at the start.
+    """Advances a system in time, from Σ M·total = `load` at the start.
 
     With `isotherms`, Newton's method runs to the relative `tolerance`.
     """
 
     def __init__(
         self,
-        system: System,
+        system: TransientSystem,
         load: Array,
         isotherms: tuple[Isotherm, ...] | None = None,
         tolerance: float = 1e-7,

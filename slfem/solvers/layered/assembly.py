@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array, Precision
-from slfem.compiling import compiled
+from slfem.numerics.arrays import Array, Precision
+from slfem.numerics.compiling import compiled
 from slfem.physics.member import Member
 from slfem.physics.residual import Contents
-from slfem.solvers.layered.mesh import LEAST_WIDTH, Mesh
+from slfem.solvers.layered.graded_mesh import LEAST_WIDTH, Mesh
 
 _ONE_SIDED = 1e-8
 """In mm: the offset for the one-sided limits at a vertex, where a computed profile may jump."""
 
 
 @dataclass(frozen=True)
-class System:
+class LumpedSystem:
     """Lumped `masses` (mm) and total contents by node, `resistances` (mm) by element."""
 
     mesh: Mesh
@@ -24,7 +24,9 @@ class System:
     totals: Array
 
 
-def assemble(member: Member, mesh: Mesh, computed: Contents | None, precision: Precision) -> System:
+def assemble(
+    member: Member, mesh: Mesh, computed: Contents | None, precision: Precision
+) -> LumpedSystem:
     """The system that starts from a `computed` profile, or else from the residual chloride.
 
     The initial contents are exact at the vertices. Each middle node takes the value that gives its
@@ -46,7 +48,7 @@ def assemble(member: Member, mesh: Mesh, computed: Contents | None, precision: P
     _lump(mesh.vertices, binders, fronts, backs, integral, masses, resistances, totals)
     for layer, film in member.films().items():
         resistances[mesh.ends[layer] - 1] = np.maximum(film, LEAST_WIDTH) / member.binders[layer]
-    return System(mesh, masses, resistances, totals)
+    return LumpedSystem(mesh, masses, resistances, totals)
 
 
 @compiled

@@ -9,11 +9,10 @@ and do not wait for the slowest of many.
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
-from slfem.compiling import compiled, compiled_variant, inlined
+from slfem.numerics.arrays import Array, Indices
+from slfem.numerics.compiling import compiled, compiled_variant, inlined
 from slfem.physics.binding import fill_totals
-from slfem.solvers.layered.bdf import BDF_WEIGHTS, ORDER
-from slfem.solvers.layered.kernel import march
+from slfem.solvers.layered.kernel import BDF_WEIGHTS, ORDER, march
 from slfem.solvers.layered.lanes import NAME
 
 _MOST_ITERATIONS = 500
@@ -177,8 +176,9 @@ def _one_step(taus: Array, step: int, steps: int, weights: Array, table: Array) 
 def _read_bar(
     free: Array, ends: Indices, films: Indices, steel: Array, at_steel: Array, on_bar: Array
 ) -> None:
-    """Vertices within the bar are passed over: beside an unresolved jump they overshoot.
+    """Read the content on the bar after a step.
 
+    Vertices within the bar are passed over: beside an unresolved jump they overshoot.
     So are films, which bind nothing.
     """
     for at in range(len(at_steel)):

@@ -19,9 +19,8 @@ from typing import Any
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
-from slfem.compiling import compiled_variant, inlined
-from slfem.solvers.layered.bdf import BDF_WEIGHTS, ORDER
+from slfem.numerics.arrays import Array, Indices
+from slfem.numerics.compiling import compiled_variant, inlined
 from slfem.solvers.layered.lanes import (
     NAME,
     at_least,
@@ -34,9 +33,27 @@ from slfem.solvers.layered.lanes import (
     write,
 )
 
+ORDER = 4
+_BDF = np.array(
+    [
+        [1, -1, 0, 0, 0],
+        [1, -1, 0, 0, 0],
+        [3 / 2, -2, 1 / 2, 0, 0],
+        [11 / 6, -3, 3 / 2, -1 / 3, 0],
+        [25 / 12, -4, 3, -4 / 3, 1 / 4],
+    ]
+)
+
 Lanes = Any
 _Weights = tuple[float, float, float, float]
 _ALIGNMENT = 128
+
+
+"""BDF coefficients by step. The second is of order 1 too, so that none spans the initial jump."""
+BDF_WEIGHTS = -_BDF[:, 1:] / _BDF[:, :1]
+"""The BDF history weights, newest value first: a row for each starting step, and one for the rest."""
+
+
 """Of the work array, in bytes, so that no vector straddles two cache lines."""
 _PENALTY = 1e18
 """A Robin coefficient so large that it imposes the surface content as a Dirichlet condition."""

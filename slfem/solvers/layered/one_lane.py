@@ -1,7 +1,7 @@
 """The operations of `vector_lanes` for one sample at a time, in nothing but documented Numba."""
 
-from slfem.arrays import Array
-from slfem.compiling import inlined
+from slfem.numerics.arrays import Array
+from slfem.numerics.compiling import inlined
 
 
 @inlined
@@ -11,7 +11,10 @@ def lane_count(table: Array) -> int:
 
 @inlined
 def at_least(value: float, least: float) -> float:
-    """A NaN `value` is passed on, so that the caller can see it."""
+    """The greater of `value` and the bound.
+
+    A NaN `value` is passed on, so that the caller can see it.
+    """
     return least if value < least else value
 
 

@@ -7,26 +7,25 @@ from itertools import accumulate
 
 import numpy as np
 
-from slfem.arrays import Array, Precision
-from slfem.physics.member import Member, take
+from slfem.numerics.arrays import Array, Precision
+from slfem.physics.member import Member, take_samples
 from slfem.physics.timeline import Leg, legs
-from slfem.solvers.layered.assembly import System, assemble
-from slfem.solvers.layered.mesh import Extent, Grading, build_mesh, far_end, grade
-from slfem.solvers.layered.profile import ComputedProfile
-from slfem.solvers.layered.stepping import advance, profile_of, step_tables
-from slfem.solvers.steps import Steps
+from slfem.solvers.layered.assembly import LumpedSystem, assemble
+from slfem.solvers.layered.graded_mesh import Extent, Grading, build_mesh, far_end, grade
+from slfem.solvers.layered.stepping import ComputedProfile, advance, profile_of, step_tables
+from slfem.solvers.time_steps import Steps
 
 _MOST_VALUES = 2**19
 """Steps or elements times samples in one call of the kernel, which bounds its memory."""
 
 
 @dataclass(frozen=True)
-class Solution:
+class LayeredSolution:
     """The content at the steel at the engine's times, and the last leg with its final state."""
 
     at_steel: Array
     leg: Leg
-    system: System
+    system: LumpedSystem
 
     @cached_property
     def profile(self) -> ComputedProfile:
@@ -34,7 +33,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Graded:
+class GradedLegs:
     """A member's `legs`, each with the grading of its mesh. Neither depends on the fineness."""
 
     member: Member
@@ -56,7 +55,7 @@ class LayeredEngine:
     counts: tuple[tuple[int, ...], ...]
     extent: Extent
     precision: Precision
-    typical: Graded
+    typical: GradedLegs
 
     @property
     def size(self) -> tuple[int, int]:
@@ -68,15 +67,15 @@ class LayeredEngine:
         batch = max(_MOST_VALUES // rows // 32, 1) * 32
         if len(member) <= batch:
             return self.solve(member).at_steel
-        parts = (take(member, slice(at, at + batch)) for at in range(0, len(member), batch))
+        parts = (take_samples(member, slice(at, at + batch)) for at in range(0, len(member), batch))
         return np.hstack([self.solve(part).at_steel for part in parts])
 
-    def solve(self, member: Member) -> Solution:
+    def solve(self, member: Member) -> LayeredSolution:
         """Solve leg by leg, and carry the profile over to each new mesh."""
         is_typical = member is self.typical.member
-        life = self.typical if is_typical else graded(member, self.edges, self.extent)
+        life = self.typical if is_typical else grade_legs(member, self.edges, self.extent)
         rows: list[Array] = []
-        solved: Solution | None = None
+        solved: LayeredSolution | None = None
         for leg, grading, steps, counts in zip(
             life.legs, life.gradings, self.steps, self.counts, strict=True
         ):
@@ -91,9 +90,9 @@ class LayeredEngine:
                 at_steps[0] = now.initial_on_bar(before) if leg.needs_mesh else solved.at_steel[-1]
             tables = step_tables(now, self._taus(now, steps), steps.log_times)
             advance(system, now, tables, at_steps)
-            solved = Solution(steps.read(at_steps), leg, system)
+            solved = LayeredSolution(steps.read(at_steps), leg, system)
             rows.append(solved.at_steel[1:] if leg.start else solved.at_steel)
-        return Solution(rows[0] if len(rows) == 1 else np.vstack(rows), leg, system)
+        return LayeredSolution(rows[0] if len(rows) == 1 else np.vstack(rows), leg, system)
 
     def _taus(self, member: Member, steps: Steps) -> Array:
         """τ in mm² by (material, step, sample), with t = 0 as step 0."""
@@ -104,7 +103,7 @@ class LayeredEngine:
         return taus
 
 
-def graded(member: Member, edges: Sequence[float], extent: Extent) -> Graded:
+def grade_legs(member: Member, edges: Sequence[float], extent: Extent) -> GradedLegs:
     """The legs between the `edges`, with meshes that all have the same far end.
 
     A leg that needs no new mesh has the grading of the one before.
@@ -119,7 +118,7 @@ def graded(member: Member, edges: Sequence[float], extent: Extent) -> Graded:
     far = far_end(meshed[-1].member, np.sum([tau[-1] for tau in taus], axis=0), extent)
     own = [grade(leg.member, tau, extent, far) for leg, tau in zip(meshed, taus, strict=True)]
     meshes_so_far = accumulate(leg.needs_mesh for leg in each_leg)
-    return Graded(member, each_leg, [own[count - 1] for count in meshes_so_far])
+    return GradedLegs(member, each_leg, [own[count - 1] for count in meshes_so_far])
 
 
 @dataclass(frozen=True)

@@ -5,20 +5,79 @@ not wait for.
 """
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.errors import ComputationError
 from slfem.messages import say
+from slfem.numerics.arrays import Array, Indices
+from slfem.numerics.compiling import compiled
 from slfem.physics.binding import Isotherm, invert
 from slfem.physics.member import Member
-from slfem.solvers.layered.assembly import System
-from slfem.solvers.layered.mesh import LEAST_WIDTH
-from slfem.solvers.layered.profile import ComputedProfile
+from slfem.solvers.layered.assembly import LumpedSystem
+from slfem.solvers.layered.graded_mesh import LEAST_WIDTH
 
 _NEWTON_TOLERANCE = 2e-5
+
+
+@dataclass(frozen=True)
+class ComputedProfile:
+    """A parabola in each element, by depth from the original surface, with the end values held.
+
+    `nodal` is (3, elements, samples): the total content at the front, in the middle and at the back.
+    """
+
+    vertices: Array
+    nodal: Array
+
+    @cached_property
+    def _widths(self) -> Array:
+        return np.maximum(np.diff(self.vertices, axis=0), LEAST_WIDTH)
+
+    @cached_property
+    def amounts(self) -> Array:
+        """The chloride in each element, as content times mm."""
+        front, middle, back = self.nodal
+        return self._widths * (front + 4 * middle + back) / 6
+
+    def _locate(self, depth: Array) -> tuple[tuple[Indices, Indices], Array]:
+        """The element of each depth, and how far through it that lies."""
+        samples = self.vertices.shape[1]
+        depth = np.ascontiguousarray(np.broadcast_to(depth, (len(depth), samples)))
+        at = _elements(self.vertices, depth), np.arange(samples)
+        return at, np.clip((depth - self.vertices[at]) / self._widths[at], 0, 1)
+
+    def content(self, depth: Array) -> Array:
+        at, s = self._locate(depth)
+        front, middle, back = (nodes[at] for nodes in self.nodal)
+        return (1 - s) * (1 - 2 * s) * front + 4 * s * (1 - s) * middle + s * (2 * s - 1) * back
+
+    def integral(self, depth: Array) -> Array:
+        at, s = self._locate(depth)
+        front, middle, back = (nodes[at] for nodes in self.nodal)
+        linear, quadratic = 4 * middle - 3 * front - back, 2 * (front + back) - 4 * middle
+        within = self._widths[at] * s * (front + s * (linear / 2 + s * quadratic / 3))
+        outside = np.minimum(depth - self.vertices[0], 0) * self.nodal[0, 0]
+        outside += np.maximum(depth - self.vertices[-1], 0) * self.nodal[2, -1]
+        return (np.cumsum(self.amounts, axis=0) - self.amounts)[at] + within + outside
+
+
+@compiled
+def _elements(vertices: Array, depth: Array) -> Indices:
+    """The index of the element that holds each depth, by binary search."""
+    found = np.empty(depth.shape, np.intp)
+    for sample in range(depth.shape[1]):
+        inner = vertices[1:-1, sample].copy()
+        for row in range(len(depth)):
+            low, high = 0, len(inner)
+            while low < high:
+                half = (low + high) // 2
+                low, high = (half + 1, high) if inner[half] <= depth[row, sample] else (low, half)
+            found[row, sample] = low
+    return found
+
+
 """The largest residual at any node at which Newton's method ends, over the highest content."""
 
 
@@ -66,7 +125,7 @@ def step_tables(member: Member, taus: Array, log_times: Array) -> StepTables:
     return StepTables(taus, *(np.ascontiguousarray(each, taus.dtype) for each in arrays))
 
 
-def advance(system: System, member: Member, tables: StepTables, at_steel: Array) -> None:
+def advance(system: LumpedSystem, member: Member, tables: StepTables, at_steel: Array) -> None:
     """Advance `system.totals` in place, and fill `at_steel` from its second row on."""
     if member.isotherms:
         _advance_with_binding(system, member, member.isotherms, tables, at_steel)
@@ -76,7 +135,7 @@ def advance(system: System, member: Member, tables: StepTables, at_steel: Array)
     march(system.mesh.ends, at_steel, *_kernel_tables(system, system.totals, tables))
 
 
-def profile_of(system: System, member: Member) -> ComputedProfile:
+def profile_of(system: LumpedSystem, member: Member) -> ComputedProfile:
     """The total content over the depth. Each element keeps its mass where two isotherms meet."""
     totals = system.totals
     nodal = np.array([totals[:-1:2], totals[1::2], totals[2::2]], float)
@@ -91,7 +150,7 @@ def profile_of(system: System, member: Member) -> ComputedProfile:
     return ComputedProfile(member.original_depth(system.mesh.vertices), nodal)
 
 
-def _kernel_tables(system: System, state: Array, tables: StepTables) -> tuple[Array, ...]:
+def _kernel_tables(system: LumpedSystem, state: Array, tables: StepTables) -> tuple[Array, ...]:
     """The arguments of `kernel.march`, from `masses` on."""
     mesh, taus = system.mesh, tables.taus.reshape(-1, state.shape[1])
     steel, inlet = (
@@ -103,7 +162,7 @@ def _kernel_tables(system: System, state: Array, tables: StepTables) -> tuple[Ar
 
 
 def _nodal_totals(
-    system: System, isotherms: tuple[Isotherm, ...], free: Array
+    system: LumpedSystem, isotherms: tuple[Isotherm, ...], free: Array
 ) -> tuple[Array, Array]:
     """Each node's total content, and its derivative by the `free` one."""
     from slfem.solvers.layered.binding_kernel import fill_nodal_totals
@@ -115,7 +174,7 @@ def _nodal_totals(
 
 
 def _advance_with_binding(
-    system: System,
+    system: LumpedSystem,
     member: Member,
     isotherms: tuple[Isotherm, ...],
     tables: StepTables,

@@ -13,8 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from slfem.arrays import Array
-from slfem.compiling import inlined
+from slfem.numerics.arrays import Array
+from slfem.numerics.compiling import inlined
 
 SINGLE_LANES, DOUBLE_LANES = 32, 4
 """Samples go in single precision, several registers' worth at a time, so that one can divide while

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slfem.arrays import Array
-from slfem.compiling import compiled
+from slfem.numerics.arrays import Array
+from slfem.numerics.compiling import compiled
 from slfem.solvers.layered.vector_lanes import (
     SINGLE_LANES,
     at_least,
@@ -29,6 +29,7 @@ def _every_operation(table: Array, scratch: Array) -> None:
 
 
 def is_sound() -> bool:
+    """Whether every operation of the vector type gives the same numbers as NumPy."""
     x = np.arange(_SAMPLES)
     expected = [x, np.clip((x * x - 2) / (1 + x), 3, 30) + (x == 7), x]
     tables = [np.array([x, x, x], real) for real in (np.float32, np.float64)]

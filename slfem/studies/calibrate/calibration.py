@@ -8,22 +8,22 @@ import numpy as np
 from scipy import optimize
 from scipy.interpolate import PchipInterpolator
 
-from slfem import progress
-from slfem.arrays import Array
 from slfem.case.compatibility import beyond_thesis, chloride_case_for
 from slfem.case.schema import Case, ChlorideCase, stated
 from slfem.choices import Find, Format
 from slfem.errors import ComputationError, InputError
-from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.variables import Variables
+from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms import partial_factors as published
 from slfem.physics.closed_forms.partial_factors import Factors
 from slfem.studies.common import factor_design
 from slfem.studies.common.trials import sampled_trial, scan_samples
 from slfem.studies.common.unknowns import Unknown, unknown_of
 from slfem.studies.warnings.inputs import input_warnings
+from slfem.support import progress
+from slfem.support.json_fields import internal
 
 MAX_CASES = 500
 _REGULARISATION = 0.05

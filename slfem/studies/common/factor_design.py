@@ -12,8 +12,8 @@ from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms import partial_factors as published
+from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.physics.closed_forms.partial_factors import DesignCheck, Factors, design_check
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
 from slfem.studies.common.unknowns import Unknown
 
 

@@ -14,8 +14,8 @@ from slfem.models.cores.curves import Polyline
 from slfem.models.cores.population import fit_each_core
 from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
-from slfem.physics.member import Member, take
-from slfem.solvers.layered.depths import solution_at
+from slfem.physics.member import Member, take_samples
+from slfem.solvers.layered.depth_profiles import solution_at
 from slfem.studies.common.updated_draws import updated_member
 
 _BEHIND_STEEL = 200.0
@@ -39,7 +39,7 @@ def _places(case: ChlorideCase) -> Iterator[tuple[str, Member]]:
     variables = Variables(case, updated=True)
     if zone := variables.zone:
         for at, core in enumerate(zone.survey.cores):
-            place = take(zone.measured_places, slice(at, at + 1))
+            place = take_samples(zone.measured_places, slice(at, at + 1))
             yield core.name, variables.member(variables.means(), place)
     elif case.residual and len(cores := cores_of(case.residual)) > 1 and not residual_fit(case):
         # A stated factor pools the cores, but the rule is for each of them.

@@ -11,7 +11,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from slfem.arrays import Array, Numbers
 from slfem.case.cores import is_inspected_zone
 from slfem.case.schema import ChlorideCase, as_chloride_case, start_age
 from slfem.errors import ComputationError, InputError
@@ -19,10 +18,11 @@ from slfem.messages import say
 from slfem.models.mean_profiles import MeanProfile, mean_profiles
 from slfem.models.member_builder import Values
 from slfem.models.variables import Variables
+from slfem.numerics.arrays import Array, Numbers
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
-from slfem.reliability.updating import Posterior, update
-from slfem.solvers.layered.depths import DepthProbe
+from slfem.reliability.updating import ParticlePosterior, sample_posterior
+from slfem.solvers.layered.depth_profiles import DepthProbe
 from slfem.studies.common.advice import with_advice
 from slfem.studies.common.reliabilities import spare_draws
 
@@ -106,11 +106,11 @@ class Likelihood:
         pairs = zip(self.observations, z[count:], strict=True)
         return np.sum([each.misfit(values, shared) for each, shared in pairs], axis=0)
 
-    def posterior(self) -> Posterior:
+    def posterior(self) -> ParticlePosterior:
         """Update the draws, by sequential Monte Carlo."""
         dimensions = len(self.variables.names) + len(self.observations)
         seed = self.variables.case.analysis.seed
         try:
-            return update(lambda z: -self.misfits(z).sum(axis=0) / 2, dimensions, seed)
+            return sample_posterior(lambda z: -self.misfits(z).sum(axis=0) / 2, dimensions, seed)
         except ComputationError as error:
             raise ComputationError(with_advice(error)) from None

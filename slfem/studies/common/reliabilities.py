@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass, replace
 
-from slfem.arrays import Array
 from slfem.case.schema import Case
-from slfem.json_fields import if_present
 from slfem.messages import say
 from slfem.models.variables import Variables
 from slfem.models.zone.places import CORE
+from slfem.numerics.arrays import Array
 from slfem.reliability.design_points import NoDesignPointError
-from slfem.reliability.estimate import Reliability
+from slfem.reliability.estimate import Reliability, sobol_indices
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.methods import Settings, reliability
 from slfem.reliability.sampling import first_draws
-from slfem.reliability.variance import sobol_indices
 from slfem.studies.common.advice import with_advice
+from slfem.support.json_fields import if_present
 
 _REPORTED = ("fe", "fe_1d", "simplified")
 MODELS = (*_REPORTED, "updated", "carbonation", "initiation")

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from scipy import optimize
 
-from slfem import progress
 from slfem.messages import say
+from slfem.support import progress
 
 Margin = Callable[[float], float]
 """At least 0 where the requirement is met."""

@@ -9,17 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
 from slfem.case.schema import Case, start_age
 from slfem.messages import say
 from slfem.models.variables import Variables
 from slfem.models.zone.places import ZONE
+from slfem.numerics.arrays import Array
+from slfem.numerics.threads import map_in_order
 from slfem.reliability.estimate import Reliability, finite_beta
 from slfem.reliability.limit_state import LimitState, failure_probability, reliability_index
-from slfem.reliability.passage import first_passage, time_at
 from slfem.reliability.readings import plausible_weights
 from slfem.reliability.sobol import normal_points
-from slfem.threads import map_in_order
+from slfem.reliability.tally import first_passage, time_at
 
 Interval = tuple[float | None, float | None]
 MORE_CORES = (3, 6, 12)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from slfem.arrays import Array
 from slfem.case.schema import Case, ChlorideCase, Model
 from slfem.errors import InputError
 from slfem.messages import say
@@ -16,9 +15,10 @@ from slfem.models.section.at_means import (
     solver_for,
     surrogate_builder,
 )
+from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import (
-    assured_beta,
     beta_interval,
+    beta_less_standard_error,
     bounded_beta,
     estimate,
     finite_beta,
@@ -124,7 +124,7 @@ def _trial(
         finite_beta(tally.pf),
         beta_interval(tally),
         bounded_beta(tally, tally.pf),
-        assured_beta(tally),
+        beta_less_standard_error(tally),
         lambda: sensitivities(state, tally, spare()),
         tally.time_when(failure_probability(target)),
         survey_interval,

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, earlier_inspections, start_age, table_of
 from slfem.models.variables import Variables
+from slfem.numerics.arrays import Array
 from slfem.physics.member import Member
 from slfem.reliability.tally import REPLICATES
-from slfem.reliability.updating import Posterior
+from slfem.reliability.updating import ParticlePosterior
 from slfem.studies.common.likelihood import Likelihood, require_random_profile
 
 _MOST_KEPT = 2**18
@@ -25,7 +25,7 @@ class UpdatedDraws:
     _kept: dict[tuple[int, int], list[Array]] = field(default_factory=dict, compare=False)
 
     @cached_property
-    def posterior(self) -> Posterior:
+    def posterior(self) -> ParticlePosterior:
         return Likelihood(self.case).posterior()
 
     @cached_property

@@ -3,11 +3,11 @@
 from dataclasses import asdict, dataclass
 
 from slfem.case.schema import ChlorideCase, quantities
-from slfem.json_fields import internal
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms.partial_factors import Factors, design_check
 from slfem.studies.common import factor_design
 from slfem.studies.design.factor_steps import Step, factor_steps
+from slfem.support.json_fields import internal
 
 
 @dataclass(frozen=True)

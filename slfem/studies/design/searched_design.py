@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import why_not_simplified
 from slfem.case.schema import Model, replace_unchecked
-from slfem.json_fields import if_present
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.variables import Variables
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.solvers.layered.refinement import TOLERANCE
 from slfem.studies.common.factor_design import NoAnswerError
 from slfem.studies.common.search import Found, search
 from slfem.studies.common.unknowns import Unknown, describe_beside_beta
 from slfem.studies.design.factor_steps import Step
+from slfem.support.json_fields import if_present
 
 METHODS = ("partial_factors", "simplified", "fe")
 _NOTABLE_BETA = 0.05

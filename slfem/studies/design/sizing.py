@@ -8,7 +8,6 @@ import numpy as np
 from slfem.case.compatibility import check_command, chloride_case_for, why_not_simplified
 from slfem.case.schema import Case, ChlorideCase, Model, tables_of
 from slfem.choices import Find
-from slfem.json_fields import if_present, internal
 from slfem.messages import in_units, joined, say
 from slfem.messages.amounts import rounded_up
 from slfem.messages.sentence import either
@@ -38,6 +37,7 @@ from slfem.studies.result import CaseResult
 from slfem.studies.warnings.inputs import input_warnings, thin_layer_warning
 from slfem.studies.warnings.simplified import simplified_limits, unchecked_simplified_warnings
 from slfem.studies.warnings.what_if import what_if_warnings
+from slfem.support.json_fields import if_present, internal
 
 _FLUSH_TOLERANCE = 0.05
 """mm: a smaller step would be shown as 0.0."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from slfem.arrays import Array
 from slfem.case.plan_file import Costs, Price
+from slfem.numerics.arrays import Array
 
 MM_PER_M = 1000.0
 _STEPS = 500

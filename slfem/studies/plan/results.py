@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from slfem.case.schema import ChlorideCase
-from slfem.json_fields import internal
 from slfem.messages.warning import ResultWarning
 from slfem.studies.common.survey_uncertainty import MoreCores
 from slfem.studies.plan.condition import Location
+from slfem.support.json_fields import internal
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, bar_diameter_of, replace_unchecked, start_age
 from slfem.case.section import LEAST_GAP
 from slfem.errors import InputError
@@ -12,6 +11,7 @@ from slfem.messages import say
 from slfem.models.coatings import with_same_permeance
 from slfem.models.variables import Variables
 from slfem.models.zone.of_case import residual_zone
+from slfem.numerics.arrays import Array
 from slfem.reliability.quantity import Quantity
 from slfem.studies.common.bars import bars_of
 from slfem.studies.common.later_profiles import core_profiles_at

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.compatibility import chloride_case_for
 from slfem.case.cores import is_inspected_zone
 from slfem.case.schema import Case, ChlorideCase, tables_of
-from slfem.json_fields import if_present, internal
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride import time_grid
@@ -18,6 +16,7 @@ from slfem.models.old_cracks import with_dated_cracks
 from slfem.models.section.at_means import SECTION_CODES
 from slfem.models.variables import Variables
 from slfem.models.zone.of_case import residual_population
+from slfem.numerics.arrays import Array
 from slfem.studies.common.bars import share_laid_bare
 from slfem.studies.common.judgement import passed, with_reservations
 from slfem.studies.common.later_profiles import mean_profile_at
@@ -34,6 +33,7 @@ from slfem.studies.run.updating import updated, updating_warnings
 from slfem.studies.warnings.cores import MeasuredPoint, critical_points_left
 from slfem.studies.warnings.inputs import PRACTICAL_MINIMUM, input_warnings, thin_layer_warning
 from slfem.studies.warnings.what_if import what_if_warnings
+from slfem.support.json_fields import if_present, internal
 
 
 @dataclass(frozen=True)

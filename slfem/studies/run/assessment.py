@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-from slfem import progress
 from slfem.case.compatibility import beyond_formulas, why_not_simplified
 from slfem.case.schema import Case, ChlorideCase
 from slfem.errors import InputError
-from slfem.json_fields import if_present, internal
 from slfem.messages import joined, say
 from slfem.models import chloride as at_means
 from slfem.models.beam.life import StructureResult
@@ -41,6 +39,8 @@ from slfem.studies.run.without_cracks import uncracked_sentence, with_uncracked
 from slfem.studies.warnings.inputs import input_warnings, unused_factors
 from slfem.studies.warnings.simplified import simplified_limits
 from slfem.studies.warnings.what_if import what_if_warnings
+from slfem.support import progress
+from slfem.support.json_fields import if_present, internal
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,19 +9,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
 from slfem.case.schema import Case
 from slfem.messages import say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride import Deterministic, SampledCase
 from slfem.models.member_builder import layer_thickness
 from slfem.models.section.at_means import SectionResult
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.numerics.arrays import Array, Indices
+from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.physics.member import ingress_part
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import reliability_index
 from slfem.solvers.engine import Engine, at_times
-from slfem.solvers.layered.refinement import TOLERANCE, Refined
+from slfem.solvers.layered.refinement import TOLERANCE, RefinedSolvers
 from slfem.studies.run.cross_checks import by_composite_media
 from slfem.studies.run.sampling import Findings
 from slfem.studies.warnings.simplified import unchecked_simplified_warnings
@@ -49,7 +49,7 @@ class Difference:
 def compare(
     sampled: SampledCase,
     means: Deterministic,
-    single: Refined,
+    single: RefinedSolvers,
     section: SectionResult | None,
     found: Findings,
     times: Array,

@@ -9,17 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.errors import ComputationError
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
-from slfem.physics.closed_forms.composite import composite_media
-from slfem.physics.closed_forms.one_material import erfc_solution, riemann_integral
+from slfem.numerics.arrays import Array
+from slfem.physics.closed_forms.ingress import composite_media, erfc_solution, riemann_integral
 from slfem.physics.member import Member, ingress_part
 from slfem.physics.residual import UniformProfile
 from slfem.solvers.dolfinx.runtime import require_dolfinx
-from slfem.solvers.layered.plan import UNIT_TIME
+from slfem.solvers.layered.discretisation import UNIT_TIME
 from slfem.solvers.layered.refinement import TOLERANCE, refine_single
 
 _RIEMANN_STEPS = 4000
@@ -186,7 +185,7 @@ def dolfinx_check(member: Member, times: Array) -> CrossCheck:
         times = times[np.unique(np.linspace(0, len(times) - 1, _MOST_FROZEN_SOLVES).astype(int))]
     try:
         require_dolfinx()
-        from slfem.solvers.dolfinx import check
+        from slfem.solvers.dolfinx import one_dimension as check
 
         expected = check.at_steel(member, times)
     except ComputationError as error:

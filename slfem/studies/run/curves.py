@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.models.chloride import SampledCase, SteelHistory
+from slfem.numerics.arrays import Array
 from slfem.physics.member import Member
-from slfem.solvers.layered.depths import outermost, profile_at
+from slfem.solvers.layered.depth_profiles import outermost_surface, profile_at
 from slfem.studies.common.reliabilities import BAND
 from slfem.studies.run.sampling import Findings
 
@@ -80,7 +80,7 @@ def curves_of(
 def _depths(member: Member, horizon: float) -> Array:
     """Depths from the finished surface to well behind the steel, on both sides of the interface."""
     interface = member.interface[0]
-    start, end = outermost(member, horizon), 1.5 * max(member.steel[0], interface) + 20
+    start, end = outermost_surface(member, horizon), 1.5 * max(member.steel[0], interface) + 20
     if member.depth is not None:
         end = min(end * 1.5, (member.depth - member.removal)[0] + interface)
     evenly = np.linspace(start, end, 301).round(2).clip(start, end)

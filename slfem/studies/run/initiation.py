@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase
 from slfem.models.carbonation import carbonation_state
 from slfem.models.chloride import SampledCase
 from slfem.models.variables import INITIATION_TABLES, Variables
+from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import LimitState, Response
 from slfem.studies.common.reliabilities import reliability_of, spare_draws

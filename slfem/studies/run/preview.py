@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.models.chloride import SampledCase, SteelHistory, case_times
+from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import Reliability
 from slfem.studies.common.reliabilities import reliability_of, spare_draws
 from slfem.studies.run.curves import Curves, curves_of

@@ -17,7 +17,7 @@ from slfem.models.mean_profiles import mean_profile
 from slfem.models.variables import Variables, mean_temperature_factor
 from slfem.models.zone.of_case import points_key
 from slfem.physics.ageing import reference_coefficient
-from slfem.physics.closed_forms.one_material import erfc_solution
+from slfem.physics.closed_forms.ingress import erfc_solution
 from slfem.physics.closed_forms.partial_factors import Factors, design_check
 from slfem.physics.erfc_fit import LEAST_R_SQUARED, ErfcFit, UnfitProfileError, fit_erfc
 from slfem.reliability.quantity import Quantity

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from slfem.arrays import Array
 from slfem.case.compatibility import why_not_simplified
 from slfem.case.schema import ChlorideCase
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride import Discretisation, SampledCase, SteelHistory
 from slfem.models.section import at_means as sections
 from slfem.models.section.at_means import SectionResult
+from slfem.numerics.arrays import Array
 from slfem.reliability.design_points import NoDesignPointError
 from slfem.reliability.estimate import Reliability
 from slfem.solvers.engine import Engine

@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, earlier_inspections, start_age
-from slfem.json_fields import internal
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride import SampledCase
 from slfem.models.member_builder import Values
 from slfem.models.zone.members import InspectedZone
+from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import Reliability, estimate
 from slfem.reliability.sampling import sample
-from slfem.reliability.updating import Posterior
+from slfem.reliability.updating import ParticlePosterior
 from slfem.solvers.layered.refinement import refine_sampled
 from slfem.studies.common.likelihood import PILOT_SAMPLES, Likelihood, Observation
 from slfem.studies.common.reliabilities import BAND, reliability_of, spare_draws
 from slfem.studies.common.survey_uncertainty import SurveyUncertainty, survey_uncertainty
 from slfem.studies.warnings.reliability import sampling_warnings
+from slfem.support.json_fields import internal
 
 _BAND_SAMPLES = 2048
 _LEAST_P_VALUE, _LEAST_EFFECTIVE_SIZE, _MOST_SHARED_ERROR = 0.01, 400, 1.0
@@ -75,7 +75,7 @@ Predict = Callable[[Observation], Array]
 
 
 def updated(
-    case: ChlorideCase, times: Array, with_curves: bool, known: Posterior | None = None
+    case: ChlorideCase, times: Array, with_curves: bool, known: ParticlePosterior | None = None
 ) -> Updated:
     """The reliability given the inspections. That of single profiles may use a `known` posterior."""
     sampled, likelihood = SampledCase(case, updated=True), Likelihood(case)

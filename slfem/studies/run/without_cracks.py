@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from slfem.arrays import Array
 from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.case.section import WATER_COEFFICIENT
 from slfem.messages import say, wording
 from slfem.models import chloride as at_means
 from slfem.models.chloride import SampledCase, SteelHistory
 from slfem.models.section.at_means import SectionResult, Uncracked
+from slfem.numerics.arrays import Array
 from slfem.reliability.quantity import Quantity
 from slfem.studies.common.reliabilities import Reliabilities
 from slfem.studies.run.sampling import Findings, sample_models, with_section

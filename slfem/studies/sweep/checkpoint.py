@@ -11,10 +11,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from slfem import files
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.messages.stored import packed, unpacked
+from slfem.support import files
 
 FILE_NAME = "checkpoint.jsonl"
 _KIND, _FORMAT = "slfem sweep checkpoint", 1

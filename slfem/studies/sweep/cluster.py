@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from slfem import progress
 from slfem.errors import ComputationError, InputError
 from slfem.messages import say
 from slfem.studies.sweep.jobs import Job, Outcome
 from slfem.studies.sweep.workers import CRASHED, Tag
+from slfem.support import progress
 
 _SECONDS_TO_ANSWER = 10
 _SECONDS_TO_WAIT = 60

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from slfem import progress
 from slfem.case.schema import Case
 from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import say
@@ -16,6 +15,7 @@ from slfem.studies.sweep.jobs import Job, Outcome, Study
 from slfem.studies.sweep.plan import Plan, Variation
 from slfem.studies.sweep.spool import Spool
 from slfem.studies.sweep.workers import on_local_cores
+from slfem.support import progress
 
 SHOWN_ROWS = 60
 """So many rows are on the page. Only their cases are kept, so that memory stays flat."""

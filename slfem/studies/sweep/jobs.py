@@ -11,7 +11,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
-from slfem import progress, registry
 from slfem.case.quantity import suggest_nearest
 from slfem.case.schema import Case, ChlorideCase, replace_unchecked, stated
 from slfem.choices import Find, StudyName
@@ -23,6 +22,7 @@ from slfem.models.zone.places import InferredZone, remember
 from slfem.sheets.text import read_bytes
 from slfem.solvers.dolfinx.mesh_files.mesh_file import MAX_MESH_BYTES
 from slfem.studies.result import plain
+from slfem.support import progress, registry
 from slfem.version import __version__
 
 Outcome = dict[str, Any] | SlfemError

@@ -10,7 +10,6 @@ from typing import Any
 from slfem.case.schema import Case
 from slfem.choices import Find, StudyName
 from slfem.errors import InputError
-from slfem.json_fields import if_present, internal, streamed
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.sheets.options import SheetOptions
@@ -20,6 +19,7 @@ from slfem.studies.sweep.computing import Computed, compute
 from slfem.studies.sweep.jobs import study_of
 from slfem.studies.sweep.plan import Plan, grid_plan
 from slfem.studies.sweep.table import table_plan
+from slfem.support.json_fields import if_present, internal, streamed
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from slfem.errors import ComputationError
 from slfem.messages import say
-from slfem.threads import thread_count
+from slfem.numerics.threads import thread_count
 
 if TYPE_CHECKING:
     from slfem.studies.sweep.jobs import Job, Outcome

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slfem.arrays import Array
 from slfem.case.schema import Case
 from slfem.messages import say, wording
 from slfem.messages.warning import ResultWarning
-from slfem.physics.member import Member, take
+from slfem.numerics.arrays import Array
+from slfem.physics.member import Member, take_samples
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import failure_probability, reliability_index
 from slfem.reliability.methods import half_interval
-from slfem.solvers.layered.refinement import Refined
+from slfem.solvers.layered.refinement import RefinedSolvers
 from slfem.studies.common.reliabilities import MODEL_NAMES
 
 _SOLVED_AGAIN = 512
@@ -84,7 +84,7 @@ def approximation_warning(case: Case, model: str, found: Reliability) -> Iterato
 
 
 def discretisation_warning(
-    case: Case, refined: Refined, members: Member, contents: Array
+    case: Case, refined: RefinedSolvers, members: Member, contents: Array
 ) -> Iterator[ResultWarning]:
     """Solve the samples nearest to failure again, twice as finely, and warn if β moves.
 
@@ -93,7 +93,7 @@ def discretisation_warning(
     life = case.criteria.service_life
     coarse = members.critical - contents[refined.engine.times <= life].max(axis=0)
     nearest, fine = np.argsort(np.abs(coarse))[:_SOLVED_AGAIN], coarse.copy()
-    again = refined.finer.at_steel(take(members, nearest))[refined.finer.times <= life]
+    again = refined.finer.at_steel(take_samples(members, nearest))[refined.finer.times <= life]
     fine[nearest] = members.critical[nearest] - again.max(axis=0)
     counts = np.array([(coarse <= 0).sum(), (fine <= 0).sum()])
     before, after = reliability_index((counts + 0.5) / (len(coarse) + 1))

@@ -9,7 +9,7 @@ from slfem.case.schema import ChlorideCase
 from slfem.messages import say
 from slfem.messages.warning import ResultWarning
 from slfem.models.variables import Variables
-from slfem.physics.closed_forms.simplified import SimplifiedApproach
+from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.physics.member import Member
 from slfem.studies.common import removal_rule
 

@@ -11,7 +11,7 @@ from scipy import special, stats
 import slfem
 from research.surveys.judging import run, score
 from research.surveys.structures import ASSUMED, Structure
-from slfem.physics.closed_forms.composite import composite_media
+from slfem.physics.closed_forms.ingress import composite_media
 from tests.support import codes, messages, plain, spread, tau
 
 NOISE = 0.04

@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from slfem.solvers.dolfinx.mesh_files.groups import read_groups
+from slfem.solvers.dolfinx.mesh_files.reading import read_groups
 from tests.solvers.dolfinx.mesh_samples import (
     MESHES,
     TWIN_GEO,

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import slfem
-from slfem.solvers.dolfinx.layout import Bar, Box, Layout
-from slfem.solvers.dolfinx.meshing import Sizes, mesh_layout
+from slfem.solvers.dolfinx.meshing import Bar, Box, Sizes, SolidGeometry, mesh_geometry
 from tests.solvers.dolfinx.mesh_samples import (
     HALF_BAR,
     MESHES,
@@ -168,7 +167,7 @@ def test_the_example_with_a_solid_bar_is_read_in_metres():
 
 
 def test_a_gmsh_that_the_caller_uses_is_left_as_it_was_and_changes_nothing():
-    layout = Layout(
+    geometry = SolidGeometry(
         dimension=2,
         bodies=[Box((0, 0), (60, 100))],
         parts=[],
@@ -177,14 +176,14 @@ def test_a_gmsh_that_the_caller_uses_is_left_as_it_was_and_changes_nothing():
         fine=[Box((0, 0), (60, 0))],
     )
     sizes, options = Sizes(3, 5, 0.3), {"ElementOrder": 2, "Algorithm": 8, "RecombineAll": 1}
-    alone = mesh_layout(layout, sizes)
+    alone = mesh_geometry(geometry, sizes)
     with own_gmsh() as gmsh:
         gmsh.model.add("mine")
         gmsh.model.occ.addDisk(0, 0, 0, 1, 1)
         gmsh.model.occ.synchronize()
         for name, value in options.items():
             gmsh.option.setNumber(f"Mesh.{name}", value)
-        beside = mesh_layout(layout, sizes)
+        beside = mesh_geometry(geometry, sizes)
         assert_is_twin(imported(MESHES / "saveall.msh"))
         assert gmsh.isInitialized()
         assert (gmsh.model.list(), gmsh.model.getCurrent()) == (["", "mine"], "mine")

@@ -76,7 +76,7 @@ def test_a_mesh_in_metres_is_not_read_as_millimetres():
 
 
 def test_a_mesh_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("slfem.solvers.dolfinx.mesh.MAX_UNKNOWNS", 1000)
+    monkeypatch.setattr("slfem.solvers.dolfinx.section_mesh.MAX_UNKNOWNS", 1000)
     with pytest.raises(slfem.InputError, match="limit is 1,000"):
         slfem.run(published("mesh-corner"))
 

@@ -8,7 +8,7 @@ from types import ModuleType
 import numpy as np
 import pytest
 
-from slfem.solvers.dolfinx.mesh_files.groups import read_groups
+from slfem.solvers.dolfinx.mesh_files.reading import read_groups
 from tests.solvers.dolfinx.mesh_samples import (
     MESHES,
     TWIN_GEO,

@@ -10,11 +10,10 @@ import slfem
 from slfem.models.chloride import time_grid
 from slfem.models.section.at_means import solver_for
 from slfem.physics.ageing import Clock
-from slfem.physics.member import Layer
+from slfem.physics.member import MemberLayer
 from slfem.physics.timeline import Leg
-from slfem.solvers.dolfinx.layout import Box, Layout
-from slfem.solvers.dolfinx.mesh import Domain, Model, residual_at
-from slfem.solvers.dolfinx.meshing import Sizes, mesh_layout
+from slfem.solvers.dolfinx.meshing import Box, Sizes, SolidGeometry, mesh_geometry
+from slfem.solvers.dolfinx.section_mesh import Domain, MeshedSection, residual_at
 from slfem.solvers.dolfinx.simplices import boundary_of
 from tests.support import mean_member, plain, published, tau
 
@@ -111,7 +110,7 @@ def test_a_cut_that_grazes_or_splits_the_bar_does_not_overshoot(removal):
 
 
 def test_a_manufactured_mode_of_two_materials_converges_at_third_order():
-    from slfem.solvers.dolfinx.discretised import Discretised
+    from slfem.solvers.dolfinx.discretised import DiscretisedDomain
     from slfem.solvers.dolfinx.transient import Stepper, conditions_of
 
     width, cut, depth, rates = 40.0, 20.0, 50.0, np.array([1.0, 4.0])
@@ -134,24 +133,24 @@ def test_a_manufactured_mode_of_two_materials_converges_at_third_order():
         return np.cos(across * x) * np.where(y < cut, np.sin(new * y), behind)
 
     whole, behind = Box((0, 0), (width, depth)), Box((0, cut), (width, depth))
-    layout = Layout(2, [whole], [], bars=[], core=behind, fine=[Box((0, 0), (width, 0))])
+    geometry = SolidGeometry(2, [whole], [], bars=[], core=behind, fine=[Box((0, 0), (width, 0))])
     outer, inner = (Clock(np.array([rate]), np.zeros(1)) for rate in rates)
-    layers = (Layer(np.array([cut]), outer),)
+    layers = (MemberLayer(np.array([cut]), outer),)
     member = replace(mean_member(plain()), layers=layers, concrete=inner, surface=np.zeros(1))
     conditions = conditions_of(member, np.log(np.linspace(0, 5, 101)[1:]), [0])
 
     def domain(size):
-        mesh = mesh_layout(layout, Sizes(size, size, size / 400))
+        mesh = mesh_geometry(geometry, Sizes(size, size, size / 400))
         facets, materials = boundary_of(mesh.cells), mesh.points[mesh.cells, 1].mean(axis=1) > cut
         front, none = facets[mesh.points[facets, 1].max(axis=1) < 1e-6], facets[:0]
         return Domain(mesh.points, mesh.cells, materials.astype(int), front, none, none, none, (0,))
 
     errors, counts = [], []
     for size in (8.0, 4.0, 2.0):
-        model = Model(
+        model = MeshedSection(
             lambda _, h=size: domain(h), np.transpose, np.zeros((1, 2)), np.zeros_like, None
         )
-        system = Discretised(model, Leg(0, 5, member, needs_mesh=True))
+        system = DiscretisedDomain(model, Leg(0, 5, member, needs_mesh=True))
         start = mode(system.nodes.points)
         *_, end = Stepper(system, system.stored(start[None])).march(conditions)
         system.close()

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy.special import erfc
 
 from slfem.models.chloride import SampledCase, case_times, solve_history, time_grid
-from slfem.physics.member import take
+from slfem.physics.member import take_samples
 from slfem.reliability.sobol import normal_points
 from slfem.solvers.engine import at_times
-from slfem.solvers.layered.depths import DepthProbe, profile_at
-from slfem.solvers.layered.mesh import Extent
-from slfem.solvers.layered.plan import Fineness, Plan
+from slfem.solvers.layered.depth_profiles import DepthProbe, profile_at
+from slfem.solvers.layered.discretisation import Discretiser, Fineness
+from slfem.solvers.layered.graded_mesh import Extent
 from slfem.studies.run.cross_checks import (
     by_composite_media,
     by_riemann_integral,
@@ -70,7 +70,7 @@ def test_the_steel_stays_within_the_initial_and_surface_contents(keys):
 def test_a_sealed_member_keeps_its_chloride(keys):
     member = mean_member(plain(keys))
     times = np.array([0, keys["analysis.horizon"]])
-    solution = Plan(member, times, Extent()).incremental(Fineness(1, 1)).solve(member)
+    solution = Discretiser(member, times, Extent()).incremental(Fineness(1, 1)).solve(member)
     depths = np.linspace(member.removal, solution.profile.vertices[-1], 200_001)
     left = np.trapezoid(member.residual.content(depths[:, 0]), depths[:, 0])
     assert solution.profile.amounts.sum() == pytest.approx(left, rel=1e-5, abs=1e-7)
@@ -115,8 +115,8 @@ def test_a_profile_neither_rings_nor_dips_beside_the_jump(time):
 def test_a_sample_does_not_depend_on_its_neighbours(frozen):
     sampled = SampledCase(published("quay-wall"))
     members = replace(sampled.members(normal_points(11, 77, 3, 0)), frozen=frozen)
-    engine = Plan(members, time_grid(50), Extent()).engine(Fineness(1, 1))
-    alone = engine.at_steel(take(members, slice(70, 71)))
+    engine = Discretiser(members, time_grid(50), Extent()).engine(Fineness(1, 1))
+    alone = engine.at_steel(take_samples(members, slice(70, 71)))
     assert engine.at_steel(members)[:, 70:71] == pytest.approx(alone, abs=1e-12)
 
 
@@ -142,7 +142,9 @@ def test_the_coarse_mesh_of_the_samples_gives_the_probability_of_a_fine_one(keys
     times = case_times(sampled.case)
     members = sampled.members(normal_points(len(sampled.variables.names), 1024, 5, 0))
     coarse = sampled.refined(times).engine.at_steel(members)
-    fine = Plan(members, times, Extent(finest=0.002)).engine(Fineness(5, 5)).at_steel(members)
+    fine = (
+        Discretiser(members, times, Extent(finest=0.002)).engine(Fineness(5, 5)).at_steel(members)
+    )
     failing = [(contents.max(axis=0) >= members.critical).mean() for contents in (coarse, fine)]
     assert failing[0] == pytest.approx(failing[1], abs=0.004)
 
@@ -156,7 +158,7 @@ def test_a_measured_profile_gets_a_finer_mesh_but_no_more_steps_and_keeps_the_to
     assert kinked.size[0] > smooth.size[0]
     assert kinked.size[1] < 1.5 * smooth.size[1]
     members = measured.members(normal_points(len(measured.variables.names), 512, 5, 0))
-    fine = Plan(members, times, Extent()).engine(Fineness(12, 8))
+    fine = Discretiser(members, times, Extent()).engine(Fineness(12, 8))
     found, exact = (np.minimum(at_times(each, members, times), 1.2) for each in (kinked, fine))
     assert np.quantile(np.abs(found - exact).max(axis=0), 0.9) < 0.002
 

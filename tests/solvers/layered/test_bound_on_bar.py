@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from slfem.solvers.layered.depths import profile_at
+from slfem.solvers.layered.depth_profiles import profile_at
 from slfem.studies.run.cross_checks import dolfinx_check, kernel_at_steel
 from tests.support import mean_member, plain
 

@@ -9,8 +9,8 @@ from scipy.special import erf, erfc, erfcx
 
 from slfem.models.chloride import SampledCase, case_times
 from slfem.reliability.sobol import normal_points
-from slfem.solvers.layered.mesh import Extent
-from slfem.solvers.layered.plan import Fineness, Plan
+from slfem.solvers.layered.discretisation import Discretiser, Fineness
+from slfem.solvers.layered.graded_mesh import Extent
 from slfem.studies.run.cross_checks import dolfinx_check, kernel_at_steel
 from tests.support import mean_member, plain, tau
 
@@ -257,7 +257,7 @@ def test_the_coarse_mesh_of_the_samples_gives_the_contents_of_a_fine_one(keys):
     times, members = case_times(sampled.case), sampled.members(normal_points(4, 32, 5, 0))
     engines = (
         sampled.refined(times).engine,
-        Plan(members, times, Extent(close=True)).engine(Fineness(6, 6)),
+        Discretiser(members, times, Extent(close=True)).engine(Fineness(6, 6)),
     )
     coarse, fine = (each.at_steel(members)[np.searchsorted(each.times, times)] for each in engines)
     assert (

@@ -10,7 +10,7 @@ from slfem.case.schema import stated
 from slfem.models.carbonation import CarbonationVariables, front_of
 from slfem.studies.carbonation_reliability import required_cover
 from slfem.studies.run.assessment import assess
-from slfem.verification.report_19 import report_19
+from slfem.verification.published import carbonation
 from tests.support import CASES, FEW, call, codes, messages, plain, published, tau
 
 FACADE = CASES / "facade-carbonation.toml"
@@ -32,7 +32,7 @@ def normal_beta(time, cover=27, sd=4.2):
 
 
 def test_the_printed_values_of_report_19_are_reached():
-    checks = list(report_19())
+    checks = list(carbonation())
     assert len(checks) == 12
     assert [check.name for check in checks if not check.passed] == []
 

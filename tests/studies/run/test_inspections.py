@@ -8,7 +8,7 @@ from scipy.special import erfc
 import slfem
 from slfem.case.schema import stated
 from slfem.models.mean_profiles import mean_profiles
-from slfem.physics.closed_forms.composite import composite_media
+from slfem.physics.closed_forms.ingress import composite_media
 from tests.support import CASES, FEW, QUAY_WALL, call, codes, mean_member, plain, published, tau
 
 DEPTHS = np.array([10.0, 25.0, 40.0])

@@ -9,8 +9,8 @@ import slfem
 from slfem.models.chloride import SampledCase, case_times
 from slfem.models.variables import Variables
 from slfem.reliability.sampling import first_draws
-from slfem.solvers.layered.mesh import Extent
-from slfem.solvers.layered.plan import Fineness, Plan
+from slfem.solvers.layered.discretisation import Discretiser, Fineness
+from slfem.solvers.layered.graded_mesh import Extent
 from slfem.studies.run.assessment import assess
 from tests.outside import failure_event, nearest_point_analysis
 from tests.support import CASES, FEW, as_json, call, codes, messages, plain, published, tau
@@ -59,7 +59,7 @@ def test_both_design_points_of_a_repair_are_those_of_openturns():
     result, sampled = run(case), SampledCase(case)
     variables, times = sampled.variables, case_times(case)
     pilot = sampled.members(first_draws(len(variables.names), 64, 0))
-    engine = Plan(pilot, times, Extent()).engine(Fineness(12, 6))
+    engine = Discretiser(pilot, times, Extent()).engine(Fineness(12, 6))
     stated = [variables.stated[key] for key in variables.names]
     scale = np.array([value.sd for value in stated])
     late, early = result.reliability.fe.design_points

@@ -114,7 +114,7 @@ def test_the_numbers_depend_on_the_seed_and_not_on_the_threads(monkeypatch):
 
 
 def test_a_wrong_kernel_cannot_pass_the_cross_checks(monkeypatch):
-    monkeypatch.setattr("slfem.solvers.layered.mesh._FAR", 0.5)
+    monkeypatch.setattr("slfem.solvers.layered.graded_mesh._FAR", 0.5)
     result = slfem.run(plain())
     assert "check_failed" in codes(result)
     assert result.verdict.startswith("A cross-check has failed")

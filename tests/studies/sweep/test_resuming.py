@@ -5,9 +5,9 @@ import shutil
 import pytest
 
 import slfem
-from slfem import progress
 from slfem.studies.sweep import jobs
 from slfem.studies.sweep.checkpoint import FILE_NAME, Checkpoint
+from slfem.support import progress
 from tests.support import DATA, PLAIN, QUAY_WALL, ROOT, plain, published
 
 VARY = {"concrete.cover": "40:60:10"}

@@ -11,9 +11,9 @@ from contextlib import ExitStack
 import pytest
 
 import slfem
-from slfem import progress
 from slfem.studies.sweep import cluster, workers
 from slfem.studies.sweep.jobs import Job, study_of
+from slfem.support import progress
 from tests.support import PLAIN, QUAY_WALL, ROOT, call, plain
 
 SCATTER = {"concrete.cover.sd": 6, "exposure.surface_chloride.cov": 0.3, "analysis.samples": 256}

@@ -1,4 +1,8 @@
-"""Reading .geo, .msh 4 and .med files with gmsh, in a process of its own."""
+"""Reading .geo, .msh 4 and .med files with gmsh, in a process of its own.
+
+A .geo file is checked first: it is a script, which could run commands or touch files. The header and
+the names of a .msh file are text in every version, and are read here.
+"""
 
 import re
 import subprocess
@@ -9,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from slfem.arrays import Indices
 from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import say
+from slfem.numerics.arrays import Indices
+from slfem.sheets.text import decode, read_bytes
 from slfem.solvers.dolfinx.mesh_files.mesh_file import (
     EVERY_CELL,
     MAX_MESH_BYTES,
@@ -22,9 +27,21 @@ from slfem.solvers.dolfinx.mesh_files.mesh_file import (
     no_simplices,
     node_indices,
 )
-from slfem.solvers.dolfinx.mesh_files.msh import physical_names
-from slfem.solvers.dolfinx.own_process import in_own_process
-from slfem.solvers.dolfinx.runtime import require_gmsh
+from slfem.solvers.dolfinx.runtime import in_own_process, require_gmsh
+
+_BINARY = re.compile(rb"\$MeshFormat\s+[\d.]+[ \t]+1\s")
+_HEADER = re.compile(rb"\s*(?:\$Comments\b.*?\$EndComments\s*)*(\$MeshFormat\s+(\d))", re.S)
+_NAMES = re.compile(rb"^\$PhysicalNames\s+\d+(.*?)\$EndPhysicalNames", re.S | re.M)
+_NAME = re.compile(r'^\s*(\d)\s+-?(\d+)\s+"?(.*?)"?[ \t]*$', re.M)
+
+MAX_GEO_BYTES = 5_000_000
+_COMMENT_OR_STRING = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?\*/', re.S)
+# gmsh has no switch for this. These words run programs, touch files, or build such a word.
+_FORBIDDEN = re.compile(
+    r"(?<![A-Za-z_])(System\w*|NonBlockingSystemCall|Onelab\w*|ExternalProcess|Solver|Plugin|"
+    r"Include|Merge\w*|Import|\w+FromFile|FileName|Structured|Save\w*|Print\w*|CreateDir|"
+    r"RenameFile|StringToName|S2N|General|Exit|Abort|Sleep)\b"
+)
 
 _MOST_SECONDS = 600
 _SHAPES = {"point": "vertex", "quadrilateral": "quad", "tetrahedron": "tetra"}
@@ -32,6 +49,48 @@ _SKIPPED_MEMBER = re.compile(r"unknown .* in physical .*", re.I)
 _REVERSED_IN_MED = re.compile(r"G_\dD_-\d+")
 
 EntityGroups = dict[tuple[int, int], list[str]]
+
+
+def plain_msh(data: bytes, path: Path) -> tuple[bytes, int]:
+    """The file from its header on, and its major version.
+
+    gmsh runs as a script any file that does not start with a header that it knows.
+    """
+    if not _BINARY.search(data[:4096]):
+        lines = (line.strip() for line in decode(data, str(path))[0].split("\n"))
+        data = "".join(f"{line}\n" for line in lines if line).encode()
+    header = _HEADER.match(data)
+    if not header:
+        raise InputError(say("mesh.not_msh", path=path))
+    if b"$EndElements" not in data:
+        raise InputError(say("mesh.cut_short", path=path, end="$EndElements"))
+    return data[header.start(1) :], int(header[2])
+
+
+def physical_names(data: bytes, path: Path) -> GroupNames:
+    """The names of the physical groups in a .msh file.
+
+    gmsh and meshio each keep only one of two groups that share a name, so it is read here.
+    """
+    text = decode(b"\n".join(_NAMES.findall(data)), str(path))[0]
+    return {(int(of), int(tag)): name.strip() for of, tag, name in _NAME.findall(text) if name}
+
+
+def checked_script(path: Path) -> str:
+    """A .geo script, checked and without comments. gmsh must run this, and not the file itself."""
+    text = _COMMENT_OR_STRING.sub(
+        _without_comment, decode(read_bytes(path, MAX_GEO_BYTES), str(path))[0]
+    )
+    if word := _FORBIDDEN.search(text):
+        line = text.count("\n", 0, word.start()) + 1
+        raise InputError(say("mesh.geo_forbidden", path=path, line=line, word=word[0]))
+    return text + "\n"  # gmsh may skip a last line that has no end.
+
+
+def _without_comment(match: re.Match[str]) -> str:
+    return match[0] if match[0].startswith('"') else " " + "\n" * match[0].count("\n")
+
+
 """The names of the groups that each entity is in, by its dimension and tag."""
 
 
@@ -120,7 +179,10 @@ def _msh_groups(model: Any, names: GroupNames) -> EntityGroups:
 
 
 def _med_groups(model: Any, path: Path) -> EntityGroups:
-    """gmsh makes an entity of each family in each dimension, with the family's number as its tag."""
+    """The groups of a .med file that gmsh has opened.
+
+    gmsh makes an entity of each family in each dimension, with the family's number as its tag.
+    """
     # gmsh adds a model for each mesh, after the empty one that it starts with.
     meshes = model.list()[1:]
     if len(meshes) > 1:

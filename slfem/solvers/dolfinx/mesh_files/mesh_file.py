@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from slfem.arrays import Array, Indices
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.numerics.arrays import Array, Indices
 from slfem.solvers.dolfinx.simplices import distinct
 
 MAX_MESH_BYTES = 500_000_000
@@ -32,7 +32,7 @@ GroupNames = dict[tuple[int, int], str]
 
 @dataclass(frozen=True)
 class MeshFile:
-    """A group without a name goes by its number.
+    """The points of a mesh file and the simplices of each group, by its name or else its number.
 
     `faults` says, by name, why a group could not be read in full. That matters only if it is used.
     """
@@ -43,7 +43,7 @@ class MeshFile:
 
 
 def as_simplices(shape: str, nodes: Indices, path: Path) -> Indices:
-    """Cells of one shape, whose corners come first in each row. A quadrilateral gives two."""
+    """Convert cells of one shape, with their corners first, to simplices. A quadrilateral gives two."""
     if shape not in _SIMPLICES:
         raise InputError(say("mesh.cell_type", path=path, type=shape))
     pattern = _SIMPLICES[shape]

@@ -1,4 +1,7 @@
-"""Reading with meshio the formats in which each cell carries the number of its group."""
+"""Reading with meshio the formats in which each cell carries the number of its group.
+
+Where meshio would lose a part of a file without a word, the file itself is consulted.
+"""
 
 import contextlib
 import gzip
@@ -12,10 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from slfem.arrays import Indices
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.numerics.arrays import Indices
 from slfem.sheets.text import decode
+from slfem.solvers.dolfinx.mesh_files.gmsh_reader import physical_names
 from slfem.solvers.dolfinx.mesh_files.mesh_file import (
     EVERY_CELL,
     MAX_MESH_BYTES,
@@ -26,24 +30,35 @@ from slfem.solvers.dolfinx.mesh_files.mesh_file import (
     collect_groups,
     no_simplices,
 )
-from slfem.solvers.dolfinx.mesh_files.meshio_checks import (
-    cells_stated,
-    check_before_reading,
-    netgen_names,
-)
-from slfem.solvers.dolfinx.mesh_files.msh import physical_names
 
 _TEXT = (".mesh", ".bdf", ".nas", ".fem", ".vol", ".avs", ".su2")
 SUFFIXES = (".vtu", ".vtk", ".xdmf", ".xmf", ".meshb", ".vol.gz", ".ugrid", *_TEXT)
 _NOT_GROUPS = ("gmsh:geometrical", "vtkOriginalCellIds", "vtkGhostType")
 _SIGNED = ("gmsh:physical", "CellEntityIds")
+
+_NASTRAN = (".bdf", ".nas", ".fem")
+_NASTRAN_CELL = re.compile(
+    rb"^[ \t]*(?:CELAS1|CBEAM|CBUSH|CROD|CONROD|CTUBE|CGAP|CBAR|PLOTEL|CHBDY|CTR|CQUAD|CSHEAR|"
+    rb"CPLST|CTETRA|CPYRA|CPENTA|CHEXA)",
+    re.I | re.M,
+)
+_CELL_COUNTS = {
+    ".vtu": rb"<Piece\b[^>]*NumberOfCells\s*=\s*[\"']\s*(\d+)",
+    ".vtk": rb"(?im)^CELL_TYPES\s+(\d+)",
+}
+_NETGEN_CODIMENSIONS = {"materials": 0, "bcnames": 1, "cd2names": 2}
+
+
 """The arrays from gmsh, in which a minus sign gives only the orientation."""
 _MOST_GROUPS = 5000
 """An array with more values than this numbers the cells, and not their groups."""
 
 
 def read_with_meshio(data: bytes, suffix: str, path: Path) -> MeshFile:
-    """`data` is the content of `path`. A .msh is of version 2, and has been through `plain_msh`."""
+    """Read the points and groups of a mesh file with meshio.
+
+    `data` is the content of `path`. A .msh is of version 2, and has been through `plain_msh`.
+    """
     if suffix == ".vol.gz":
         data, suffix = _unpacked(data, path), ".vol"
     if suffix in _TEXT or (suffix == ".vtk" and not re.search(rb"(?im)^binary", data[:1024])):
@@ -69,7 +84,10 @@ def read_with_meshio(data: bytes, suffix: str, path: Path) -> MeshFile:
 
 
 def _groups(mesh: Any, names: GroupNames, path: Path) -> tuple[Groups, dict[str, str]]:
-    """Where several arrays of numbers disagree about a group, it goes by "array:number"."""
+    """The groups of a meshio mesh, and the faults of those that cannot be used.
+
+    Where several arrays of numbers disagree about a group, it goes by "array:number".
+    """
     groups = collect_groups((EVERY_CELL, _simplices(block, ..., path)) for block in mesh.cells)
     versions: dict[tuple[str, int], dict[str, Indices]] = defaultdict(dict)
     for array in mesh.cell_data:
@@ -136,3 +154,47 @@ def _parse(data: bytes, suffix: str, path: Path) -> Any:
         except SystemExit:
             reason = " ".join(said.getvalue().split()).replace(str(source), path.name)
             raise InputError(say("mesh.unreadable", path=path, reason=reason[:200])) from None
+
+
+def check_before_reading(data: bytes, suffix: str, path: Path) -> None:
+    """Refuse a file that meshio would read in part, or hang on."""
+    if suffix in _NASTRAN:
+        if re.search(rb"(?im)^[ \t]*INCLUDE\b", data):
+            raise InputError(say("mesh.nastran_include", path=path))
+        # Without it, meshio may wait for the next line for ever.
+        if not re.search(rb"(?m)^ENDDATA", data.partition(b"BEGIN BULK")[2] or data):
+            raise InputError(say("mesh.cut_short", path=path, end="ENDDATA"))
+    if suffix == ".msh" and len(re.findall(rb"(?m)^\$Elements\s", data)) > 1:
+        raise InputError(say("mesh.several_meshes", path=path))
+    if suffix == ".su2":
+        # meshio numbers the markers that have names as they come, whatever the names are.
+        markers = re.findall(rb"(?m)^\s*MARKER_TAG\s*=\s*(\S+)", data)
+        named = [marker for marker in markers if not marker.isdigit()]
+        if named and len(set(named)) < len(markers):
+            raise InputError(say("mesh.su2_markers", path=path))
+
+
+def cells_stated(data: bytes, suffix: str) -> int | None:
+    """How many cells the file has, in the formats where meshio skips those it does not know."""
+    if suffix in _NASTRAN:
+        return len(_NASTRAN_CELL.findall(data.partition(b"BEGIN BULK")[2]))
+    counts = re.findall(_CELL_COUNTS[suffix], data) if suffix in _CELL_COUNTS else []
+    return sum(map(int, counts)) if counts else None
+
+
+def netgen_names(data: bytes) -> GroupNames:
+    """The names of the groups in a Netgen file.
+
+    Netgen repeats a name for each face that has it, and meshio keeps only the last.
+    """
+    lines = [line.strip() for line in data.decode().split("\n")]
+    dimension = int(lines[lines.index("dimension") + 1]) if "dimension" in lines else 3
+    names = {}
+    for heading, codimension in _NETGEN_CODIMENSIONS.items():
+        if heading in lines:
+            start = lines.index(heading) + 2
+            for line in lines[start : start + int(lines[start - 1])]:
+                number, *name = line.split(maxsplit=1)
+                if name:
+                    names[dimension - codimension, int(number)] = name[0]
+    return names

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from slfem.arrays import Indices
 from slfem.case.section import Role
 from slfem.errors import InputError
 from slfem.messages import say
+from slfem.numerics.arrays import Indices
 from slfem.solvers.dolfinx.mesh_files.mesh_file import EVERY_CELL, MeshFile, no_simplices
 from slfem.solvers.dolfinx.simplices import among, boundary_of, distinct, facets_of
 
@@ -22,7 +22,10 @@ _MOST_LISTED = 40
 
 @dataclass(frozen=True)
 class Roles:
-    """`stated` is the case's section.groups, and `dimension` that of the concrete."""
+    """Finds the groups of a mesh file that play each role, such as concrete or steel.
+
+    `stated` is the case's section.groups, and `dimension` that of the concrete.
+    """
 
     stated: dict[Role, str | int]
     file: MeshFile
@@ -124,7 +127,7 @@ class Roles:
         return facets
 
     def _refuse_unless_covered(self, name: str) -> None:
-        """An exposed group without facets must add nothing to the groups that have some."""
+        """Refuse an exposed group without facets, unless the groups that have some cover it."""
         facets = _joined(self._groups("exposed", self.dimension - 1), self.dimension - 1)
         for (other, of), cells in self.file.groups.items():
             if other == name and not np.isin(cells, facets).all():

@@ -1,0 +1,1 @@
+"""Numerical helpers that know nothing of concrete: arrays, compiling, tables and threads."""
