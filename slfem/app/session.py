@@ -30,7 +30,7 @@ from slfem.case.schema import ChlorideCase
 from slfem.errors import InputError, SlfemError
 from slfem.messages.catalogue import LANGUAGE, entries, say
 from slfem.report.shown_units import units_of
-from slfem.studies.run.preview import Preview, preview
+from slfem.studies.run.figure_data import Preview, preview
 
 
 class Session:

@@ -18,7 +18,7 @@ from slfem.case.schema import Case
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.models.loading import load_case
-from slfem.studies.plan.zones import case_with, surveyed_zones
+from slfem.studies.plan.zone_cases import case_with_option, surveyed_zones
 from slfem.support.files import write_together
 
 _MAX_UNDO_STEPS = 100
@@ -67,7 +67,7 @@ def _option_problems(path: Path) -> Iterator[str]:
     zones, _ = surveyed_zones(plan)
     for number, option in enumerate(plan.options, 1):
         try:
-            case_with(plan, zones[0], option)
+            case_with_option(plan, zones[0], option)
         except InputError as error:
             for problem in error.args:
                 if getattr(problem, "code", "").startswith(("case.fault", "case.missing")):

@@ -7,7 +7,7 @@ from slfem.case.schema import Case, quantities
 from slfem.messages import say
 from slfem.messages.amounts import number_in, unit_name
 from slfem.messages.names import heading_of
-from slfem.studies.sweep.key_units import kind_of
+from slfem.studies.sweep.variations import kind_of
 from slfem.units.kinds import CHLORIDE_UNIT
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from slfem.case.schema import PRESENTATION_TABLES, Case, Project, stated
 from slfem.report.page import TitleBlock
-from slfem.studies.sweep.jobs import Job, study_of
+from slfem.studies.batch.jobs import Job
+from slfem.studies.sweep.rows import study_of
 
 _SIGNIFICANT_FIGURES = 8
 """A value that is fitted to cores differs between machines in its last bits."""

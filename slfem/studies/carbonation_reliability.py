@@ -44,7 +44,7 @@ class FrontAtMeans:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Carbonated(Reliability):
+class CarbonationReliability(Reliability):
     """The reliability against carbonation alone. With nothing random, `pf` is 0 or 1.
 
     `required_cover` is the least nominal cover that meets the target. It is None for a repaired
@@ -60,7 +60,7 @@ class Carbonated(Reliability):
     steel_depth: float = internal()
 
 
-def carbonation_of(case: Case) -> Carbonated:
+def carbonation_of(case: Case) -> CarbonationReliability:
     """The front at the mean values, the reliability against it, and the cover that is required."""
     variables, times = CarbonationVariables(case), case_times(case)
     front = front_of(case, variables.means())
@@ -75,7 +75,7 @@ def carbonation_of(case: Case) -> Carbonated:
         depths = np.vstack([depths, np.percentile(drawn, BAND, axis=1)])
     else:
         found = _deterministic(case, front, at_means.time_to_steel, times)
-    return Carbonated(
+    return CarbonationReliability(
         **vars(found),
         beta_mean_value=beta_by_mean_values(case),
         required_cover=None if case.repair else required_cover(case),

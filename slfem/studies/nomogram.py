@@ -62,7 +62,7 @@ class Ray:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ChartReading:
     """A case's way through the chart. `minimum` and `nominal` are the cover or repair thickness."""
 
     coefficient: float
@@ -97,7 +97,7 @@ class NomogramResult(ChlorideResult):
     coefficients: tuple[float, ...]
     curves: tuple[ExponentCurve, ...]
     rays: tuple[Ray, ...]
-    path: Reading | None
+    path: ChartReading | None
     initial_at_steel: float = internal()
 
 
@@ -233,7 +233,9 @@ def _rays(case: Case, check: DesignCheck, factors: Factors) -> tuple[Ray, ...]:
     return tuple(ray for ray in rays if ray.slope > 0)
 
 
-def _read(check: DesignCheck, factors: Factors, coefficient: float, exponent: float) -> Reading:
+def _read(
+    check: DesignCheck, factors: Factors, coefficient: float, exponent: float
+) -> ChartReading:
     ray = _ray(check, factors, check.ratio or check.surface / factors.surface_chloride)
     if ray.slope <= 0:
         raise InputError(say("nomogram.off_chart"))
@@ -242,10 +244,10 @@ def _read(check: DesignCheck, factors: Factors, coefficient: float, exponent: fl
     if check.ratio is not None and check.remaining is not None:
         minimum += check.convection_depth - check.ratio * check.remaining  # Eq. 4.22
     nominal = (minimum + factors.allowance) / factors.cover
-    return Reading(coefficient, exponent, length, ray, reading, minimum, nominal)
+    return ChartReading(coefficient, exponent, length, ray, reading, minimum, nominal)
 
 
-def _verdict(case: Case, two: bool, path: Reading | None) -> str:
+def _verdict(case: Case, two: bool, path: ChartReading | None) -> str:
     facts = {"target": case.criteria.target_beta, "life": case.criteria.service_life}
     if path is None:
         return say("nomogram.chart_only", **facts)

@@ -14,7 +14,7 @@ import slfem
 from slfem.app import jobs
 from slfem.app.jobs import StudyJob, run_job
 from slfem.studies.run.assessment import assess
-from slfem.studies.run.preview import preview
+from slfem.studies.run.figure_data import preview
 from tests.app.samples import PLAIN, WALL
 from tests.support import as_json, plain, published, tau
 

@@ -19,7 +19,7 @@ from slfem.reliability.methods import Settings, half_interval, reliability, simu
 from slfem.reliability.quantity import Quantity
 from slfem.reliability.sampling import first_draws
 from slfem.reliability.series import series_probability
-from slfem.studies.common.advice import with_advice
+from slfem.studies.common.reliabilities import with_advice
 from tests.outside import failure_event, nearest_point_analysis
 
 ONCE = np.array([0.0, 1.0])

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from slfem.studies.sweep.table import table_plan
+from slfem.studies.sweep.variation_table import table_variations
 from tests.support import DATA, call
 
 SHEETS, SWEEPS = DATA / "sheets", DATA / "sweeps"
@@ -62,4 +62,4 @@ def test_a_formula_without_a_value_is_refused_by_both_readers():
 @pytest.mark.parametrize("name", ["cov-percent.xlsx", "merged.xlsx", "scaled.csv"])
 def test_a_sweep_table_gives_the_rows_of_its_twin(name):
     path = SWEEPS / name
-    assert list(table_plan(path).variations()) == list(table_plan(twin(path)).variations())
+    assert list(table_variations(path).iterate()) == list(table_variations(twin(path)).iterate())

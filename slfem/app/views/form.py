@@ -25,7 +25,7 @@ from slfem.messages.catalogue import entries, say
 from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.reliability.quantity import Quantity
 from slfem.report.shown_units import units_of
-from slfem.studies.common.searched_repair import searched_repair
+from slfem.studies.common.removal_rule import searched_repair
 
 _MATERIAL = ("material", "diffusion_coefficient", "cement")
 _UNFOLDED_KEYS = {

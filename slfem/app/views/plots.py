@@ -18,7 +18,7 @@ from slfem.sheets.cores import Sheet
 from slfem.sheets.cover import CoverSheet
 from slfem.studies.plan.results import ZoneResult
 from slfem.studies.removal.least_depth import RemovalResult
-from slfem.studies.run.curves import Curves
+from slfem.studies.run.figure_data import Curves
 
 
 def plot_view(plot: Plot, units: str) -> PlotView:

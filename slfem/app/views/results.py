@@ -20,7 +20,7 @@ from slfem.report.shown_units import units_of
 from slfem.studies.plan.results import PlanResult
 from slfem.studies.removal.least_depth import RemovalResult
 from slfem.studies.run.assessment import RunResult
-from slfem.studies.run.preview import Preview
+from slfem.studies.run.figure_data import Preview
 
 _SHOWN_PARTS = ("finding", "results")
 """The parts of a report that the page shows. The basis, calculation and checks are left out."""

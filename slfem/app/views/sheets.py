@@ -23,7 +23,7 @@ from slfem.report.figures.plot import Plot
 from slfem.sheets.cores import read_cores
 from slfem.sheets.cover import read_covers
 from slfem.sheets.options import KEYS, option, pop_options
-from slfem.studies.plan.survey import FOR_BOTH_SHEETS
+from slfem.studies.plan.survey_sheets import FOR_BOTH_SHEETS
 
 _CASE_KEYS_FOR_SHEET = ("concrete.binder_content", "concrete.density", "concrete.age")
 """The keys that a chloride sheet may need, or contradict."""

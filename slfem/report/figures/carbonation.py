@@ -13,13 +13,13 @@ from slfem.report.figures.plot import (
     draw_plot,
 )
 from slfem.report.figures.run import sample_band, time_marks
-from slfem.studies.carbonation_reliability import Carbonated
+from slfem.studies.carbonation_reliability import CarbonationReliability
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def depth_over_time(figure: "Figure", case: Case, found: Carbonated) -> None:
+def depth_over_time(figure: "Figure", case: Case, found: CarbonationReliability) -> None:
     """Draw the depth of the front, with its scatter, against that of the steel."""
     axes, (_, colour) = figure.subplots(), MODELS["carbonation"]
     times, (mean, *band) = found.depth_times, found.depth_curves

@@ -16,7 +16,7 @@ from slfem.report.figures.plot import (
     label_axis,
 )
 from slfem.report.shown_units import units_of
-from slfem.studies.nomogram import NomogramResult, Reading
+from slfem.studies.nomogram import ChartReading, NomogramResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +68,7 @@ def design_chart(figure: Figure, result: NomogramResult) -> None:
     notes.text(0, 1, text, va="top", fontsize=7.5, color=INK, linespacing=1.5)
 
 
-def _draw_path(left: Axes, right: Axes, path: Reading, top: float, scale: float) -> None:
+def _draw_path(left: Axes, right: Axes, path: ChartReading, top: float, scale: float) -> None:
     """`scale` turns a coefficient in m²/s into the unit of its axis."""
     start, ray = scale * path.coefficient, path.ray
     right.plot([ray.offset, ray.offset + ray.slope * top], [0, top], ":", color=LIMIT, linewidth=1)

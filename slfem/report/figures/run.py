@@ -32,8 +32,8 @@ from slfem.report.figures.plot import (
 )
 from slfem.report.variable_names import variable_name
 from slfem.studies.common.reliabilities import BAND
-from slfem.studies.run.curves import Curves, Geometry
-from slfem.studies.run.updating import Inspected
+from slfem.studies.run.figure_data import Curves, Geometry
+from slfem.studies.run.inspections import InspectionComparison
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -157,7 +157,7 @@ def at_steel(
     figure.axes[0].set_ylim(0, None)
 
 
-def inspections(figure: Figure, case: Case, shown: Sequence[Inspected]) -> None:
+def inspections(figure: Figure, case: Case, shown: Sequence[InspectionComparison]) -> None:
     """Draw a panel for each inspection: its points, and the model before and after updating."""
     styles = (say("run_plot.prior"), GREY), (say("run_plot.updated"), MODELS["updated"][1])
     for number, each in enumerate(shown, 1):

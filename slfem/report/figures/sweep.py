@@ -21,8 +21,8 @@ from slfem.report.figures.plot import (
 )
 from slfem.report.page import Chart, printable
 from slfem.report.sweep_columns import BETA, DEPTH, LIFE, PEAK, TIME, VALUE, Column
-from slfem.studies.sweep.key_units import kind_of
 from slfem.studies.sweep.sweeping import SweepResult
+from slfem.studies.sweep.variations import kind_of
 from slfem.units.kinds import CHLORIDE_UNIT
 
 if TYPE_CHECKING:

@@ -21,7 +21,7 @@ from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.report.page import Table
 from slfem.report.pages.measurements import core_label
 from slfem.report.pages.zone import zone_table
-from slfem.studies.design.factor_steps import Step
+from slfem.studies.design.factor_checks import Step
 from slfem.units.conversion import MM2_PER_YEAR
 
 _MOST_TERMS, _MOST_CORES = 8, 120

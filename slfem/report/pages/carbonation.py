@@ -15,7 +15,7 @@ from slfem.report.pages.case_page import on_case
 from slfem.report.pages.finding import finding, time_to_critical
 from slfem.report.pages.reliability import curve_columns, method_parts, reliability_part
 from slfem.report.rounding import rounding_notes
-from slfem.studies.carbonation_reliability import Carbonated
+from slfem.studies.carbonation_reliability import CarbonationReliability
 from slfem.studies.common.reliabilities import BAND, MODEL_NAMES
 from slfem.studies.common.unknowns import describe
 from slfem.studies.design.sizing import DesignResult
@@ -81,7 +81,7 @@ def cover_page(result: DesignResult) -> Page:
 
 
 def _sections(
-    result: RunResult, found: Carbonated, columns: dict[str, Reliability]
+    result: RunResult, found: CarbonationReliability, columns: dict[str, Reliability]
 ) -> list[Section]:
     """The sections on the start of corrosion. The first random one of the `columns` leads."""
     random = {name: each for name, each in columns.items() if each.sensitivities}
@@ -104,7 +104,7 @@ def _sections(
     return [main_numbers, reliability_part(case, random), *methods, _front(case, found), over_time]
 
 
-def _front(case: Case, found: Carbonated) -> Section:
+def _front(case: Case, found: CarbonationReliability) -> Section:
     means, horizon = found.deterministic, case.analysis.horizon
     rows = [(say("carbonation.time_to_steel"), wording.life(means.time_to_steel, horizon))]
     shown = list(zip(means.times, means.depths, strict=True))
@@ -117,7 +117,7 @@ def _front(case: Case, found: Carbonated) -> Section:
     return Section(say("carbonation.title_front"), [table, *_cover(case, found), chart])
 
 
-def _cover(case: Case, found: Carbonated) -> Iterator[str]:
+def _cover(case: Case, found: CarbonationReliability) -> Iterator[str]:
     target, life = case.criteria.target_beta, case.criteria.service_life
     if found.required_cover is not None:
         code = "carbonation.cover_random" if found.sensitivities else "carbonation.cover_fixed"
@@ -126,7 +126,7 @@ def _cover(case: Case, found: Carbonated) -> Iterator[str]:
         yield say("carbonation.no_cover", target=target, life=life)
 
 
-def _curves(found: Carbonated, together: Reliability | None) -> Rows:
+def _curves(found: CarbonationReliability, together: Reliability | None) -> Rows:
     names = ["depth_at_means", *(f"depth_p{q}" for q in BAND)]
     times = found.depth_times.tolist()
     columns: dict[str, Sequence[Cell]] = {"time": times}

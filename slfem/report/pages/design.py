@@ -14,8 +14,7 @@ from slfem.report.pages.quantities import factor_table
 from slfem.report.pages.reliability import drivers
 from slfem.report.rounding import rounding_notes
 from slfem.studies.common.unknowns import LENGTHS, describe_beside_beta, describe_found
-from slfem.studies.design.factor_checks import FactorCheck
-from slfem.studies.design.factor_steps import Step
+from slfem.studies.design.factor_checks import FactorCheck, Step
 from slfem.studies.design.searched_design import METHODS, Answer, method_name
 from slfem.studies.design.sizing import DesignResult
 

@@ -11,7 +11,7 @@ from slfem.report.page import Chart, Page, Section, Table
 from slfem.report.pages.case_page import on_case
 from slfem.report.pages.quantities import factor_table
 from slfem.report.rounding import rounding_notes
-from slfem.studies.nomogram import NomogramResult, Reading
+from slfem.studies.nomogram import ChartReading, NomogramResult
 
 
 def nomogram_page(result: NomogramResult) -> Page:
@@ -39,7 +39,7 @@ def nomogram_page(result: NomogramResult) -> Page:
     return on_case(page, case, with_model=False)
 
 
-def _reading(result: NomogramResult, path: Reading) -> Table:
+def _reading(result: NomogramResult, path: ChartReading) -> Table:
     two = result.layers == 2
     rows = [
         (say("nomogram.coefficient"), amount(path.coefficient, "m²/s", ".3g")),

@@ -19,7 +19,7 @@ from slfem.report.pages.timeline import timeline_part
 from slfem.report.pages.updating import inspections_part, remaining_life_part
 from slfem.studies.common.reliabilities import BAND, MODEL_NAMES
 from slfem.studies.run.assessment import RunResult
-from slfem.studies.run.curves import Curves
+from slfem.studies.run.figure_data import Curves
 
 _MOST_TIME_ROWS = 12
 

@@ -10,8 +10,8 @@ from slfem.models.beam.life import Interval, StructureResult
 from slfem.models.beam.propagation import CorrosionResult
 from slfem.report.figures import structure as figures
 from slfem.report.page import Cell, Chart, Rows, Section, Table, number
+from slfem.studies.run.after_initiation import annual_beta, describe_governing_failure
 from slfem.studies.run.assessment import RunResult
-from slfem.studies.run.beam_sentences import annual_beta, place
 
 
 def structure_parts(result: RunResult) -> Iterator[Section]:
@@ -67,7 +67,7 @@ def _column(found: StructureResult, years: list[int], span: float) -> Iterator[s
         yield beta if found.annual_beta[year - 1] is None else f"{beta} ({_interval(ends, '.2f')})"
     yield wording.life(found.service_life, found.years[-1])
     yield _interval(found.service_life_interval, "z.1f")
-    yield place(found.governing, span) if found.governing else "–"
+    yield describe_governing_failure(found.governing, span) if found.governing else "–"
 
 
 def _interval(ends: Interval, spec: str) -> str:

@@ -19,7 +19,7 @@ from slfem.report.rounding import rounded_cut_warnings, rounding_notes
 from slfem.report.sweep_columns import BETA, DEPTH, LIFE, PEAK, TIME, VALUE, Column, columns_of
 from slfem.report.sweep_keys import key_cell, key_heading
 from slfem.studies.common.unknowns import describe_found
-from slfem.studies.sweep.computing import SHOWN_ROWS
+from slfem.studies.sweep.rows import SHOWN_ROWS
 from slfem.studies.sweep.sweeping import SweepResult
 
 SHEET = "sweep.csv"

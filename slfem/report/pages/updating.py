@@ -5,13 +5,13 @@ from slfem.messages import say, wording
 from slfem.messages.amounts import amount, number_in
 from slfem.report.figures import run as figures
 from slfem.report.page import Chart, Section, Table
+from slfem.studies.run.inspections import Band, UpdatedReliability
 from slfem.studies.run.remaining_life import RemainingLife
-from slfem.studies.run.updating import Band, Updated
 
 _MOST_PANELS = 6
 
 
-def inspections_part(case: Case, found: Updated) -> Section:
+def inspections_part(case: Case, found: UpdatedReliability) -> Section:
     def spread(band: Band, i: int) -> str:
         return say("run_page.range", low=f"{band.low[i]:z.2f}", high=f"{band.high[i]:z.2f}")
 

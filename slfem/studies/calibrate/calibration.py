@@ -182,7 +182,7 @@ def fit_factors(unknowns: list[Unknown], format: Format, at_least: bool) -> Fact
         if not at_least:
             return factors
         designs = (unknown.case_at(_solve(unknown, factors)) for unknown in unknowns)
-        shortfall = target - min(sampled_trial(case, "simplified").index for case in designs)
+        shortfall = target - min(sampled_trial(case, "simplified").beta_clipped for case in designs)
         if shortfall <= 0:
             return factors
         aim += shortfall + 0.005
@@ -207,7 +207,9 @@ def _beta_curve(unknown: Unknown) -> Callable[[float], float]:
     low, high, _ = factor_design.layered_span(unknown)
     betas: dict[float, float] = {}
     for position in np.unique(np.clip(unknown.grid, low, high)).tolist():
-        betas[position] = sampled_trial(unknown.case_at(position), "simplified", samples).index
+        betas[position] = sampled_trial(
+            unknown.case_at(position), "simplified", samples
+        ).beta_clipped
         if betas[position] > case.criteria.target_beta + 1 and len(betas) > 2:
             break
     if max(betas.values()) < case.criteria.target_beta:

@@ -78,6 +78,7 @@ class DesignCase:
 
 @cache
 def design_cases() -> tuple[DesignCase, ...]:
+    """All design cases of the thesis, in the order of design_cases.csv."""
     text = files("slfem.studies.calibrate").joinpath("design_cases.csv").read_text("utf-8")
     return tuple(map(DesignCase, csv.DictReader(text.splitlines())))
 

@@ -1,4 +1,4 @@
-"""Where a cut ends, against the bars."""
+"""Where a cut ends relative to the reinforcing bars, and the warnings on that."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _NORMAL_QUANTILES = reliability_index(np.arange(0.5, 400) / 400)
 
 
 @dataclass(frozen=True)
-class Bars:
+class BarDepths:
     """Mean depths in mm. A cut that ends from `front` to short of `clear` cannot be built soundly."""
 
     front: float
@@ -28,7 +28,7 @@ class Bars:
         return cut < self.front or cut >= self.clear - 1e-9
 
 
-def bars_of(case: Case) -> Bars | None:
+def bars_of(case: Case) -> BarDepths | None:
     """The depths of the bars' front and of the clearance behind them. None without a diameter.
 
     They count from the original surface, so they hold for a stage as for [repair].
@@ -36,7 +36,7 @@ def bars_of(case: Case) -> Bars | None:
     if (diameter := bar_diameter_of(case)) is None:
         return None
     stated, cover = case.repair.clearance if case.repair else None, case.concrete.cover.mean
-    return Bars(cover, cover + diameter + (CLEARANCE if stated is None else stated))
+    return BarDepths(cover, cover + diameter + (CLEARANCE if stated is None else stated))
 
 
 def share_laid_bare(cover: Quantity, cut: Quantity) -> float:

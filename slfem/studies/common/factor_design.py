@@ -34,7 +34,7 @@ def format_of(case: Case) -> str:
 
 
 def factors_for(case: ChlorideCase, two_layers: bool) -> tuple[Factors, str]:
-    """The factors, and where they are from."""
+    """The partial factors that hold for a case, and their source."""
     if case.exposure.sealed:
         raise NoAnswerError(say("factors.sealed"))
     if keys := beyond_thesis(case):
@@ -69,6 +69,7 @@ def _published(case: ChlorideCase, two_layers: bool) -> tuple[Factors, str]:
 
 
 def check_at(unknown: Unknown, position: float, factors: Factors) -> DesignCheck:
+    """The check by partial factors, with the unknown at this position."""
     case = unknown.case_at(position)
     return design_check(Variables(case).mean_member(), factors, case.criteria.service_life)
 

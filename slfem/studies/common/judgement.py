@@ -39,6 +39,6 @@ def passed(parts: Iterable[bool | None], warnings: Iterable[ResultWarning]) -> b
 
 
 def with_reservations(verdict: str, warnings: Iterable[ResultWarning]) -> str:
-    """The verdict, and what a reader who stops there must still know."""
+    """The verdict, followed by the warnings that its reader must not miss."""
     codes = {each.code for each in warnings}
     return joined([verdict, *(say(key) for code, key in _RESERVATIONS.items() if code in codes)])

@@ -1,18 +1,19 @@
-"""How likely single profiles are, given the values of a case (Rahimi 2020, 2.4.5).
+"""The likelihood of inspected profiles (Rahimi 2020, 2.4.5), and the draws that are updated on them."""
 
-The model error has two parts. Each point has its own. And all points of an inspection share one in
-how deep the chloride has gone, because they come from a few places: more points cannot average it
-away. The latter are further rows of the draws, after those of the case's values.
-
-Several cores of one age are not updated here, but in `models/zone`.
-"""
-
-from dataclasses import replace
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from slfem.case.cores import is_inspected_zone
-from slfem.case.schema import ChlorideCase, as_chloride_case, start_age
+from slfem.case.schema import (
+    ChlorideCase,
+    as_chloride_case,
+    earlier_inspections,
+    start_age,
+    table_of,
+)
 from slfem.errors import ComputationError, InputError
 from slfem.messages import say
 from slfem.models.mean_profiles import MeanProfile, mean_profiles
@@ -21,14 +22,16 @@ from slfem.models.variables import Variables
 from slfem.numerics.arrays import Array, Numbers
 from slfem.physics.member import Member
 from slfem.physics.residual import UniformProfile
+from slfem.reliability.tally import REPLICATES
 from slfem.reliability.updating import ParticlePosterior, sample_posterior
 from slfem.solvers.layered.depth_profiles import DepthProbe
-from slfem.studies.common.advice import with_advice
-from slfem.studies.common.reliabilities import spare_draws
+from slfem.studies.common.reliabilities import spare_draws, with_advice
 
 _FLOOR = 0.25
 """Of the critical content. Added to the prediction, it keeps the model error above 0 at depth."""
 PILOT_SAMPLES = 256
+_MOST_KEPT = 2**18
+"""More samples than this are drawn again for each trial, so that memory stays bounded."""
 
 
 class Observation:
@@ -114,3 +117,81 @@ class Likelihood:
             return sample_posterior(lambda z: -self.misfits(z).sum(axis=0) / 2, dimensions, seed)
         except ComputationError as error:
             raise ComputationError(with_advice(error)) from None
+
+
+@dataclass(frozen=True)
+class UpdatedDraws:
+    """The posterior draws of a `case`, shared with `run` and any case with the same `evidence`."""
+
+    evidence: Hashable
+    case: ChlorideCase = field(compare=False)
+    _kept: dict[tuple[int, int], list[Array]] = field(default_factory=dict, compare=False)
+
+    @cached_property
+    def posterior(self) -> ParticlePosterior:
+        return Likelihood(self.case).posterior()
+
+    @cached_property
+    def _count(self) -> int:
+        return len(Variables(self.case).names)
+
+    @property
+    def particles(self) -> Array:
+        """Equally weighted posterior draws, with a row for each of the case's random values."""
+        return self.posterior.pooled[: self._count]
+
+    def chains(self, stream: int, size: int) -> Iterable[Array]:
+        """The `size` draws of one replicate."""
+        chunks = (chunk[: self._count] for chunk in self.posterior.chunks(stream, size))
+        if size * REPLICATES > _MOST_KEPT:
+            return chunks
+        if (stream, size) not in self._kept:
+            self._kept[stream, size] = list(chunks)
+        return self._kept[stream, size]
+
+
+def updated_draws(case: ChlorideCase) -> UpdatedDraws:
+    """The draws of a case with inspections. Raises InputError if they have nothing to update."""
+    require_random_profile(Variables(case))
+    return _first_like(UpdatedDraws(_evidence(case), case))
+
+
+@lru_cache(maxsize=4)
+def _first_like(draws: UpdatedDraws) -> UpdatedDraws:
+    return draws
+
+
+def _evidence(case: ChlorideCase) -> Hashable:
+    """All that the likelihood of the draws depends on. No inspection has seen a stage."""
+    variables, repair = Variables(case), case.repair
+    if repair and not _has_seen_repair(case):
+        # Its material can still shape a build-up of the surface content, but its depth cannot.
+        repair = repair.model_copy(update={"removal_depth": None, "thickness": repair.has_layer})
+    return (
+        tuple(variables.names),
+        None if variables.mixing is None else variables.mixing.tobytes(),
+        (case.inspection, start_age(case), case.chloride_unit, case.criteria.critical_chloride),
+        (case.concrete, repair, case.residual, case.exposure, case.analysis),
+    )
+
+
+def _has_seen_repair(case: ChlorideCase) -> bool:
+    return len(earlier_inspections(case)) < len(case.inspection)
+
+
+def updated_member(case: ChlorideCase) -> Member:
+    """The member at the mean of every value, given the inspections if there are any.
+
+    Values that no inspection has seen keep their stated mean, free of sampling error.
+    """
+    variables = Variables(case, updated=True)
+    if not case.inspection or variables.zone or not variables.names:
+        return variables.mean_member()
+    drawn = variables.drawn(updated_draws(case).particles)
+    seen = ["concrete", "exposure", *(("repair", "residual") if _has_seen_repair(case) else ())]
+    updated = {
+        key: drawn[key].mean(keepdims=True)
+        for key in variables.names
+        if table_of(key) in seen and key != "concrete.cover"
+    }
+    return variables.member(variables.means() | updated)

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from slfem.case.schema import Case
-from slfem.messages import say
+from slfem.errors import ComputationError
+from slfem.messages import catalogue, joined, say
 from slfem.models.variables import Variables
 from slfem.models.zone.places import CORE
 from slfem.numerics.arrays import Array
@@ -12,7 +13,6 @@ from slfem.reliability.estimate import Reliability, sobol_indices
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.methods import Settings, reliability
 from slfem.reliability.sampling import first_draws
-from slfem.studies.common.advice import with_advice
 from slfem.support.json_fields import if_present
 
 _REPORTED = ("fe", "fe_1d", "simplified")
@@ -66,8 +66,16 @@ def reliability_of(
     return found
 
 
-def widened(found: Reliability, error: float) -> Reliability:
+def widen_interval(found: Reliability, error: float) -> Reliability:
     """The reliability with `error` added to both ends of its interval of β."""
     low, high = found.beta_interval
     interval = (None if low is None else low - error, None if high is None else high + error)
     return replace(found, beta_interval=interval)
+
+
+def with_advice(error: ComputationError) -> str:
+    """The message of an error from `slfem.reliability`, and then the keys to change, if any."""
+    key = error.args[0].code.removeprefix("methods.")
+    if f"advice_{key}" in catalogue.entries("methods"):
+        return joined([str(error), say(f"methods.advice_{key}")])
+    return str(error)

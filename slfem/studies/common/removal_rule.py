@@ -1,16 +1,24 @@
-"""The rule for the least removal depth (Rahimi 2020, section 4.2.4.2), at the mean values."""
+"""The rule for the least removal depth (Rahimi 2020, section 4.2.4.2), at the mean values.
 
-from dataclasses import dataclass
+It applies to the first repair of a case, and to the chloride at the time of that repair.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slfem.case.schema import ChlorideCase, RemovalRule, basis_of
+from slfem.case.cores import cores_of
+from slfem.case.materials import Applied
+from slfem.case.schema import Case, ChlorideCase, RemovalRule, basis_of
 from slfem.models.cores.curves import Polyline
+from slfem.models.cores.population import fit_each_core
 from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
 from slfem.models.zone.of_case import residual_population
-from slfem.studies.common.later_profiles import core_profiles_at
-from slfem.studies.common.searched_repair import searched_repair
+from slfem.physics.member import Member, take_samples
+from slfem.solvers.layered.depth_profiles import solution_at
+from slfem.studies.common.likelihood import updated_member
 
 MOST_LEFT = 2.0
 CRITICAL_LEVEL = 0.5
@@ -18,6 +26,28 @@ CRITICAL_LEVEL = 0.5
 DISTANCE = 10.0
 """mm between the critical level and the steel."""
 _ROUNDING = 1e-4
+_BEHIND_STEEL = 200.0
+"""How far a profile is followed past the steel, in mm. No search goes as deep."""
+_POINTS = 4001
+
+
+@dataclass(frozen=True)
+class SearchedRepair:
+    """The `table` with the `name` "repair" or such as "stage[2]". It is made at `start` years."""
+
+    name: str
+    table: Applied
+    start: float
+
+
+def searched_repair(case: Case) -> SearchedRepair | None:
+    """The repair whose depth is searched: [repair], or else the first stage that repairs."""
+    if case.repair:
+        return SearchedRepair("repair", case.repair, 0.0)
+    for number, stage in enumerate(case.stage, 1):
+        if stage.is_repair:
+            return SearchedRepair(f"stage[{number}]", stage, stage.start)
+    return None
 
 
 @dataclass(frozen=True)
@@ -89,3 +119,36 @@ def _last_depth_above(curve: Polyline, level: float) -> float:
     if last == len(depths) - 1:
         return np.inf
     return float(np.interp(0, -excess[last : last + 2], depths[last : last + 2]))
+
+
+def mean_profile_at(case: ChlorideCase, time: float) -> Polyline:
+    """The profile at the mean values by original depth, just before any stage at `time` > 0."""
+    return _profiles_at(updated_member(case), time)
+
+
+def core_profiles_at(case: ChlorideCase, time: float) -> list[tuple[str, Polyline]]:
+    """The name and profile of each core just before `time`. Without several, the mean alone."""
+    found = [(name, _profiles_at(member, time)) for name, member in _members_at_cores(case)]
+    return found or [("", mean_profile_at(case, time))]
+
+
+def _members_at_cores(case: ChlorideCase) -> Iterator[tuple[str, Member]]:
+    """The member at the mean values, but for what each of several cores shows."""
+    variables = Variables(case, updated=True)
+    if zone := variables.zone:
+        for at, core in enumerate(zone.survey.cores):
+            place = take_samples(zone.measured_places, slice(at, at + 1))
+            yield core.name, variables.member(variables.means(), place)
+    elif case.residual and len(cores := cores_of(case.residual)) > 1 and not residual_fit(case):
+        # A stated factor pools the cores, but the rule is for each of them.
+        member, factor = updated_member(case), variables.means()["residual.factor"]
+        for core in cores:
+            alone = fit_each_core(case, (core,), case.residual.shape)
+            yield core.name, replace(member, residual=alone.mean_profile(factor))
+
+
+def _profiles_at(member: Member, time: float) -> Polyline:
+    end = member.cover.item() + _BEHIND_STEEL
+    depths = np.linspace(0, end if member.depth is None else min(end, member.depth.item()), _POINTS)
+    profile = solution_at(member, time, float(depths[-1])).profile
+    return depths, profile.content(depths[:, None])[:, 0]

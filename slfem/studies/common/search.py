@@ -15,7 +15,7 @@ _MOST_EXTREMA = 2
 
 
 @dataclass(frozen=True)
-class Found:
+class PassingRanges:
     """The `ranges` that pass, ends included, and the point `best` with the largest margin."""
 
     ranges: tuple[tuple[float, float], ...]
@@ -24,7 +24,7 @@ class Found:
 
 def search(
     grid: Sequence[float], margin: Margin, tolerance: float, task: str, rough: Margin | None = None
-) -> Found:
+) -> PassingRanges:
     """Find the ranges where `margin` is at least 0, with their ends to within `tolerance`.
 
     The `grid` is scanned, with the cheaper `rough` margin if there is one. Each change of sign is then
@@ -52,7 +52,7 @@ def search(
         edges.append(min(passing, key=lambda x: abs(x - root)))
     edges += [grid[-1]] if known[grid[-1]] >= 0 else []
     ranges = tuple(zip(map(float, edges[::2]), map(float, edges[1::2]), strict=True))
-    return Found(ranges, float(max(sorted(known), key=lambda x: known[x])))
+    return PassingRanges(ranges, float(max(sorted(known), key=lambda x: known[x])))
 
 
 def _sign_changes(known: dict[float, float]) -> list[tuple[float, float]]:

@@ -59,7 +59,7 @@ class SurveyUncertainty:
 def survey_uncertainty(
     variables: Variables, state: LimitState, found: Reliability
 ) -> SurveyUncertainty | None:
-    """None unless the reliability `found` for the `state` rests on a zone, or on cover readings alone.
+    """What the survey leaves unknown of β. None unless that rests on a zone or on cover readings.
 
     A single profile cannot show what it leaves unknown, so the readings' part would mislead.
     """
@@ -86,7 +86,7 @@ def survey_uncertainty(
     return SurveyUncertainty(interval, None if due is None else max(due - surveyed, 0.0), more)
 
 
-def spans(interval: Interval | None, target: float) -> bool:
+def spans_target(interval: Interval | None, target: float) -> bool:
     """Whether the survey allows a β on either side of the target."""
     if interval is None or interval == (None, None):
         return False
@@ -95,8 +95,8 @@ def spans(interval: Interval | None, target: float) -> bool:
 
 
 def spanning_sentence(interval: Interval | None, target: float) -> str:
-    """For a verdict. It is empty unless the interval `spans` the target."""
-    if interval and spans(interval, target):
+    """A sentence for a verdict whose survey allows a β on either side of the target, or else ""."""
+    if interval and spans_target(interval, target):
         return say("zone.spans", interval=interval_words(interval))
     return ""
 

@@ -29,10 +29,9 @@ from slfem.reliability.methods import simulate
 from slfem.reliability.sampling import sample
 from slfem.reliability.tally import Tally
 from slfem.solvers.layered.refinement import refine_sampled, refine_single
-from slfem.studies.common.likelihood import PILOT_SAMPLES
+from slfem.studies.common.likelihood import PILOT_SAMPLES, updated_draws, updated_member
 from slfem.studies.common.reliabilities import settings_of, spare_draws
 from slfem.studies.common.survey_uncertainty import Interval, survey_uncertainty
-from slfem.studies.common.updated_draws import updated_draws, updated_member
 
 CaseAt = Callable[[float], ChlorideCase]
 _FAILURES_TO_SCAN = 100
@@ -49,16 +48,16 @@ _TIME_RATIO = 1.1
 class Trial:
     """The reliability of a case at its service life.
 
-    `beta` is None where no sample fails or all do. `index` is β clipped to stay finite there, and
-    `assured` is that less one standard error. `sensitivities` computes the α of each variable,
-    and `survey_interval` that of β for the survey, which both cost more solves.
+    `beta` is None where no sample fails or all do. `beta_clipped` stays finite there, and
+    `beta_minus_se` is that less one standard error. `sensitivities` computes the α of each variable,
+    and `survey_interval` the interval of β for the survey, which both cost more solves.
     `service_life` is when β falls to the target, if it does by then.
     """
 
     beta: float | None
     beta_interval: tuple[float | None, float | None]
-    index: float
-    assured: float
+    beta_clipped: float
+    beta_minus_se: float
     sensitivities: Callable[[], dict[str, float] | None] = lambda: None
     service_life: float | None = None
     survey_interval: Callable[[], Interval | None] = lambda: None
@@ -84,7 +83,7 @@ def sampled_trial(case: ChlorideCase, model: Model, samples: int | None = None) 
 
 
 def prior_trial(case: ChlorideCase, model: Model, samples: int | None = None) -> Trial:
-    """As `sampled_trial`, but without updating on any inspections."""
+    """Estimate β at the service life, without updating on any inspections."""
     return _plain_trial(SampledCase(case), model, samples)
 
 
@@ -180,7 +179,7 @@ class Trials:
     def exact_margin(self, position: float) -> float:
         if not self.scan_size:
             return self.margin_at_means(position)
-        return self.exact(position).assured - self._case.criteria.target_beta
+        return self.exact(position).beta_minus_se - self._case.criteria.target_beta
 
     def sure_margin(self, position: float) -> float:
         """A margin with the sign of the exact one. It is the rough one where that is beyond doubt."""
@@ -200,4 +199,4 @@ class Trials:
     def rough_margin(self, position: float) -> float:
         if not self.scan_size:
             return self.margin_at_means(position)
-        return self.rough(position).index - self._case.criteria.target_beta
+        return self.rough(position).beta_clipped - self._case.criteria.target_beta

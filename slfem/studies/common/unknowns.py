@@ -1,6 +1,8 @@
-"""The values that a design can look for."""
+"""The values that a design can look for, and the range in which each gives a valid case."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast, get_args
@@ -8,15 +10,16 @@ from typing import cast, get_args
 import numpy as np
 
 from slfem.case.quantity import suggest_nearest
-from slfem.case.schema import ChlorideCase, Model, quantities, replace_unchecked
+from slfem.case.schema import ChlorideCase, Model, quantities, replace_unchecked, stated
 from slfem.choices import Find
 from slfem.errors import InputError
 from slfem.messages import in_units, say, wording
 from slfem.messages.sentence import either
 from slfem.models.coatings import check_searched_coefficient
+from slfem.models.loading import load_case
+from slfem.models.section.surrogate import sees_surface
 from slfem.models.variables import Variables
 from slfem.reliability.quantity import Quantity
-from slfem.studies.common.sound_sections import sound_range
 from slfem.studies.common.trials import Trials
 from slfem.units import kinds
 
@@ -27,6 +30,7 @@ _COEFFICIENTS = (1e-15, 1e-9)
 _CRACK_WIDTHS = (0.001, 1.0)
 _GRID_POINTS, _SECTION_GRID_POINTS, _CRACK_GRID_POINTS = 19, 10, 7
 _TOLERANCE, _SECTION_TOLERANCE = 0.02, 0.25
+_STRIDE = 5
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ class Unknown:
         return position if self.is_length else float(np.exp(-position / 10))
 
     def shown(self, position: float) -> float:
-        """The value as `describe` shows it."""
+        """The value, rounded as it is shown to the user."""
         return _rounded(self.value(position), self.find)
 
     def case_at(self, position: float) -> ChlorideCase:
@@ -94,7 +98,7 @@ def describe(value: float, is_length: bool) -> str:
 
 
 def describe_beside_beta(value: float, find: Find) -> str:
-    """As `describe_found`. In US units a length is also given as computed, since β is for that."""
+    """A found value in words. In US units a length is also given as computed, since β is for that."""
     shown = describe_found(value, find)
     if find not in LENGTHS:
         return shown
@@ -102,14 +106,14 @@ def describe_beside_beta(value: float, find: Find) -> str:
 
 
 def describe_found(value: float, find: Find) -> str:
-    """As `describe`, for any value that a design can look for."""
+    """Any value that a design can look for, with its unit, rounded towards safety."""
     if find == "crack_width":
         return wording.rounded_down(value, "mm", 2)
     return describe(value, find != "diffusion_coefficient")
 
 
 def _rounded(value: float, find: Find) -> float:
-    """Towards safety: a length up to 0.1 mm, a coefficient down to 3 digits, and a width to 2."""
+    """Round towards safety: a length up to 0.1 mm, a coefficient down to 3 digits, a width to 2."""
     if find in LENGTHS:
         return math.ceil(10 * value - 1e-6) / 10
     exponent = math.floor(math.log10(value) + 1e-9) - (1 if find == "crack_width" else 2)
@@ -158,3 +162,27 @@ def unknown_of(case: ChlorideCase, find: str) -> Unknown:
 def _falling(values: tuple[float, float], points: int) -> tuple[float, ...]:
     """The positions of values that fall in equal ratios, from the higher to the lower."""
     return tuple((-10 * np.log(np.geomspace(*values[::-1], points))).tolist())
+
+
+def is_sound(case: ChlorideCase) -> bool:
+    """Whether `run` would take the case: its bars fit, and lie behind the convection zone."""
+    try:
+        load_case(stated(case))
+    except InputError:
+        return False
+    return not (case.section and sees_surface(case.section, Variables(case).mean_member()).any())
+
+
+def sound_range(
+    case_at: Callable[[float], ChlorideCase], low: float, high: float
+) -> tuple[int, int]:
+    """The least and the most whole mm from `low` to `high` at which the case is sound."""
+    lengths = range(math.ceil(low), math.floor(high) + 1)
+    within = next((x for x in lengths[::_STRIDE] if is_sound(case_at(x))), None)
+    if within is not None:
+        at = lengths.index(within)
+        first = bisect_left(lengths, True, hi=at, key=lambda x: is_sound(case_at(x)))
+        last = bisect_left(lengths, True, lo=at, key=lambda x: not is_sound(case_at(x))) - 1
+        if first < last:
+            return lengths[first], lengths[last]
+    raise InputError(say("section_design.no_room", low=low, high=high))

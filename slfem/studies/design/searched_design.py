@@ -1,6 +1,6 @@
-"""A design value by search, and what any value reaches by finite elements."""
+"""A design value by search, what any value reaches by finite elements, and the scan for a figure."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import why_not_simplified
@@ -11,13 +11,14 @@ from slfem.models.variables import Variables
 from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.solvers.layered.refinement import TOLERANCE
 from slfem.studies.common.factor_design import NoAnswerError
-from slfem.studies.common.search import Found, search
+from slfem.studies.common.search import PassingRanges, search
 from slfem.studies.common.unknowns import Unknown, describe_beside_beta
-from slfem.studies.design.factor_steps import Step
+from slfem.studies.design.factor_checks import Step
 from slfem.support.json_fields import if_present
 
 METHODS = ("partial_factors", "simplified", "fe")
 _NOTABLE_BETA = 0.05
+_POINTS_BEYOND = 3
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,11 @@ def with_reliability(answer: Answer, unknown: Unknown, position: float) -> Answe
     return answer
 
 
-def passing_ranges(unknown: Unknown, model: Model) -> Found:
+def passing_ranges(unknown: Unknown, model: Model) -> PassingRanges:
     trials, task = unknown.trials[model], say("design.task", method=method_name(model))
 
     def scanned(position: float) -> float:
-        """A section's scan has few full solves: too few to say that everything passes, or nothing."""
+        """The rough margin, confirmed where it says that everything passes, or nothing."""
         margin = trials.rough_margin(position)
         is_surprise = position == unknown.grid[0 if margin >= 0 else -1]
         return trials.exact_margin(position) if unknown.case.section and is_surprise else margin
@@ -68,7 +69,7 @@ def passing_ranges(unknown: Unknown, model: Model) -> Found:
     return search(unknown.grid, trials.exact_margin, unknown.tolerance, task, scanned)
 
 
-def by_search(unknown: Unknown, model: Model) -> tuple[float, Answer]:
+def design_by_search(unknown: Unknown, model: Model) -> tuple[float, Answer]:
     """The position at which a model just passes, and its answer. Raises NoAnswerError if none does."""
     trials = unknown.trials[model]
     if model not in unknown.case.analysis.models:
@@ -132,3 +133,25 @@ def unsafe_warning(unknown: Unknown, method: str, position: float) -> Iterator[R
         message = say("design.unsafe_peak", peak=peak, critical=critical, **facts)
     if unsafe:
         yield ResultWarning("design_unsafe", message)
+
+
+@dataclass(frozen=True)
+class Scan:
+    """At each of the `values`, β from the scan's fewer samples, or else the peak at the steel."""
+
+    model: Model
+    is_beta: bool
+    values: tuple[float, ...]
+    results: tuple[float | None, ...]
+
+
+def scan_of(unknown: Unknown, model: Model, answers: Collection[float]) -> Scan:
+    """The trials that the search has made around the positions of the `answers`, or else all."""
+    grid, trials = unknown.grid, unknown.trials[model]
+    if answers:
+        before = [x for x in grid if x < min(answers)][-_POINTS_BEYOND:]
+        after = [x for x in grid if x > max(answers)][:_POINTS_BEYOND]
+        grid = (*before, *(x for x in grid if min(answers) <= x <= max(answers)), *after)
+    is_beta = bool(trials.scan_size)
+    results = (trials.rough(x).beta if is_beta else trials.peak(x) for x in grid)
+    return Scan(model, is_beta, tuple(map(unknown.value, grid)), tuple(results))

@@ -14,7 +14,7 @@ from slfem.messages.warning import ResultWarning
 from slfem.models.section.at_means import crack_warnings
 from slfem.studies.common.factor_design import NoAnswerError
 from slfem.studies.common.unknowns import CRACK_WIDTH, Unknown, describe_found
-from slfem.studies.design.searched_design import Answer, by_search, passing_ranges
+from slfem.studies.design.searched_design import Answer, design_by_search, passing_ranges
 from slfem.studies.run.assessment import RunResult, assess
 from slfem.studies.warnings.inputs import input_warnings, thin_layer_warning, unused_factors
 
@@ -37,7 +37,7 @@ class SectionDesign:
     verdict: str = ""
 
 
-def one_dimensional() -> Answer:
+def one_dimensional_answer() -> Answer:
     """The answer of a method that cannot see a section."""
     return Answer(None, say("section_design.one_dimensional"))
 
@@ -46,8 +46,8 @@ def section_design(unknown: Unknown) -> SectionDesign:
     if unknown.key == CRACK_WIDTH:
         return _widest_crack(unknown)
     try:
-        position, found = by_search(unknown, "fe")
-        value, run = _confirmed(unknown, position)
+        position, found = design_by_search(unknown, "fe")
+        value, run = _confirm_by_run(unknown, position)
     except NoAnswerError as reason:
         warnings = *crack_warnings(unknown.case), *input_warnings(unknown.case, "design")
         return SectionDesign(Answer(None, str(reason)), unknown.case, False, warnings)
@@ -57,18 +57,20 @@ def section_design(unknown: Unknown) -> SectionDesign:
 
 
 def _widest_crack(unknown: Unknown) -> SectionDesign:
-    """A limit on the width holds only if every narrower crack passes too."""
+    """The widest crack that passes, such that every narrower crack passes too."""
     ranges = passing_ranges(unknown, "fe").ranges
     if not ranges or ranges[-1][1] < unknown.grid[-1]:
         return _no_crack_passes(unknown)
     try:
-        width, run = _confirmed(unknown, ranges[-1][0])
+        width, run = _confirm_by_run(unknown, ranges[-1][0])
     except NoAnswerError:
         return _no_crack_passes(unknown)
     advised, shown = unknown.case_with(width), describe_found(width, "crack_width")
     warnings = _warnings(advised, run)
     if width >= unknown.shown(unknown.grid[0]):
-        note = say("section_design.any_width", width=shown, goal=_goal(run), reach=_reach(run))
+        note = say(
+            "section_design.any_width", width=shown, goal=_goal(run), reach=_finding_clause(run)
+        )
         return SectionDesign(Answer(None, note), advised, True, warnings, note)
     notes = list(_notes_on(advised))
     verdict = joined([say("section_design.widest", width=shown, goal=_goal(run)), *notes])
@@ -78,11 +80,11 @@ def _widest_crack(unknown: Unknown) -> SectionDesign:
 
 
 def _no_crack_passes(unknown: Unknown) -> SectionDesign:
-    """Say whether the cracks are to blame."""
+    """The design where no width passes, which says whether the cracks are to blame."""
     uncracked = _run(unknown.case_with(0.0))
     code = "section_design.only_uncracked" if uncracked.passed else "section_design.not_uncracked"
     width = unknown.describe(unknown.grid[-1])
-    note = say(code, width=width, goal=_goal(uncracked), reach=_reach(uncracked))
+    note = say(code, width=width, goal=_goal(uncracked), reach=_finding_clause(uncracked))
     of_cracks = crack_warnings(unknown.case_at(unknown.grid[-1]))
     warnings = tuple(dict.fromkeys([*_warnings(unknown.case, uncracked), *of_cracks]))
     return SectionDesign(Answer(None, note), unknown.case, False, warnings, note)
@@ -96,7 +98,7 @@ def _notes_on(advised: ChlorideCase) -> Iterator[str]:
         yield say("section_design.too_fine")
 
 
-def _confirmed(unknown: Unknown, position: float) -> tuple[float, RunResult]:
+def _confirm_by_run(unknown: Unknown, position: float) -> tuple[float, RunResult]:
     """The first value from `position` towards safety that passes a run as it is shown, and that run."""
     end, step, tried = unknown.grid[-1], unknown.tolerance, None
     while tried != unknown.shown(end):
@@ -131,7 +133,7 @@ def _goal(run: RunResult) -> str:
     return say(code, target=run.case.criteria.target_beta, life=run.case.criteria.service_life)
 
 
-def _reach(run: RunResult) -> str:
+def _finding_clause(run: RunResult) -> str:
     """What the run finds, as a clause."""
     if found := run.reliability and run.reliability.fe:
         return say("section_design.reach_beta", beta=wording.beta(found.beta, found.beta_interval))

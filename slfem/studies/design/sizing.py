@@ -23,16 +23,17 @@ from slfem.studies.common import factor_design
 from slfem.studies.common.judgement import passed, with_reservations
 from slfem.studies.common.unknowns import Unknown, describe, unknown_of
 from slfem.studies.design.factor_checks import FactorCheck, check_as_stated, factor_check
-from slfem.studies.design.scan import Scan, scan_of
 from slfem.studies.design.searched_design import (
     METHODS,
     Answer,
-    by_search,
+    Scan,
+    design_by_search,
     method_name,
+    scan_of,
     unsafe_warning,
     with_reliability,
 )
-from slfem.studies.design.section_design import one_dimensional, section_design
+from slfem.studies.design.section_design import one_dimensional_answer, section_design
 from slfem.studies.result import CaseResult
 from slfem.studies.warnings.inputs import input_warnings, thin_layer_warning
 from slfem.studies.warnings.simplified import simplified_limits, unchecked_simplified_warnings
@@ -123,7 +124,9 @@ def design(case: Case, find: Find) -> DesignResult:
                 two_layers = factor_design.has_two_layers(unknown.case_at(position))
                 warnings += factor_design.factor_warnings(case, two_layers)
             else:
-                position, answer = by_search(unknown, "fe" if method == "fe" else "simplified")
+                position, answer = design_by_search(
+                    unknown, "fe" if method == "fe" else "simplified"
+                )
         except factor_design.NoAnswerError as reason:
             answers[method] = Answer(None, str(reason))
         else:
@@ -174,8 +177,8 @@ def _on_section(unknown: Unknown) -> DesignResult:
         find=unknown.find,
         key=unknown.key,
         warnings=found.warnings,
-        partial_factors=one_dimensional(),
-        simplified=one_dimensional(),
+        partial_factors=one_dimensional_answer(),
+        simplified=one_dimensional_answer(),
         fe=answer,
         scan=scan_of(unknown, "fe", []),
     )
@@ -243,7 +246,7 @@ def _answer_of(check: FactorCheck) -> Answer:
 
 
 def _more_by_factors(unknown: Unknown, by_factors: Answer, deciding: Answer) -> Iterator[str]:
-    """The value by partial factors, where it is the stricter: a checker may hold to that one."""
+    """A sentence on the value by partial factors, if that is stricter: a checker may hold to it."""
     if by_factors.value is None or deciding.value is None:
         return
     shown, other = (

@@ -14,7 +14,7 @@ from slfem.numerics.arrays import Array
 from slfem.studies.warnings.cores import few_cores_warning
 
 _READINGS_TO_SPLIT = 20
-_APART = 0.85
+_MIN_BETWEEN_GROUP_VARIANCE_SHARE = 0.85
 """The share of the variance between two groups. The two halves of a normal sample have 0.64."""
 _LEAST_RATIO, _LEAST_STEP = 3.0, 10.0
 """Between the groups, of the chloride in their cores and of their covers in mm."""
@@ -37,7 +37,7 @@ class Location:
 
 
 def locations_of(case: ChlorideCase) -> tuple[Location, ...]:
-    """In the order of the survey."""
+    """Chloride at the bars for each core, in survey order."""
     if case.residual is None:
         return ()
     population, cover = residual_population(case), case.concrete.cover.mean
@@ -60,12 +60,12 @@ def condition_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
     if len(covers := np.array(case.concrete.cover.readings)) >= _READINGS_TO_SPLIT:
         split, share = _best_split(covers, len(covers) // 10)
         low, high = covers[:split].mean(), covers[split:].mean()
-        if share >= _APART and high - low >= _LEAST_STEP:
+        if share >= _MIN_BETWEEN_GROUP_VARIANCE_SHARE and high - low >= _LEAST_STEP:
             yield ResultWarning("two_zones", say("plan.two_covers", low=low, high=high))
 
 
 def _two_kinds_of_core(case: ChlorideCase) -> Iterator[ResultWarning]:
-    """By the chloride in each core, down to the deepest point of any."""
+    """Warn if the cores fall into two groups by their mean chloride, down to the deepest point."""
     population = residual_population(case)
     depths = np.linspace(0, max(core.depths[-1] for core in population.cores), 100)
     amounts = np.array([np.interp(depths, *curve).mean() for curve in population.measured])
@@ -74,7 +74,7 @@ def _two_kinds_of_core(case: ChlorideCase) -> Iterator[ResultWarning]:
     order = np.argsort(logs)
     split, share = _best_split(logs[order], 2)
     ratio = float(np.exp(logs[order[split:]].mean() - logs[order[:split]].mean()))
-    if share >= _APART and ratio >= _LEAST_RATIO:
+    if share >= _MIN_BETWEEN_GROUP_VARIANCE_SHARE and ratio >= _LEAST_RATIO:
         names = [population.cores[at].name for at in order[split:]]
         yield ResultWarning("two_zones", say("plan.two_kinds_of_core", names=names, ratio=ratio))
 

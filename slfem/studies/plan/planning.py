@@ -1,33 +1,33 @@
 """`slfem plan`: every option in every zone, and the decision."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from slfem.case.cover_file import few_readings_warning
 from slfem.case.document import Source
 from slfem.case.materials import Stage
 from slfem.case.plan_file import Option, PlanFile, read_plan
-from slfem.case.schema import ChlorideCase
-from slfem.errors import ComputationError, InputError
+from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import one_line, say
 from slfem.messages.warning import ResultWarning
+from slfem.studies.batch.jobs import Job
+from slfem.studies.batch.running import run_batch
 from slfem.studies.common.judgement import passed, with_reservations
-from slfem.studies.common.survey_uncertainty import MoreCores
-from slfem.studies.plan import decision, verdicts
-from slfem.studies.plan.assessing import assess_option
+from slfem.studies.plan import decision
 from slfem.studies.plan.condition import condition_warnings, locations_of
-from slfem.studies.plan.costs import MM_PER_M
-from slfem.studies.plan.pricing import cost_of, price_warnings, works_of
-from slfem.studies.plan.results import Cover, FailureCurve, OptionResult, PlanResult, ZoneResult
-from slfem.studies.plan.zones import SurveyedZone, case_with, name_files_from, surveyed_zones
+from slfem.studies.plan.costs import MM_PER_M, cost_of, price_warnings, works_of
+from slfem.studies.plan.option_study import OptionOutcome, OptionStudy
+from slfem.studies.plan.results import Cover, OptionResult, PlanResult, ZoneResult
+from slfem.studies.plan.zone_cases import (
+    SurveyedZone,
+    case_with_option,
+    resolve_file_paths,
+    surveyed_zones,
+)
 from slfem.studies.result import plain
-from slfem.studies.sweep.computing import compute
-from slfem.studies.sweep.jobs import Study
-from slfem.studies.sweep.plan import Plan, Variation
-from slfem.studies.sweep.spool import Row
 
 __all__ = ["PlanResult", "plan"]
 _DOES_NOT_FIT = ("case.steel_left_bare", "case.cut_through")
@@ -64,28 +64,25 @@ def plan(
     """
     stated = read_plan(source, overrides or {})
     zones, notes = surveyed_zones(stated)
-    cases = _Cases(stated, zones)
-    stages = {option.name: cases.stage_of(option) for option in stated.options}
+    stages = {option.name: _stage_of(stated, zones, option) for option in stated.options}
     warnings = price_warnings(stated, stages)
-    folder = None if checkpoint is None else Path(checkpoint)
-    computed = compute(cases, cases.rows, Study("plan", assess_option), folder, scheduler)
-    if computed.failed > computed.bad_input:
-        raise ComputationError(*cases.failures(computed.rows))
-    count = len(cases.options)
+    options = _with_doing_nothing(stated.options)
+    idle = next(at for at, option in enumerate(options) if not option.stage)
+    outcomes = _solve_options(stated, zones, options, checkpoint, scheduler)
     results = tuple(
-        _zone_result(stated, zone, stages, computed.rows[at * count : (at + 1) * count], cases.idle)
-        for at, zone in enumerate(zones)
+        _zone_result(stated, zone, stages, own, own[idle])
+        for zone, own in zip(zones, outcomes, strict=True)
     )
-    warnings += verdicts.gathered_warnings(results)
-    chosen = [verdicts.chosen_in(zone) for zone in results]
+    warnings += decision.gathered_warnings(results)
+    chosen = [decision.chosen_in(zone) for zone in results]
     totals = [option.cost.total for option in chosen if option and option.cost]
     total = sum(totals) if len(totals) == len(results) else None
     currency = stated.costs.currency if stated.costs else ""
     return PlanResult(
         inputs=_inputs(stated, zones),
         title=stated.title,
-        verdict=with_reservations(verdicts.of_plan(results, total, currency), warnings),
-        passed=passed(map(verdicts.has_answer, results), ()),
+        verdict=with_reservations(decision.plan_verdict(results, total, currency), warnings),
+        passed=passed(map(decision.has_answer, results), ()),
         chloride_unit=zones[0].case.chloride_unit,
         currency=currency,
         zones=results,
@@ -95,72 +92,76 @@ def plan(
     )
 
 
-class _Cases:
-    """The options of all zones as the rows of a sweep.
+def _with_doing_nothing(options: Sequence[Option]) -> list[Option]:
+    """The options, with doing nothing added if it is missing: it gives the condition of a zone."""
+    if all(option.stage for option in options):
+        return [*options, Option(name=say("plan.nothing"), stage={})]
+    return list(options)
 
-    Doing nothing is always among them, at the position `idle`, since it gives the condition.
+
+def _stage_of(stated: PlanFile, zones: list[SurveyedZone], option: Option) -> Stage | None:
+    """The option as checked in the first zone that can take it.
+
+    If none can, it is None where its cut does not fit them, and otherwise raises InputError.
     """
+    problems: tuple[str, ...] = ()
+    for zone in zones:
+        try:
+            return next(iter(case_with_option(stated, zone, option).stage), None)
+        except InputError as error:
+            problems = problems or error.args
+    if all(getattr(each, "code", None) in _DOES_NOT_FIT for each in problems):
+        return None
+    raise InputError(*(say("plan.as_stage", name=option.name, problem=each) for each in problems))
 
-    def __init__(self, stated: PlanFile, zones: list[SurveyedZone]) -> None:
-        self._plan, self._zones = stated, zones
-        self.options = list(stated.options)
-        if all(option.stage for option in self.options):
-            self.options.append(Option(name=say("plan.nothing"), stage={}))
-        self.idle = next(at for at, option in enumerate(self.options) if not option.stage)
-        self.rows = Plan(len(zones) * len(self.options), self._variations, {})
 
-    def _variations(self) -> Iterator[Variation]:
-        for zone in range(len(self._zones)):
-            yield from (Variation({"zone": zone, "option": at}) for at in range(len(self.options)))
-
-    def load(self, values: Mapping[str, Any]) -> ChlorideCase:
-        return case_with(self._plan, self._zones[values["zone"]], self.options[values["option"]])
-
-    def check_unchanged(self) -> None:
-        """The plan and its survey were read once, so an edit cannot reach some rows alone."""
-
-    def stage_of(self, option: Option) -> Stage | None:
-        """The option as checked in the first zone that can take it.
-
-        If none can, it is None where its cut does not fit them, and otherwise raises InputError.
-        """
-        problems: tuple[str, ...] = ()
-        for zone in self._zones:
-            try:
-                return next(iter(case_with(self._plan, zone, option).stage), None)
-            except InputError as error:
-                problems = problems or error.args
-        if all(getattr(each, "code", None) in _DOES_NOT_FIT for each in problems):
-            return None
-        raise InputError(
-            *(say("plan.as_stage", name=option.name, problem=each) for each in problems)
+def _solve_options(
+    stated: PlanFile,
+    zones: list[SurveyedZone],
+    options: list[Option],
+    checkpoint: str | PathLike[str] | None,
+    scheduler: str | None,
+) -> list[list[OptionOutcome | SlfemError]]:
+    """For each zone, the outcome of each option, or the fault in its input. Other errors are raised."""
+    pairs = list(product(zones, options))
+    found: dict[int, OptionOutcome | SlfemError] = {}
+    jobs = (_job(stated, zone, option) for zone, option in pairs)
+    counts = run_batch(jobs, len(pairs), found.__setitem__, checkpoint, scheduler)
+    outcomes = [found[at] for at in range(len(pairs))]
+    if counts.failed > counts.bad_input:
+        problems = (
+            say("plan.not_solved", zone=zone.zone.name, name=option.name, problem=str(outcome))
+            for (zone, option), outcome in zip(pairs, outcomes, strict=True)
+            if isinstance(outcome, SlfemError)
         )
+        raise ComputationError(*problems)
+    return [outcomes[at : at + len(options)] for at in range(0, len(pairs), len(options))]
 
-    def failures(self, rows: Iterable[Row]) -> Iterator[str]:
-        for row in (row for row in rows if "error" in row):
-            zone, option = self._zones[row["values"]["zone"]], self.options[row["values"]["option"]]
-            yield say(
-                "plan.not_solved", zone=zone.zone.name, name=option.name, problem=row["error"]
-            )
+
+def _job(stated: PlanFile, zone: SurveyedZone, option: Option) -> Job[OptionOutcome] | InputError:
+    try:
+        return Job.of(OptionStudy(option.is_searched), case_with_option(stated, zone, option))
+    except InputError as error:
+        return error
 
 
 def _zone_result(
     stated: PlanFile,
     surveyed: SurveyedZone,
     stages: dict[str, Stage | None],
-    rows: list[Row],
-    idle: int,
+    outcomes: list[OptionOutcome | SlfemError],
+    untouched: OptionOutcome | SlfemError,
 ) -> ZoneResult:
     zone, case, costs = surveyed.zone, surveyed.case, stated.costs
-    if "error" in (untouched := rows[idle]):
-        raise InputError(say("plan.in_zones", names=[zone.name], problem=untouched["error"]))
+    if isinstance(untouched, SlfemError):
+        raise InputError(say("plan.in_zones", names=[zone.name], problem=str(untouched)))
 
     def options_at(step: float) -> tuple[OptionResult, ...]:
         """All options, at a discount rate that is higher by `step`."""
         moved = costs and costs.model_copy(update={"discount_rate": costs.discount_rate + step})
         return tuple(
-            _option_result(replace(stated, costs=moved), surveyed, option, stages[option.name], row)
-            for option, row in zip(stated.options, rows, strict=False)
+            _option_result(replace(stated, costs=moved), surveyed, option, stages[option.name], own)
+            for option, own in zip(stated.options, outcomes, strict=False)
         )
 
     options = options_at(0)
@@ -188,14 +189,14 @@ def _zone_result(
     return ZoneResult(
         name=zone.name,
         area=zone.area,
-        verdict=verdicts.of_zone(case, options, chosen, closest),
+        verdict=decision.zone_verdict(case, options, chosen, closest),
         cores=len(locations),
         cover=Cover(cover.mean, cover.sd, len(cover.readings)),
         locations=locations,
-        critical_now=untouched["history"][1][0],
-        years_left=untouched["service_life"],
-        inspect_by=untouched["inspect_by"],
-        more_cores=tuple(MoreCores(**each) for each in untouched["more_cores"]),
+        critical_now=untouched.reliability.curve.pf[0],
+        years_left=untouched.reliability.service_life,
+        inspect_by=untouched.inspect_by,
+        more_cores=untouched.more_cores,
         options=options,
         recommended=chosen.name if chosen else None,
         closest=closest.name if closest else None,
@@ -213,35 +214,39 @@ def _unused_section(
 
 
 def _option_result(
-    stated: PlanFile, surveyed: SurveyedZone, option: Option, stage: Stage | None, row: Row
+    stated: PlanFile,
+    surveyed: SurveyedZone,
+    option: Option,
+    stage: Stage | None,
+    outcome: OptionOutcome | SlfemError,
 ) -> OptionResult:
-    if "error" in row:
-        return OptionResult(name=option.name, can_be_built=False, note=one_line(row["error"]))
+    if isinstance(outcome, SlfemError):
+        return OptionResult(name=option.name, can_be_built=False, note=one_line(str(outcome)))
     area, life, costs = surveyed.zone.area, surveyed.case.criteria.service_life, stated.costs
-    works = works_of(stage, row["removal_depth"], row["thickness"], life)
-    warnings = [ResultWarning(**each) for each in row["warnings"]]
+    works = works_of(stage, outcome.removal_depth, outcome.thickness, life)
+    warnings = list(outcome.warnings)
     if works.start >= life:
         warnings.insert(0, ResultWarning("unused_input", say("plan.after_life", start=works.start)))
-    curve = FailureCurve(*map(tuple, row["history"]))
+    found = outcome.reliability
     return OptionResult(
         name=option.name,
         start=works.start,
         removal_depth=works.removal_depth,
         thickness=works.thickness,
         coatings=len(works.coatings),
-        beta=row["beta"],
-        beta_interval=tuple(row["beta_interval"]),
-        beta_survey_interval=row["beta_survey_interval"] and tuple(row["beta_survey_interval"]),
-        pf=row["pf"],
-        service_life=row["service_life"],
-        meets_target=row["meets_target"],
-        can_be_built=row["can_be_built"],
-        note=row["note"],
+        beta=found.beta,
+        beta_interval=found.beta_interval,
+        beta_survey_interval=found.beta_survey_interval,
+        pf=found.pf,
+        service_life=found.service_life,
+        meets_target=outcome.meets_target,
+        can_be_built=outcome.can_be_built,
+        note=outcome.note,
         removed_volume=area * works.removal_depth / MM_PER_M,
         placed_volume=area * works.thickness / MM_PER_M,
-        cost=cost_of(works, option.price, curve, costs, area, life) if costs else None,
-        curve=curve,
-        inputs=row["inputs"],
+        cost=cost_of(works, option.price, found.curve, costs, area, life) if costs else None,
+        curve=found.curve,
+        inputs=outcome.inputs,
         warnings=tuple(warnings),
     )
 
@@ -261,5 +266,5 @@ def _inputs(stated: PlanFile, zones: list[SurveyedZone]) -> dict[str, Any]:
     if stated.costs:
         tables["costs"] = stated.costs.model_dump(exclude_none=True)
     inputs: dict[str, Any] = plain(tables)
-    name_files_from(stated.folder, inputs)
+    resolve_file_paths(stated.folder, inputs)
     return inputs

@@ -60,7 +60,7 @@ class OptionResult:
 
 @dataclass(frozen=True)
 class Cover:
-    """`readings` is the number that it was taken from, and 0 for a stated cover."""
+    """A zone's cover in mm, and the number of `readings` that it rests on: 0 if it is stated."""
 
     mean: float
     sd: float
@@ -69,8 +69,9 @@ class Cover:
 
 @dataclass(frozen=True, kw_only=True)
 class ZoneResult:
-    """`critical_now` is the share of the zone whose bars are already at the critical content.
+    """The condition of one zone, its options and the recommendation.
 
+    `critical_now` is the share of the zone whose bars are already at the critical content.
     `years_left` is when β falls to the target if nothing is done, or None past the horizon.
     `inspect_by` and `more_cores` are those of a run, also with nothing done. Where no option
     meets the target, `closest` names the one that comes nearest.

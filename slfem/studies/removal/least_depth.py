@@ -8,7 +8,8 @@ import numpy as np
 
 from slfem.case.compatibility import chloride_case_for
 from slfem.case.cores import is_inspected_zone
-from slfem.case.schema import Case, ChlorideCase, tables_of
+from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, start_age, tables_of
+from slfem.errors import InputError
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.models.chloride import time_grid
@@ -19,21 +20,28 @@ from slfem.models.zone.of_case import residual_population
 from slfem.numerics.arrays import Array
 from slfem.studies.common.bars import share_laid_bare
 from slfem.studies.common.judgement import passed, with_reservations
-from slfem.studies.common.later_profiles import mean_profile_at
-from slfem.studies.common.removal_rule import rule_depths
+from slfem.studies.common.likelihood import require_random_profile, updated_draws
+from slfem.studies.common.removal_rule import SearchedRepair, mean_profile_at, searched_repair
+from slfem.studies.common.removal_search import (
+    Cuts,
+    LeastDepth,
+    ScannedRanges,
+    is_within,
+    least_passing_depth,
+)
 from slfem.studies.common.search import search
 from slfem.studies.common.survey_uncertainty import spanning_sentence
-from slfem.studies.common.updated_draws import updated_draws
-from slfem.studies.removal.cuts import Cuts, checked_repair
-from slfem.studies.removal.remedies import Remedy, remedies, remedy_clause
-from slfem.studies.removal.waiting import wait_until
+from slfem.studies.removal.remedies import Remedy, remedies, remedy_clause, wait_until
 from slfem.studies.result import ChlorideResult
 from slfem.studies.run.assessment import assess
-from slfem.studies.run.updating import updated, updating_warnings
+from slfem.studies.run.inspections import update_reliability, updating_warnings
 from slfem.studies.warnings.cores import MeasuredPoint, critical_points_left
 from slfem.studies.warnings.inputs import PRACTICAL_MINIMUM, input_warnings, thin_layer_warning
 from slfem.studies.warnings.what_if import what_if_warnings
 from slfem.support.json_fields import if_present, internal
+
+_GRID_POINTS, _TOLERANCE = 32, 0.05
+_SECTION_GRID_POINTS, _SECTION_TOLERANCE = 12, 0.25
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,7 @@ class Depths:
     note: str
 
     def allows(self, depth: float) -> bool:
-        return any(low <= depth <= high for low, high in self.ranges)
+        return is_within(self.ranges, depth)
 
 
 @dataclass(frozen=True)
@@ -150,16 +158,17 @@ def removal(case: Case) -> RemovalResult:
     """
     case = with_dated_cracks(chloride_case_for(case, "removal"))
     cuts = Cuts(case, checked_repair(case))
-    trials = cuts.trials
-    rule, means, reliability = _by_rule(cuts), _by_means(cuts), _by_reliability(cuts)
+    trials, grid = cuts.trials, _scanned_depths(cuts)
+    rule = _by_rule(cuts, grid)
+    means, reliability = _by_means(cuts, grid), _by_reliability(cuts, grid)
     governing = reliability if trials.scan_size else means
-    recommended = _recommend(cuts, rule, means, governing)
-    betas = tuple(trials.rough(x).beta if trials.scan_size else None for x in cuts.grid)
+    recommended = _recommend(cuts, means, governing)
+    betas = tuple(trials.rough(x).beta if trials.scan_size else None for x in grid)
     advised = case if recommended.depth is None else cuts.case_at(recommended.depth)
     warnings = (
-        *_warnings(cuts, rule, governing, recommended.depth),
-        *_of_updating(advised),
-        *_of_section(advised),
+        *_warnings(cuts, grid, rule, governing, recommended.depth),
+        *_updating_warnings(advised),
+        *_section_warnings(advised),
         *what_if_warnings(advised),
         *input_warnings(advised, "removal"),
     )
@@ -173,29 +182,68 @@ def removal(case: Case) -> RemovalResult:
         rule=rule,
         means=means,
         reliability=reliability,
-        curve=RemovalCurve(tuple(cuts.grid), tuple(map(trials.peak, cuts.grid)), betas),
-        profile=_profile(cuts),
+        curve=RemovalCurve(tuple(grid), tuple(map(trials.peak, grid)), betas),
+        profile=_profile(cuts, grid[-1]),
         warnings=warnings,
     )
 
 
-def _of_updating(case: ChlorideCase) -> Iterator[ResultWarning]:
+def checked_repair(case: ChlorideCase) -> SearchedRepair:
+    """The repair whose depth is searched. Raises InputError where there can be no such search."""
+    if (repair := searched_repair(case)) is None:
+        raise InputError(say("removal.no_repair"))
+    table, life = repair.table, case.criteria.service_life
+    if table.thickness is None and not (table.diffusion_coefficient and table.ageing_exponent):
+        code = "removal.no_material" if case.repair else "removal.no_stage_material"
+        raise InputError(say(code, table=repair.name))
+    if repair.start >= life:
+        raise InputError(say("removal.past_life", table=repair.name, start=repair.start, life=life))
+    made = start_age(case) + repair.start
+    if case.repair and (later := [each.age for each in case.inspection if each.age > made]):
+        raise InputError(say("removal.inspected_after", age=max(later), made=made))
+    if case.inspection:
+        require_random_profile(Variables(case))
+    if "fe" not in case.analysis.models:
+        raise InputError(say("removal.needs_fe"))
+    if case.section and case.section.shape == "mesh":
+        raise InputError(say("removal.fixed_mesh"))
+    return repair
+
+
+def _scanned_depths(cuts: Cuts) -> list[float]:
+    """The depths in mm of the full scan, which spans the range of the search."""
+    case, start, end = cuts.case, cuts.shallowest, cuts.deepest
+    count = _SECTION_GRID_POINTS if case.section else _GRID_POINTS
+    if not cuts.keeps_surface:
+        return np.unique(np.linspace(start, end, count)).tolist()
+    # The content at the steel jumps where the cut passes its back.
+    cover = case.concrete.cover.mean
+    breakpoints = [start, cover, min(cover + (bar_diameter_of(case) or 0), end)]
+    return np.union1d(np.linspace(start, end, count).round(2)[1:], breakpoints).tolist()
+
+
+def _tolerance(cuts: Cuts) -> float:
+    """The precision in mm to which the scan finds the ends of a range."""
+    return _SECTION_TOLERANCE if cuts.case.section else _TOLERANCE
+
+
+def _updating_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
     """The warnings that `run` gives on the updating of this case."""
     if case.inspection:
         known = None if is_inspected_zone(case) else updated_draws(case).posterior
-        found = updated(case, time_grid(case.criteria.service_life), False, known)
+        found = update_reliability(case, time_grid(case.criteria.service_life), False, known)
         yield from updating_warnings(case, found)
 
 
-def _of_section(case: ChlorideCase) -> Iterator[ResultWarning]:
+def _section_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
     """The warnings that `run` gives on the section: the search does not check its surrogate."""
     if case.section:
         warnings = assess(case, with_dolfinx=False).warnings
         yield from (each for each in warnings if each.code in SECTION_CODES)
 
 
-def _profile(cuts: Cuts) -> ChlorideProfile:
-    case, deepest_cut = cuts.case, cuts.grid[-1]
+def _profile(cuts: Cuts, deepest_cut: float) -> ChlorideProfile:
+    case = cuts.case
     measured = case.residual.depths if case.residual else ()
     depths = np.linspace(0, max(deepest_cut, case.concrete.cover.mean + 20, *measured), 400)
     if cuts.later_profiles:
@@ -208,16 +256,16 @@ def _profile(cuts: Cuts) -> ChlorideProfile:
 
 
 def _verdict(cuts: Cuts, cut: Recommendation) -> Iterator[str]:
-    """What to do, why, and what the cut lays bare and leaves."""
+    """The sentences of the verdict: what to do, why, and what the cut lays bare and leaves."""
     if cut.depth is None or cut.bars_exposed is None:
         yield cut.reason
-        yield from _basis(cuts)
+        yield from _basis_sentences(cuts)
         return
     action = "cut" if not cut.thickness else "refill" if cut.depth else "overlay"
     yield say(f"removal.action_{action}", depth=cut.depth, thickness=cut.thickness)
     yield cut.reason
     yield spanning_sentence(cut.beta_survey_interval, cuts.case.criteria.target_beta)
-    yield from _basis(cuts)
+    yield from _basis_sentences(cuts)
     if cuts.bars and cut.depth >= cuts.bars.clear:
         yield say("removal.behind_bars", share=cut.bars_exposed)
     elif cut.bars_exposed >= 0.0005:
@@ -227,8 +275,8 @@ def _verdict(cuts: Cuts, cut: Recommendation) -> Iterator[str]:
         yield say(code, count=len(left), point=left[0], unit=cuts.case.chloride_unit)
 
 
-def _basis(cuts: Cuts) -> Iterator[str]:
-    """Whether β is updated, when the cut is made, and which of several repairs it is."""
+def _basis_sentences(cuts: Cuts) -> Iterator[str]:
+    """Sentences on whether β is updated, when the cut is made, and which repair it is."""
     case, start = cuts.case, cuts.repair.start
     if case.inspection:
         yield say("removal.given_inspections")
@@ -251,8 +299,8 @@ def _critical_left(cuts: Cuts, depth: float) -> tuple[MeasuredPoint, ...]:
     return tuple(sorted(points, key=lambda point: -point.chloride))
 
 
-def _by_rule(cuts: Cuts) -> Depths:
-    rule, (start, *_, end) = rule_depths(cuts.case), cuts.grid
+def _by_rule(cuts: Cuts, grid: list[float]) -> Depths:
+    rule, (start, *_, end) = cuts.rule, grid
     if rule is None:
         return Depths(None, (), None, say("rule.needs_unit"))
     figures = {"most": rule.most_left, "level": rule.level, "unit": cuts.case.chloride_unit}
@@ -265,62 +313,56 @@ def _by_rule(cuts: Cuts) -> Depths:
     return Depths(rule.least, ((max(start, rule.least), end),), None, note)
 
 
-def _by_means(cuts: Cuts) -> Depths:
+def _by_means(cuts: Cuts, grid: list[float]) -> Depths:
     trials, criteria = cuts.trials, cuts.case.criteria
-    found = search(cuts.grid, trials.margin_at_means, cuts.tolerance / 2, say("removal.by_means"))
+    found = search(grid, trials.margin_at_means, _tolerance(cuts) / 2, say("removal.by_means"))
     critical, unit = criteria.critical_chloride.mean, cuts.case.chloride_unit
     facts = {"critical": critical, "unit": unit, "life": criteria.service_life}
     if found.ranges:
         return Depths(found.ranges[0][0], found.ranges, None, say("removal.means_pass", **facts))
-    code = "removal.means_fail_at_end" if found.best == cuts.grid[-1] else "removal.means_fail"
+    code = "removal.means_fail_at_end" if found.best == grid[-1] else "removal.means_fail"
     note = say(code, peak=trials.peak(found.best), depth=found.best, **facts)
     return Depths(None, (), found.best, note)
 
 
-def _by_reliability(cuts: Cuts) -> Depths:
+def _by_reliability(cuts: Cuts, grid: list[float]) -> Depths:
     trials, criteria, task = cuts.trials, cuts.case.criteria, say("removal.task_reliability")
     if not trials.scan_size:
         return Depths(None, (), None, say("verdict.not_random"))
-    found = search(cuts.grid, trials.sure_margin, cuts.tolerance, task, trials.rough_margin)
+    found = search(grid, trials.sure_margin, _tolerance(cuts), task, trials.rough_margin)
     facts = {"target": criteria.target_beta, "life": criteria.service_life}
     if found.ranges:
         return Depths(found.ranges[0][0], found.ranges, None, say("removal.beta_passes", **facts))
     if (beta := trials.exact(found.best).beta) is None:
         return Depths(None, (), found.best, say("removal.beta_fails", **facts))
-    code = "removal.closest_at_end" if found.best == cuts.grid[-1] else "removal.closest"
+    code = "removal.closest_at_end" if found.best == grid[-1] else "removal.closest"
     return Depths(None, (), found.best, say(code, beta=beta, depth=found.best, **facts))
 
 
-def _recommend(cuts: Cuts, rule: Depths, means: Depths, governing: Depths) -> Recommendation:
-    """The least whole depth that meets `governing`, and as many of the other two as it can."""
+def _recommend(cuts: Cuts, means: Depths, governing: Depths) -> Recommendation:
+    """The depth that the search chooses among those that pass `governing`, and what it reaches."""
     if governing.closest is not None:
         return _no_depth(cuts, governing.closest, governing.note)
-    # An edge is known to the tolerance only, so try a whole depth just under it too.
-    whole = [
-        depth
-        for low, high in governing.ranges
-        for depth in range(math.ceil(max(low - cuts.tolerance, cuts.grid[0])), math.floor(high) + 1)
-        if cuts.can_be_built(depth)
-    ]
-    others = [each for each in (rule, means) if each is not governing and each.ranges]
-    for depth in sorted(whole, key=lambda x: sum(not each.allows(x) for each in others)):
-        if cuts.trials.exact_margin(depth) >= 0:
-            trial = cuts.trials.exact(depth) if cuts.trials.scan_size else None
-            return Recommendation(
-                depth,
-                _reason(cuts, depth, rule, means, governing),
-                cuts.thickness(depth),
-                trial.beta if trial else None,
-                trial.beta_interval if trial else None,
-                cuts.trials.peak(depth),
-                trial.sensitivities() if trial else None,
-                share_laid_bare(cuts.case.concrete.cover, cuts.cut(depth)),
-                _critical_left(cuts, depth),
-                trial.survey_interval() if trial else None,
-            )
-    is_narrow = any(cuts.can_be_built(depth) for each in governing.ranges for depth in each)
-    reason = say("removal.too_narrow" if is_narrow else "removal.only_beside_bars")
-    return _no_depth(cuts, governing.ranges[0][0], reason)
+    at_means = () if governing is means else means.ranges
+    least = least_passing_depth(cuts, ScannedRanges(governing.ranges, _tolerance(cuts), at_means))
+    if least is None:
+        is_narrow = any(cuts.can_be_built(depth) for each in governing.ranges for depth in each)
+        reason = say("removal.too_narrow" if is_narrow else "removal.only_beside_bars")
+        return _no_depth(cuts, governing.ranges[0][0], reason)
+    depth = least.depth
+    trial = cuts.trials.exact(depth) if cuts.trials.scan_size else None
+    return Recommendation(
+        depth,
+        _reason(cuts, least),
+        cuts.thickness(depth),
+        trial.beta if trial else None,
+        trial.beta_interval if trial else None,
+        cuts.trials.peak(depth),
+        trial.sensitivities() if trial else None,
+        share_laid_bare(cuts.case.concrete.cover, cuts.cut(depth)),
+        _critical_left(cuts, depth),
+        trial.survey_interval() if trial else None,
+    )
 
 
 def _no_depth(cuts: Cuts, best_depth: float, reason: str) -> Recommendation:
@@ -338,44 +380,31 @@ def _no_depth(cuts: Cuts, best_depth: float, reason: str) -> Recommendation:
     return Recommendation(None, joined(sentences), remedies=tried)
 
 
-def _reason(cuts: Cuts, depth: int, rule: Depths, means: Depths, governing: Depths) -> str:
+def _reason(cuts: Cuts, least: LeastDepth) -> str:
     """Why 1 mm less is not recommended, and what this depth reaches."""
-    if depth == 0:
-        limit = "no_cut"
-    elif depth - 1 < cuts.grid[0]:
-        limit = "surface"
-    elif not governing.allows(depth - 1):
-        limit = "governing"
-    elif not cuts.can_be_built(depth - 1):
-        limit = "clearance"
-    elif rule.ranges and not rule.allows(depth - 1):
-        limit = "rule"
-    elif means.ranges and not means.allows(depth - 1):
-        limit = "means"
-    else:  # 1 mm less lies in the range that the search found, but failed when it was tried.
-        limit = "governing"
+    limit = "governing" if least.limit == "target" else least.limit
     target, life = cuts.case.criteria.target_beta, cuts.case.criteria.service_life
     if not cuts.trials.scan_size:
         return say(f"removal.reason_peak_{limit}", life=life)
-    trial = cuts.trials.exact(depth)
+    trial = cuts.trials.exact(least.depth)
     beta = wording.beta(trial.beta, trial.beta_interval)
     return say(f"removal.reason_beta_{limit}", target=target, life=life, beta=beta)
 
 
 def _warnings(
-    cuts: Cuts, rule: Depths, governing: Depths, depth: int | None
+    cuts: Cuts, grid: list[float], rule: Depths, governing: Depths, depth: int | None
 ) -> Iterator[ResultWarning]:
     case = cuts.case
     has_salt = bool(case.residual or cuts.repair.start)
     if not has_salt:
         yield ResultWarning("nothing_to_remove", say("removal.no_residual"))
-    if rule.depth is not None and not governing.allows(max(rule.depth, cuts.grid[0])):
+    if rule.depth is not None and not governing.allows(max(rule.depth, grid[0])):
         yield ResultWarning("rule_unsafe", say("rule.unsafe", depth=rule.depth))
     if depth is None:
         return
-    if has_salt and not rule.allows(depth):
+    if has_salt and not cuts.meets_rule(depth):
         yield ResultWarning("rule_not_met", say("rule.not_met", depth=depth, note=rule.note))
-    limit = next((high for _, high in governing.ranges if depth <= high < cuts.grid[-1]), None)
+    limit = next((high for _, high in governing.ranges if depth <= high < grid[-1]), None)
     if limit is not None:
         message = say("removal.deeper_is_worse", depth=math.floor(10 * limit) / 10)
         yield ResultWarning("deeper_is_worse", message)

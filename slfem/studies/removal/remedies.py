@@ -1,4 +1,4 @@
-"""What would help a repair that no removal depth can save."""
+"""What would help a repair that no removal depth can save: another measure, or an earlier date."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,9 @@ from typing import Any
 from slfem.case.materials import Stage
 from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.messages import say, wording
-from slfem.studies.common.searched_repair import searched_repair
+from slfem.models.chloride import solve_history, time_grid
+from slfem.models.variables import Variables
+from slfem.studies.common.removal_rule import searched_repair
 from slfem.studies.common.trials import peak_at_means, sampled_trial
 
 _EXTRA_THICKNESS = 20.0
@@ -38,7 +40,7 @@ def remedies(case: ChlorideCase, samples: int | None) -> tuple[Remedy, ...]:
     for measure, values in _measures(case):
         if samples:
             trial = sampled_trial(replace_unchecked(case, values), "fe", samples)
-            margin = trial.index - criteria.target_beta
+            margin = trial.beta_clipped - criteria.target_beta
             found.append(Remedy(measure, margin, trial.beta, trial.beta_interval))
         else:
             peak = peak_at_means(replace_unchecked(case, values))
@@ -73,3 +75,30 @@ def remedy_clause(remedy: Remedy) -> str:
         return say(code, measure=name, beta=wording.beta(remedy.beta, remedy.beta_interval))
     code = "removal.gives_peak" if remedy.is_enough else "removal.gives_high_peak"
     return say(code, measure=name, peak=remedy.peak)
+
+
+@dataclass(frozen=True)
+class Wait:
+    """The wait for a later repair. `deadline` is when the member fails in that time, in years."""
+
+    deadline: float | None
+    note: str
+
+
+def wait_until(case: ChlorideCase, start: float, *, random: bool) -> Wait:
+    """Judge the unrepaired time up to `start`, by β or else at the means."""
+    if not random:
+        history, _ = solve_history(Variables(case).mean_member(), time_grid(start))
+        if (time := history.time_to_critical) is None:
+            return Wait(None, "")
+        return Wait(time, f"{say('removal.late_at_means', start=start)} {_deadline_sentence(time)}")
+    trial = sampled_trial(replace_unchecked(case, {"criteria.service_life": start}), "fe")
+    beta, target = wording.beta(trial.beta, trial.beta_interval), case.criteria.target_beta
+    if trial.service_life is None:
+        return Wait(None, say("removal.beta_before", beta=beta))
+    finding = say("removal.late_by_beta", start=start, beta=beta, target=target)
+    return Wait(trial.service_life, f"{finding} {_deadline_sentence(trial.service_life)}")
+
+
+def _deadline_sentence(deadline: float) -> str:
+    return say("removal.come_before", time=deadline) if deadline else say("removal.come_now")

@@ -1,5 +1,6 @@
-"""What [corrosion] and [beam] add to a run."""
+"""What [corrosion] and [beam] add to a run: the loss of steel and the life of the beam."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,14 +11,14 @@ from slfem.case.correlation import Correlation
 from slfem.case.materials import Repair, Stage
 from slfem.case.schema import Case, ChlorideCase, replace_unchecked
 from slfem.errors import InputError
-from slfem.messages import joined, say
+from slfem.messages import joined, say, wording
+from slfem.messages.catalogue import reworded
 from slfem.messages.warning import ResultWarning
-from slfem.models.beam.life import StructureResult, beam_life, with_gain
+from slfem.models.beam.life import GoverningFailure, StructureResult, beam_life, with_gain
 from slfem.models.beam.propagation import CorrosionModel, CorrosionResult, section_loss
 from slfem.models.beam.system import MODES, Beams
 from slfem.physics.closed_forms.beam_resistance import compression_zone, yielding_zone
 from slfem.reliability.quantity import Quantity
-from slfem.studies.run.beam_sentences import beam_verdict, loss_sentence
 from slfem.studies.warnings.structure import beam_warnings, life_warnings, option_warnings
 
 _NOTABLE_SHARE = 0.01
@@ -73,7 +74,7 @@ def _unrepaired(case: ChlorideCase) -> ChlorideCase:
     update = {
         "repair": case.repair and nothing,
         "layer": case.layer[new:],
-        "correlation": tuple(_renumbered(each, new) for each in case.correlation),
+        "correlation": tuple(_renumber_layers(each, new) for each in case.correlation),
         "stage": tuple(stages),
     }
     bare = case.model_copy(update=update)
@@ -82,8 +83,8 @@ def _unrepaired(case: ChlorideCase) -> ChlorideCase:
     return bare
 
 
-def _renumbered(pair: Correlation, dropped: int) -> Correlation:
-    """The pair once the outer layers are `dropped`. If it names one of them, it matches nothing."""
+def _renumber_layers(pair: Correlation, dropped: int) -> Correlation:
+    """A correlated pair of keys once the outer layers are `dropped`. Theirs match nothing."""
     between = (
         re.sub(r"^layer\[(\d+)", lambda found: f"layer[{int(found[1]) - dropped}", key)
         for key in pair.between
@@ -127,3 +128,75 @@ def _gain_warnings(case: Case, found: StructureResult) -> Iterator[ResultWarning
             yield ResultWarning("gain_unknown", say("beam.gain_needs_horizon"))
         if case.residual is None and case.repair:
             yield ResultWarning("unusual_input", say("beam.gain_needs_residual"))
+
+
+def loss_sentence(case: Case, found: CorrosionResult) -> str:
+    """How much section the bars have lost at the service life."""
+    life = case.criteria.service_life
+    row = found.times.index(life)
+    mean, high = found.mean_loss[row], found.loss_percentiles["95"][row]
+    code = "beam.loss_random" if found.evaluations > 1 else "beam.loss_fixed"
+    return say(code, life=life, mean=mean, high=high)
+
+
+def beam_verdict(case: Case, found: StructureResult, is_random: bool) -> Iterator[str]:
+    """Whether the beam carries its loads, for how long, where it fails, and what a repair gains."""
+    assert case.beam
+    required, life = case.criteria.service_life, found.service_life
+    target = case.beam.target_annual_beta
+    facts = {"required": required, "life": life, "horizon": found.years[-1], "target": target}
+    if found.meets_target is None:
+        beta = annual_beta(found, math.ceil(required))
+        yield say("beam.undecided", samples=found.evaluations, beta=beta, **facts)
+        return
+    if is_random:
+        beta = annual_beta(found, int(np.nanargmax(found.hazard.pf[: math.ceil(required)])) + 1)
+        yield say("beam.reliable" if found.meets_target else "beam.unreliable", beta=beta, **facts)
+    if life is None:
+        yield say("beam.holds_past_horizon" if is_random else "beam.stands_past_horizon", **facts)
+    elif life == 0:
+        yield say("beam.missed_at_once" if is_random else "beam.fails_at_once", **facts)
+    elif is_random:
+        yield say("beam.holds_for", life=life)
+    else:
+        yield say("beam.stands" if found.meets_target else "beam.fails_early", **facts)
+    if found.governing:
+        yield say(
+            "beam.governs",
+            place=reworded(
+                describe_governing_failure(found.governing, case.beam.span), str.capitalize
+            ),
+        )
+    yield from _gain(found)
+
+
+def _gain(found: StructureResult) -> Iterator[str]:
+    """The years that the repair gains, or a bound on them where a life is past the horizon."""
+    gained, (low, high) = found.years_gained, found.years_gained_interval or (None, None)
+    if gained is not None and round(gained):
+        yield say("beam.gains" if gained > 0 else "beam.loses", years=round(abs(gained)))
+    elif gained is not None:
+        yield say("beam.gains_little" if gained >= 0 else "beam.loses_little")
+    elif low is not None and low >= 1:
+        yield say("beam.gains_at_least", years=math.floor(low))
+    elif high is not None and high <= -1:
+        yield say("beam.loses_at_least", years=math.floor(-high))
+
+
+def annual_beta(found: StructureResult, year: int, equals: str = "= ") -> str:
+    """The annual β as text after its symbol: "= 4.48", or a bound where no sample fails or all do."""
+    beta, (low, _) = found.annual_beta[year - 1], found.annual_beta_interval[year - 1]
+    pf, high = found.hazard.pf[year - 1], found.hazard.high[year - 1]
+    if beta is not None:
+        return f"{equals}{beta:.2f}"
+    if low is None and (pf >= 1 or high == 0):
+        return f"{equals}−∞" if pf >= 1 else f"{equals}∞"
+    return wording.beta(None, (low, None))
+
+
+def describe_governing_failure(governing: GoverningFailure, span: float) -> str:
+    """The governing failure mode and its section, as in "bending at midspan"."""
+    mode, metres = say(f"beam.mode_{governing.mode}"), governing.position / 1000
+    if math.isclose(governing.position, span / 2):
+        return say("beam.at_midspan", mode=mode)
+    return say("beam.from_support" if metres else "beam.at_support", mode=mode, metres=metres)

@@ -13,7 +13,11 @@ from slfem.models.chloride import Deterministic, Discretisation, SampledCase, ca
 from slfem.models.section.at_means import SectionResult
 from slfem.models.section.surrogate import NOTABLE_BETA
 from slfem.reliability.estimate import Reliability
-from slfem.studies.carbonation_reliability import Carbonated, carbonation_of, carbonation_warnings
+from slfem.studies.carbonation_reliability import (
+    CarbonationReliability,
+    carbonation_of,
+    carbonation_warnings,
+)
 from slfem.studies.common.judgement import passed, start_passes
 from slfem.studies.common.likelihood import require_random_profile
 from slfem.studies.common.reliabilities import Reliabilities
@@ -21,21 +25,22 @@ from slfem.studies.common.survey_uncertainty import MoreCores, spanning_sentence
 from slfem.studies.result import CaseResult
 from slfem.studies.run import verdict as verdicts
 from slfem.studies.run.after_initiation import after_initiation
-from slfem.studies.run.comparison import Difference, compare
+from slfem.studies.run.comparison import ModelDifference, compare
 from slfem.studies.run.cross_checks import CrossCheck, check_times, check_warnings, cross_checks
-from slfem.studies.run.curves import Curves, curves_of
-from slfem.studies.run.initiation import initiation_of
-from slfem.studies.run.remaining_life import RemainingLife, remaining_life
-from slfem.studies.run.sampling import (
+from slfem.studies.run.figure_data import Curves, curves_of
+from slfem.studies.run.findings import (
     Findings,
+    can_run_simplified,
     is_compared,
     sample_models,
-    simplified_runs,
+    uncracked_sentence,
     with_section,
     with_survey_interval,
+    with_uncracked,
 )
-from slfem.studies.run.updating import Updated, updated, updating_warnings
-from slfem.studies.run.without_cracks import uncracked_sentence, with_uncracked
+from slfem.studies.run.initiation import initiation_of
+from slfem.studies.run.inspections import UpdatedReliability, update_reliability, updating_warnings
+from slfem.studies.run.remaining_life import RemainingLife, remaining_life
 from slfem.studies.warnings.inputs import input_warnings, unused_factors
 from slfem.studies.warnings.simplified import simplified_limits
 from slfem.studies.warnings.what_if import what_if_warnings
@@ -79,16 +84,16 @@ class RunResult(CaseResult):
     cross_checks: tuple[CrossCheck, ...] = ()
     section: SectionResult | None = if_present()
     reliability: Reliabilities | None = if_present()
-    carbonation: Carbonated | None = if_present()
+    carbonation: CarbonationReliability | None = if_present()
     initiation: Reliability | None = if_present()
-    updated: Updated | None = if_present()
+    updated: UpdatedReliability | None = if_present()
     inspect_by: float | None = None
     more_cores: tuple[MoreCores, ...] = ()
     remaining_life: RemainingLife | None = if_present()
     corrosion: CorrosionResult | None = if_present()
     structure: StructureResult | None = if_present()
     sampled_discretisation: Discretisation | None = if_present()
-    differences: tuple[Difference, ...] = ()
+    differences: tuple[ModelDifference, ...] = ()
     curves: Curves | None = internal(None)
 
 
@@ -120,7 +125,7 @@ def run(case: Case) -> RunResult:
 
 
 def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunResult:
-    """Do what `run` does, with the DOLFINx check and the curves for a report only if asked."""
+    """Run a case, with the DOLFINx check and the curves for a report only if asked."""
     if not isinstance(case, ChlorideCase):
         return _carbonation_alone(case)
     if "fe" not in case.analysis.models and (reason := why_not_simplified(case)):
@@ -132,7 +137,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
     member = sampled.variables.mean_member()
     progress.report(say("run.solving"), 0)
     history, single = at_means.solve_history(member, times)
-    simple = at_means.simplified_history(member, times) if simplified_runs(case) else None
+    simple = at_means.simplified_history(member, times) if can_run_simplified(case) else None
     deterministic = at_means.deterministic_of(case, member, history, single, simple)
     progress.report(say("run.checking"), 0)
     checks = cross_checks(member, check_times(case), beyond_formulas(case), with_dolfinx)
@@ -143,7 +148,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
         section = with_uncracked(case, section, times, history, found)
     differences, foremost = compare(sampled, deterministic, single, section, found, times)
     if case.inspection:
-        posterior = updated(case, times, with_curves)
+        posterior = update_reliability(case, times, with_curves)
         foremost += updating_warnings(case, posterior)
         uncertainty = posterior.uncertainty
     else:
@@ -181,7 +186,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
     carries = after.structure.meets_target if after.structure else True
     return RunResult(
         case=case,
-        verdict=joined([verdicts.qualified(verdict, lasts, warnings), after.sentence]),
+        verdict=joined([verdicts.qualify_verdict(verdict, lasts, warnings), after.sentence]),
         passed=passed([lasts, carries], warnings),
         deterministic=deterministic,
         cross_checks=checks,
@@ -221,7 +226,7 @@ def _carbonation_alone(case: Case) -> RunResult:
     warnings = *carbonation_warnings(case, "carbonation", found), *input_warnings(case, "run")
     return RunResult(
         case=case,
-        verdict=verdicts.qualified(
+        verdict=verdicts.qualify_verdict(
             verdicts.carbonation_verdict(case, lasts, found), lasts, warnings
         ),
         passed=passed([lasts], warnings),

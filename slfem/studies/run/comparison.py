@@ -23,7 +23,7 @@ from slfem.reliability.limit_state import reliability_index
 from slfem.solvers.engine import Engine, at_times
 from slfem.solvers.layered.refinement import TOLERANCE, RefinedSolvers
 from slfem.studies.run.cross_checks import by_composite_media
-from slfem.studies.run.sampling import Findings
+from slfem.studies.run.findings import Findings
 from slfem.studies.warnings.simplified import unchecked_simplified_warnings
 
 _NOTABLE_BETA, _NOTABLE_AGEING_BETA, _NOTABLE_LIFE_RATIO = 0.02, 0.04, 1.05
@@ -31,7 +31,7 @@ _FEWEST_FAILURES, _FEWEST_SAMPLES = 3, 5
 
 
 @dataclass(frozen=True)
-class Difference:
+class ModelDifference:
     """What each effect adds at `time`: to p_f, or to the content at the means."""
 
     time: float
@@ -53,7 +53,7 @@ def compare(
     section: SectionResult | None,
     found: Findings,
     times: Array,
-) -> tuple[tuple[Difference, ...], list[ResultWarning]]:
+) -> tuple[tuple[ModelDifference, ...], list[ResultWarning]]:
     """Explain the difference at the service life, and at any time where a claim is unsafe.
 
     `single` is the solve at the means.
@@ -97,7 +97,7 @@ def _differences(
     solved: Array | None,
     times: Array,
     section: Engine | None,
-) -> dict[float, Difference]:
+) -> dict[float, ModelDifference]:
     """The effects at `times`, which are above 0 and among the engine's. Without z, at the means.
 
     `solved` is what the engine gives for these samples, where that is known.
@@ -132,7 +132,7 @@ def _differences(
     quantity, differences = "content" if z is None else "pf", {}
     for time, level in zip(times.tolist(), np.transpose(levels).tolist(), strict=True):
         effects = dict(zip(steps, np.diff(level).tolist(), strict=True))
-        differences[time] = Difference(time, quantity, level[0], level[-1], effects)
+        differences[time] = ModelDifference(time, quantity, level[0], level[-1], effects)
     return differences
 
 
@@ -164,7 +164,7 @@ def _unsafe_claims(
 
 
 def _overstates_beta(fe: Reliability, simplified: Reliability) -> bool:
-    """Whether it passes what fails, or is too high beyond sampling error and enough to matter."""
+    """Whether the simplified β passes what fails, or is notably too high beyond sampling error."""
     if simplified.meets_target and fe.meets_target is False:
         return True
     lowest, highest = simplified.beta_interval[0], fe.beta_interval[1]
@@ -178,7 +178,7 @@ def _overstates_beta(fe: Reliability, simplified: Reliability) -> bool:
 
 
 def _ageing_warning(
-    at_means: Difference, explained: Difference, critical: float, samples: int
+    at_means: ModelDifference, explained: ModelDifference, critical: float, samples: int
 ) -> Iterator[ResultWarning]:
     """Warn where unequal ageing matters at the means, or else in the samples that fail.
 

@@ -97,6 +97,7 @@ def _within_formulas(member: Member) -> Member:
 
 
 def closed_form_checks(member: Member, times: Array) -> Iterator[CrossCheck]:
+    """Compare the finite elements with each closed form that applies to the member."""
     uniform = isinstance(member.residual, UniformProfile)
     salt_free = uniform and not member.residual.content(member.cover).any()
     one_material = _tau_ratio(member, times) == 1 and member.binders[0] == 1
@@ -110,6 +111,7 @@ def closed_form_checks(member: Member, times: Array) -> Iterator[CrossCheck]:
 
 
 def kernel_at_steel(member: Member, times: Array) -> Array:
+    """The content at the steel at each time, by the refined one-dimensional solver."""
     refined = refine_single(member, np.append(0.0, times))
     return refined.contents[np.searchsorted(refined.finer.times, times), 0]
 
@@ -185,9 +187,9 @@ def dolfinx_check(member: Member, times: Array) -> CrossCheck:
         times = times[np.unique(np.linspace(0, len(times) - 1, _MOST_FROZEN_SOLVES).astype(int))]
     try:
         require_dolfinx()
-        from slfem.solvers.dolfinx import one_dimension as check
+        from slfem.solvers.dolfinx import one_dimension
 
-        expected = check.at_steel(member, times)
+        expected = one_dimension.at_steel(member, times)
     except ComputationError as error:
         return CrossCheck("dolfinx", False, None, say("run.check_unavailable", reason=str(error)))
     return CrossCheck(

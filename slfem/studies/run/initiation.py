@@ -13,7 +13,7 @@ from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import LimitState, Response
 from slfem.studies.common.reliabilities import reliability_of, spare_draws
-from slfem.studies.run.sampling import Findings
+from slfem.studies.run.findings import Findings
 
 _LEAST_RESISTANCE = 1e-9
 

@@ -1,11 +1,11 @@
-"""The verdict of a run. `lasts` comes from `judgement.start_passes`, and is only worded here."""
+"""The wording of a run's verdict. Whether it passes is decided in `judgement.start_passes`."""
 
 from slfem.case.schema import Case, ChlorideCase
 from slfem.messages import joined, say, wording
 from slfem.messages.warning import ResultWarning
 from slfem.reliability.estimate import Reliability
 from slfem.studies.common.judgement import with_reservations
-from slfem.studies.run.updating import Updated
+from slfem.studies.run.inspections import UpdatedReliability
 
 _OUTCOMES = {True: "passes", False: "fails", None: "undecided"}
 
@@ -15,22 +15,22 @@ def chloride_verdict(
 ) -> str:
     """The verdict on chloride alone. Without a reliability, the `time` to critical is given."""
     by_fe = "fe" in case.analysis.models
-    if isinstance(found, Updated):
-        verdict = _sampled(case, lasts, "updated", found)
+    if isinstance(found, UpdatedReliability):
+        verdict = _sampled_verdict(case, lasts, "updated", found)
         if found.service_life and found.remaining_life != found.service_life:
             code = "verdict.time_left" if found.remaining_life else "verdict.no_time_left"
             return joined([verdict, say(code, time=found.remaining_life)])
         return verdict
     if found:
-        return _sampled(case, lasts, "fe" if by_fe else "simplified", found)
-    verdict = _at_means(case, lasts, "chloride", time)
+        return _sampled_verdict(case, lasts, "fe" if by_fe else "simplified", found)
+    verdict = _verdict_at_means(case, lasts, "chloride", time)
     return verdict if by_fe else say("verdict.simplified_alone", verdict=verdict)
 
 
 def carbonation_verdict(case: Case, lasts: bool | None, found: Reliability) -> str:
     if found.sensitivities:
-        return _sampled(case, lasts, "carbonation", found)
-    return _at_means(case, lasts, "carbonation", found.service_life)
+        return _sampled_verdict(case, lasts, "carbonation", found)
+    return _verdict_at_means(case, lasts, "carbonation", found.service_life)
 
 
 def joint_verdict(
@@ -44,7 +44,7 @@ def joint_verdict(
     """The verdict on chloride and carbonation. `time` is the time to critical at the means."""
     reached = carbonation.service_life
     if together:
-        verdict = _sampled(case, lasts, "initiation", together)
+        verdict = _sampled_verdict(case, lasts, "initiation", together)
         fails_at_means = time is not None and time < case.criteria.service_life
         pf = chloride.pf if chloride else float(fails_at_means)
         if carbonation.pf != pf:
@@ -56,13 +56,13 @@ def joint_verdict(
         )
     else:
         verdict = joined(
-            [_at_means(case, lasts, "chloride", time), say("verdict.carbonation_later")]
+            [_verdict_at_means(case, lasts, "chloride", time), say("verdict.carbonation_later")]
         )
     by_fe = "fe" in case.analysis.models
     return verdict if by_fe else say("verdict.simplified_chloride", verdict=verdict)
 
 
-def qualified(verdict: str, lasts: bool | None, warnings: tuple[ResultWarning, ...]) -> str:
+def qualify_verdict(verdict: str, lasts: bool | None, warnings: tuple[ResultWarning, ...]) -> str:
     """The verdict, with the warnings that a reader who stops there must not miss."""
     if lasts and any(warning.code == "life_already_over" for warning in warnings):
         verdict = say("verdict.not_judged")
@@ -72,7 +72,7 @@ def qualified(verdict: str, lasts: bool | None, warnings: tuple[ResultWarning, .
     return verdict
 
 
-def _at_means(case: Case, lasts: bool | None, cause: str, time: float | None) -> str:
+def _verdict_at_means(case: Case, lasts: bool | None, cause: str, time: float | None) -> str:
     claim = say(
         "verdict.at_means_passes" if lasts else "verdict.at_means_fails",
         subject=say("verdict.repair" if case.repair else "verdict.member"),
@@ -83,7 +83,7 @@ def _at_means(case: Case, lasts: bool | None, cause: str, time: float | None) ->
     return joined([claim, say("verdict.start_not_random" if start_only else "verdict.not_random")])
 
 
-def _sampled(case: Case, lasts: bool | None, model: str, found: Reliability) -> str:
+def _sampled_verdict(case: Case, lasts: bool | None, model: str, found: Reliability) -> str:
     target = case.criteria.target_beta
     beta = wording.beta(found.beta, found.beta_interval, target)
     claim = say(

@@ -1,4 +1,4 @@
-"""The case of each row."""
+"""Loading the case of a sweep with the values that each row sets."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from slfem.models.loading import load_case
 from slfem.models.zone.members import SURFACE
 from slfem.reliability.quantity import Quantity
 from slfem.sheets.text import read_bytes
-from slfem.studies.sweep.plan import Plan
+from slfem.studies.sweep.variations import Variations
 
 _PARTS = ("mean", "sd", "cov", "min", "max", "dist", "correlation", "correlation_length")
 _UNKNOWN_KEY = {"case.unknown_key", "case.unknown_table", "value.unknown_key"}
@@ -40,21 +40,24 @@ class Cases:
         self._document = document_of(source, overrides)
 
     def check_unchanged(self) -> None:
+        """Raise InputError if the case file was edited since the first row."""
         if self._read() != self._content:
             raise InputError(say("case.sweep_file_changed", path=self._source))
 
-    def base(self, plan: Plan) -> Case:
+    def base(self, variations: Variations) -> Case:
         """The case itself or, if only the rows complete it, the first of them that is sound.
 
         Raises what would make every row fail.
         """
         # An unknown key within a cell spoils that row alone.
-        probe = {k: 1 if v is None or isinstance(v, dict) else v for k, v in plan.first.items()}
+        probe = {
+            k: 1 if v is None or isinstance(v, dict) else v for k, v in variations.first.items()
+        }
         if unknown := list(filter(_is_about_a_key, self._problems(probe))):
             raise InputError(*unknown)
         if not (lasting := self._problems({})):
             return self.load({})
-        for variation in islice(plan.variations(), _MOST_ROWS_TRIED):
+        for variation in islice(variations.iterate(), _MOST_ROWS_TRIED):
             if not (problems := self._problems(variation.values)):
                 return self.load(variation.values)
             lasting = [each for each in lasting if each in problems] or problems
@@ -67,16 +70,19 @@ class Cases:
             whole, _, part = key.rpartition(".")
             if (other := {"mean": whole, "sd": f"{whole}.cov"}.get(part)) in values:
                 raise InputError(say("case.sweep_set_twice", key=key, other=other))
-        parts = [item for item in given.items() if _whole(item[0]) != item[0]]
-        wholes = {key: value for key, value in given.items() if _whole(key) == key}
+        parts = [item for item in given.items() if _whole_key(item[0]) != item[0]]
+        wholes = {key: value for key, value in given.items() if _whole_key(key) == key}
         # Stated distributions first, because a preset may depend on them.
         keys = sorted(
-            dict.fromkeys(map(_whole, given)), key=lambda key: _at(self._document, key) is None
+            dict.fromkeys(map(_whole_key, given)),
+            key=lambda key: _value_at(self._document, key) is None,
         )
         of_readings: Provenances = {}
         for key in (key for key in keys if not isinstance(given.get(key), dict)):
-            others = [item for item in (*wholes.items(), *parts) if _whole(item[0]) != key]
-            if key == COVER and (f"{key}.file" in given or _at(self._document, f"{key}.file")):
+            others = [item for item in (*wholes.items(), *parts) if _whole_key(item[0]) != key]
+            if key == COVER and (
+                f"{key}.file" in given or _value_at(self._document, f"{key}.file")
+            ):
                 cover, of_readings = self._cover_of_file(others)
                 wholes.pop(key, None)  # It must come after the row's keys that say what to read.
                 wholes[key] = cover | ({"mean": given[key]} if key in given else {})
@@ -100,7 +106,7 @@ class Cases:
     ) -> list[tuple[str, Any]]:
         """The keys that go with a value from the cores, for a row that sets only its scatter."""
         kept = [key for key in (COEFFICIENT, SURFACE) if key in wholes and key not in given]
-        if not any(_at(self._document, key) is None for key in kept):
+        if not any(_value_at(self._document, key) is None for key in kept):
             return []
         case = as_chloride_case(
             self._load([item for item in wholes.items() if item[0] not in kept])
@@ -119,7 +125,7 @@ class Cases:
         self, key: str, others: list[tuple[str, Any]], given: dict[str, Any]
     ) -> dict[str, Any] | None:
         """The distribution at a key, in a form whose mean can be set. `others` are the row's."""
-        stated = _at(self._document, key)
+        stated = _value_at(self._document, key)
         if isinstance(stated, dict):
             has_bounds = f"{key}.min" in given or f"{key}.max" in given
             if stated.get("dist") != "uniform" or "min" not in stated or has_bounds:
@@ -170,13 +176,13 @@ def _is_about_a_key(problem: str) -> bool:
     return getattr(fault, "code", None) in _UNKNOWN_KEY | _NOT_A_TABLE | _CANNOT_BE_SET
 
 
-def _whole(key: str) -> str:
-    """ "concrete.cover" for "concrete.cover.sd"."""
+def _whole_key(key: str) -> str:
+    """The key without a part of a distribution: "concrete.cover" for "concrete.cover.sd"."""
     whole, _, part = key.rpartition(".")
     return whole if part in _PARTS and "." in whole else key
 
 
-def _at(document: Any, key: str) -> Any:
+def _value_at(document: Any, key: str) -> Any:
     """What the document states at a key such as "inspection[1].age", or None."""
     try:
         for name, number in re.findall(r"([^.\[\]]+)(?:\[(\d+)\])?", key):

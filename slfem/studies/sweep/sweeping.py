@@ -15,10 +15,9 @@ from slfem.messages.warning import ResultWarning
 from slfem.sheets.options import SheetOptions
 from slfem.studies.result import CaseResult
 from slfem.studies.sweep.cases import Cases, Source
-from slfem.studies.sweep.computing import Computed, compute
-from slfem.studies.sweep.jobs import study_of
-from slfem.studies.sweep.plan import Plan, grid_plan
-from slfem.studies.sweep.table import table_plan
+from slfem.studies.sweep.rows import ComputedRows, compute_rows, study_of
+from slfem.studies.sweep.variation_table import table_variations
+from slfem.studies.sweep.variations import Variations, grid_variations
 from slfem.support.json_fields import if_present, internal, streamed
 
 
@@ -109,30 +108,31 @@ def sweep(
     if reading != SheetOptions() and table is None:
         raise InputError(say("sheets.needs_table"))
     chosen = study_of(study, find)
-    plan = grid_plan(vary or {}) if table is None else table_plan(Path(table), reading)
+    variations = (
+        grid_variations(vary or {}) if table is None else table_variations(Path(table), reading)
+    )
     cases = Cases(source, overrides or {})
-    base = cases.base(plan)
-    folder = None if checkpoint is None else Path(checkpoint)
-    computed = compute(cases, plan, chosen, folder, scheduler)
+    base = cases.base(variations)
+    computed = compute_rows(cases, variations, chosen, checkpoint, scheduler)
     return SweepResult(
         case=base,
         verdict=_verdict(computed),
         study=study,
         find=find,
-        keys=tuple(plan.first),
-        notes=plan.notes,
-        reused=computed.reused,
+        keys=tuple(variations.first),
+        notes=variations.notes,
+        reused=computed.counts.reused,
         rows=computed.rows,
-        warnings=(*_unused_key(base, plan, study, computed), *_row_warnings(computed)),
-        axes=plan.axes,
+        warnings=(*_unused_key(base, variations, study, computed), *_row_warnings(computed)),
+        axes=variations.axes,
         first_cases=tuple(computed.first_cases),
     )
 
 
-def _verdict(computed: Computed) -> str:
-    count, reused = len(computed.rows), computed.reused
+def _verdict(computed: ComputedRows) -> str:
+    count, reused = len(computed.rows), computed.counts.reused
     code = "sweep.resumed" if reused else "sweep.computed"
-    sentences = [say(code, done=count - computed.failed, count=count, reused=reused)]
+    sentences = [say(code, done=count - computed.counts.failed, count=count, reused=reused)]
     judged = Counter(row.get("passed") for row in computed.rows)
     if judged[True] or judged[False]:
         has_beta = any("reliability" in row for row in computed.rows)
@@ -141,9 +141,11 @@ def _verdict(computed: Computed) -> str:
     return " ".join(sentences)
 
 
-def _unused_key(base: Case, plan: Plan, study: str, computed: Computed) -> Iterator[ResultWarning]:
+def _unused_key(
+    base: Case, variations: Variations, study: str, computed: ComputedRows
+) -> Iterator[ResultWarning]:
     """Warn if the rows vary the very value that the study searches for, and so replaces."""
-    keys = {key.removesuffix(".mean") for key in plan.first}
+    keys = {key.removesuffix(".mean") for key in variations.first}
     sought = next(row for row in computed.rows if "error" not in row).get("key")
     if study == "removal" and base.repair:
         has_thickness = base.repair.thickness or "repair.thickness" in keys
@@ -152,7 +154,7 @@ def _unused_key(base: Case, plan: Plan, study: str, computed: Computed) -> Itera
         yield ResultWarning("unused_input", say("sweep.searched_key", key=sought, study=study))
 
 
-def _row_warnings(computed: Computed) -> Iterator[ResultWarning]:
+def _row_warnings(computed: ComputedRows) -> Iterator[ResultWarning]:
     """One warning for each code among the rows, which quotes the first row that has it."""
     counts: Counter[str] = Counter()
     first: dict[str, dict[str, str]] = {}

@@ -1,1 +1,1 @@
-"""When a result gets a warning."""
+"""The conditions under which a result gets a warning."""

@@ -107,11 +107,11 @@ def _fit_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
             if fit and fit.r_squared < LEAST_R_SQUARED:
                 found.setdefault("poor_fit", []).append(name)
     for code, names in found.items():
-        which = _which(names, len(named))
+        which = _cores_as_subject(names, len(named))
         yield ResultWarning(code, say(f"points.{code}", which=which, problem=problem))
 
 
-def _which(names: list[str], total: int) -> str:
+def _cores_as_subject(names: list[str], total: int) -> str:
     """The subject of a warning on the cores with these `names`, among `total` cores."""
     return say("cores.which" if total > 1 else "cores.the_profile", count=len(names), names=names)
 
@@ -154,13 +154,13 @@ def _not_measured(case: ChlorideCase) -> Iterator[ResultWarning]:
     how = say(f"extrapolation.{case.residual.shape}")
     deep = [core for core in cores if core.depths[0] > cut + _UNMEASURED_GAP]
     if deep and not has_zone(case):
-        which = _which([core.name for core in deep], len(cores))
+        which = _cores_as_subject([core.name for core in deep], len(cores))
         first = max(core.depths[0] for core in deep)
         message = say("cores.starts_deep", which=which, cut=cut, first=first, how=how)
         yield ResultWarning("profile_extrapolated", message)
     short = [core for core in cores if core.depths[-1] < steel]
     if len(short) >= (len(cores) if has_zone(case) else 1):
-        which = _which([core.name for core in short], len(cores))
+        which = _cores_as_subject([core.name for core in short], len(cores))
         last = min(core.depths[-1] for core in short)
         message = say("cores.ends_short", which=which, last=last, how=how)
         yield ResultWarning("profile_extrapolated", message)

@@ -1,4 +1,4 @@
-"""Warnings that follow from the case alone, whichever study reads it."""
+"""Warnings that follow from the case and its data sheets alone, whichever study reads it."""
 
 from collections.abc import Iterator
 
@@ -8,12 +8,25 @@ from slfem.case import presets
 from slfem.case.compatibility import Command, ignored_options, option_keys
 from slfem.case.cover_file import few_readings_warning
 from slfem.case.defaults import default_provenance, keys_from_preset
+from slfem.case.materials import Applied
 from slfem.case.presets import ZONES
-from slfem.case.schema import Case, ChlorideCase, basis_of, entries, start_age, tables_of
-from slfem.messages import say
+from slfem.case.provenance import Origin
+from slfem.case.schema import (
+    Case,
+    ChlorideCase,
+    as_chloride_case,
+    basis_of,
+    entries,
+    origin_of,
+    start_age,
+    tables_of,
+)
+from slfem.messages import Sentence, say
 from slfem.messages.warning import ResultWarning
 from slfem.models.beam.propagation import structure_variables
+from slfem.models.coatings import FROM_COATING_SHEET
 from slfem.models.member_builder import physical_range
+from slfem.models.permeance import end_of_use
 from slfem.models.variables import INITIATION_TABLES, Variables, unused_keys
 from slfem.models.zone.places import PLACE
 from slfem.physics.timeline import leg_edges, legs
@@ -21,13 +34,14 @@ from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.limit_state import reliability_index
 from slfem.studies.common.bars import bar_warnings
 from slfem.studies.warnings.cores import core_warnings
-from slfem.studies.warnings.materials import cautious_exponent_warning, data_sheet_warnings
 from slfem.studies.warnings.structure import unused_structure
 
 _NOTABLE_SHARE = 0.01
 _THIN_COVER = 10
 _SURFACE = "exposure.surface_chloride"
 PRACTICAL_MINIMUM, _USUAL_ALLOWANCE = 20, 10
+_USUAL_TEST_DAYS = (28, 91)
+"""Rahimi (2020), section 2.4.4.2, has 90 days. Laboratories also test at 13 weeks."""
 
 
 def unused_factors(case: Case) -> Iterator[ResultWarning]:
@@ -44,12 +58,14 @@ def input_warnings(case: Case, command: Command) -> Iterator[ResultWarning]:
     yield from few_readings_warning(case.concrete.cover)
     yield from ignored_options(case, command)
     yield from unused_structure(case, used=uses_structure)
-    yield from _unused(case, with_unrepaired=bool(uses_structure and case.beam and case.repair))
-    yield from _unusual(case)
+    yield from _unused_value_warnings(
+        case, with_unrepaired=bool(uses_structure and case.beam and case.repair)
+    )
+    yield from _unusual_value_warnings(case)
     yield from data_sheet_warnings(case)
     if command not in ("run", "removal", "design"):  # Those give it with a number, as a what-if.
         yield from cautious_exponent_warning(case)
-    yield from _clamped(
+    yield from _clamping_warnings(
         structure_variables(case) if uses_structure else Variables(case, INITIATION_TABLES)
     )
     if isinstance(case, ChlorideCase):
@@ -83,7 +99,7 @@ def _life_already_over(case: Case) -> Iterator[ResultWarning]:
         yield ResultWarning("life_already_over", say("unusual.life_over", end=end, age=age))
 
 
-def _unused(case: Case, *, with_unrepaired: bool) -> Iterator[ResultWarning]:
+def _unused_value_warnings(case: Case, *, with_unrepaired: bool) -> Iterator[ResultWarning]:
     """Warn of stated values without effect. `with_unrepaired`, the beam is also run unrepaired."""
     given = {key for key, _, _ in entries(case)} - {"repair.cement", "repair.material"}
     filled = default_provenance(case)
@@ -114,7 +130,7 @@ def _no_effect(key: str, reason: str) -> ResultWarning:
     return ResultWarning("unused_input", say("unused.key", key=key, reason=reason))
 
 
-def _unusual(case: Case) -> Iterator[ResultWarning]:
+def _unusual_value_warnings(case: Case) -> Iterator[ResultWarning]:
     builds_up = case.exposure and case.exposure.build_up
     if case.residual and builds_up and not Variables(case).mean_member().fresh:
         yield ResultWarning("unusual_input", say("unusual.build_up_on_residual"))
@@ -160,7 +176,7 @@ def _within_convection_zone(case: Case) -> Iterator[ResultWarning]:
         yield ResultWarning("unusual_input", say("unusual.within_convection_zone", table=name))
 
 
-def _clamped(variables: Variables) -> Iterator[ResultWarning]:
+def _clamping_warnings(variables: Variables) -> Iterator[ResultWarning]:
     """Warn of each distribution that often leaves its physical range, judged at 2,000 quantiles."""
     z = reliability_index(np.arange(0.5, 2000) / 2000)
     for key in (name for name in variables.names if name not in PLACE):
@@ -168,3 +184,61 @@ def _clamped(variables: Variables) -> Iterator[ResultWarning]:
         share = float(np.mean(values != np.clip(values, *physical_range(key))))
         if share >= _NOTABLE_SHARE:
             yield ResultWarning("clamped_draws", say("unusual.clamped", share=share, key=key))
+
+
+def data_sheet_warnings(case: Case) -> Iterator[ResultWarning]:
+    """The conditions of each conversion that the loading made."""
+    for key, source in case.provenance.items():
+        table, _, name = key.partition(".")
+        if name == "ageing_exponent":
+            continue
+        if source.origin is Origin.MIX_TABLE:
+            yield ResultWarning("estimated_from_mix", say("materials.from_table", table=table))
+        elif source.origin is Origin.MIX_FORMULAS:
+            yield ResultWarning("estimated_from_mix", say("materials.from_formulas", table=table))
+        elif source.origin in FROM_COATING_SHEET:
+            stage, is_film = tables_of(case)[table], source.origin is Origin.COATING_FILM
+            message = say(
+                "materials.from_film" if is_film else "materials.from_test",
+                table=table,
+                mm=stage.coating_resistance.mean,
+                beneath=source.name,
+                end=end_of_use(as_chloride_case(case), stage),
+            )
+            yield ResultWarning("coating_converted", message)
+        elif source.origin is Origin.MIGRATION_TEST and (
+            age := tables_of(case)[table].reference_age
+        ):
+            days = round(age * 365.25)
+            if not _USUAL_TEST_DAYS[0] <= days <= _USUAL_TEST_DAYS[1]:
+                yield ResultWarning(
+                    "unusual_input", say("materials.test_age", table=table, age=age)
+                )
+
+
+def is_from_migration_test(case: Case, table: str) -> bool:
+    return origin_of(case, f"{table}.diffusion_coefficient") is Origin.MIGRATION_TEST
+
+
+def untested_products(case: Case) -> list[str]:
+    """The tables whose layer has the cautious exponent, in a result's `inputs` too."""
+    cautious = presets.usual_exponent(presets.CAUTIOUS_EXPONENT)
+    return [
+        name
+        for name, table in tables_of(case).items()
+        if isinstance(table, Applied) and table.has_layer and table.ageing_exponent
+        if (origin := origin_of(case, f"{name}.ageing_exponent")) is Origin.UNTESTED_PRODUCT
+        or (
+            origin is None
+            and table.ageing_exponent.stated() == cautious
+            and not table.coefficient_type
+        )
+    ]
+
+
+def cautious_exponent_warning(case: Case, gain: Sentence | None = None) -> Iterator[ResultWarning]:
+    """Warn of the `untested_products`, with the `gain` from a test where it has been computed."""
+    if tables := untested_products(case):
+        facts = {"count": len(tables), "tables": tables, "exponent": presets.CAUTIOUS_EXPONENT}
+        message = say("materials.untested", gain=gain or say("materials.gain_published"), **facts)
+        yield ResultWarning("cautious_exponent", message)

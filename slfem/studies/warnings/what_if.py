@@ -18,7 +18,7 @@ from slfem.models.derived_values import COEFFICIENT_COV, LEAST_SURFACE_COV
 from slfem.models.variables import Variables, unused_keys
 from slfem.reliability.quantity import Quantity
 from slfem.studies.common.trials import Trial, peak_at_means, prior_trial
-from slfem.studies.warnings.materials import (
+from slfem.studies.warnings.inputs import (
     cautious_exponent_warning,
     is_from_migration_test,
     untested_products,
@@ -99,7 +99,10 @@ def _with_scatter(case: ChlorideCase) -> Iterator[ResultWarning]:
         return
     trial = prior_trial(replace_unchecked(case, usual), "fe")
     # By `assured`, so that the noise of a few failures is not taken for a loss.
-    if len(usual) >= _MANY_FIXED or prior_trial(case, "fe").assured - trial.index > _NOTABLE_LOSS:
+    if (
+        len(usual) >= _MANY_FIXED
+        or prior_trial(case, "fe").beta_minus_se - trial.beta_clipped > _NOTABLE_LOSS
+    ):
         message = say("what_if.fixed", count=len(usual), keys=list(usual), beta=_beta_text(trial))
         yield ResultWarning("little_scatter", message)
 

@@ -12,7 +12,7 @@ from research.surveys.structures import Structure
 from slfem.models.variables import Variables
 from slfem.models.zone import places
 from slfem.models.zone.inference import infer
-from slfem.studies.run.preview import preview
+from slfem.studies.run.figure_data import preview
 
 EXACT = Structure(scatter=(0, 0))
 

@@ -1,5 +1,6 @@
 from slfem.studies.common import trials
-from slfem.studies.removal.cuts import Cuts, checked_repair
+from slfem.studies.common.removal_search import Cuts
+from slfem.studies.removal.least_depth import checked_repair
 from tests.support import published
 
 

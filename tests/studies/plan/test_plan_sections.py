@@ -8,8 +8,8 @@ from scipy import special
 import slfem
 from slfem.case.plan_file import read_plan
 from slfem.case.schema import stated
-from slfem.studies.plan.least_cut import cut_to
-from slfem.studies.plan.zones import case_with, surveyed_zones
+from slfem.studies.plan.option_study import OptionCuts
+from slfem.studies.plan.zone_cases import case_with_option, surveyed_zones
 from tests.support import PLAIN, codes, tau
 
 ALIKE = {"diffusion_coefficient": 5e-12, "ageing_exponent": 0.3}
@@ -27,7 +27,7 @@ def plan_with(*options, zones=({},), **tables):
 def cases_of(source):
     plan = read_plan(source, {})
     (zone,), _ = surveyed_zones(plan)
-    return [case_with(plan, zone, option) for option in plan.options]
+    return [case_with_option(plan, zone, option) for option in plan.options]
 
 
 @pytest.mark.dolfinx
@@ -72,7 +72,7 @@ def test_an_option_that_repairs_nothing_keeps_what_is_left_of_the_section(sectio
     refill = {"name": "Refill", "removal_depth": "least", **ALIKE}
     idle, repaired = cases_of(plan_with(NOTHING, refill, section=section))
     assert repaired.section.shape == section["shape"]
-    for case in (idle, slfem.load_case(stated(cut_to(repaired, 0)))):
+    for case in (idle, slfem.load_case(stated(OptionCuts(repaired).case_at(0)))):
         assert (case.section and case.section.shape) == left
 
 

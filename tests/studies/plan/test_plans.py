@@ -97,7 +97,9 @@ def test_the_least_depth_meets_the_target_and_less_does_not(more):
     assert slfem.run(slfem.load_case(option.inputs)).reliability.fe.beta == option.beta >= 1.3
     # A depth passes if β less one standard error does. No shallower one may.
     assert [
-        depth for depth in range(1, round(option.removal_depth) + 1) if at(depth).assured >= 1.3
+        depth
+        for depth in range(1, round(option.removal_depth) + 1)
+        if at(depth).beta_minus_se >= 1.3
     ] == [option.removal_depth]
 
 

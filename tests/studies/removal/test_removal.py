@@ -7,8 +7,8 @@ import pytest
 
 import slfem
 from slfem.studies.common.removal_rule import rule_depths
-from slfem.studies.removal.cuts import Cuts, checked_repair
-from slfem.studies.removal.least_depth import Depths, _reason
+from slfem.studies.common.removal_search import Cuts, LeastDepth, ScannedRanges, governing_limit
+from slfem.studies.removal.least_depth import _reason, checked_repair
 from slfem.studies.removal.remedies import remedies
 from tests.support import FEW, QUAY_WALL, call, codes, plain, published, tau
 
@@ -135,6 +135,9 @@ def test_a_cut_under_a_seal_must_leave_20_mm_over_the_steel(cover, warns):
 @pytest.mark.parametrize(("least_at_means", "blamed"), [(29.5, True), (5, False)])
 def test_the_mean_content_is_said_to_decide_only_where_it_does(least_at_means, blamed):
     case = published("quay-wall", FEW)
-    anywhere, means = (Depths(low, ((low, 60),), None, "") for low in (0, least_at_means))
-    reason = _reason(Cuts(case, checked_repair(case)), 30, anywhere, means, anywhere)
+    cuts, scan = (
+        Cuts(case, checked_repair(case)),
+        ScannedRanges(((0, 60),), 0.05, ((least_at_means, 60),)),
+    )
+    reason = _reason(cuts, LeastDepth(30, governing_limit(cuts, 30, scan)))
     assert ("The mean content decides" in reason) == blamed

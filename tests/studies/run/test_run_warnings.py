@@ -12,7 +12,7 @@ from slfem.models.section.at_means import section_warnings
 from slfem.reliability.sampling import first_draws
 from slfem.studies.run.assessment import assess
 from slfem.studies.run.cross_checks import CrossCheck, check_warnings
-from slfem.studies.run.updating import updating_warnings
+from slfem.studies.run.inspections import updating_warnings
 from slfem.studies.warnings.reliability import discretisation_warning
 from slfem.studies.warnings.simplified import simplified_limits
 from tests.support import FEW, codes, plain, published, tau

@@ -6,8 +6,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from slfem import load_case, run
-from slfem.studies.run.after_initiation import after_initiation
-from slfem.studies.run.beam_sentences import beam_verdict
+from slfem.studies.run.after_initiation import after_initiation, beam_verdict
 from slfem.studies.warnings.inputs import input_warnings
 from slfem.studies.warnings.structure import life_warnings
 from tests import beam_by_hand

@@ -12,8 +12,8 @@ from scipy import special
 import slfem
 from slfem.case.schema import stated
 from slfem.studies.sweep.cases import Cases
-from slfem.studies.sweep.plan import grid_plan
-from slfem.studies.sweep.table import table_plan
+from slfem.studies.sweep.variation_table import table_variations
+from slfem.studies.sweep.variations import grid_variations
 from tests.support import CASES, PLAIN, QUAY_WALL, as_json, call, codes, published, tau
 
 QUICK = ("--set", "analysis.samples=512")
@@ -34,7 +34,7 @@ def erfc_content(cover, surface=3.0):
     ],
 )
 def test_a_range_has_both_ends_and_no_drift(text, values):
-    assert grid_plan({"key": text}).axes["key"] == values
+    assert grid_variations({"key": text}).axes["key"] == values
 
 
 def test_a_grid_follows_the_closed_form_and_survives_a_bad_row():
@@ -161,7 +161,7 @@ def test_what_spoils_every_row_is_bad_input(arguments, message, tmp_path):
 
 
 def read(path):
-    return [(row.name, row.problem or row.values) for row in table_plan(path, None).variations()]
+    return [(row.name, row.problem or row.values) for row in table_variations(path, None).iterate()]
 
 
 @pytest.mark.parametrize(

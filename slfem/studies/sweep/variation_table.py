@@ -18,7 +18,7 @@ from slfem.sheets.numbers import Numerals, decimal_marks, is_number
 from slfem.sheets.options import SheetOptions
 from slfem.sheets.values import case_value
 from slfem.sheets.words import means, mentions, words
-from slfem.studies.sweep.plan import MAX_ROWS, Plan, Variation
+from slfem.studies.sweep.variations import MAX_ROWS, Variation, Variations
 
 _HEADING = re.compile(
     r"(chloride_unit|[a-z_]{2,}(?:\[\d+\])?(?:\.[a-z_]{2,}(?:\[\d+\])?)+) ?(?:[(\[](.+)[)\]])?",
@@ -48,7 +48,7 @@ class _Header:
     remarks: frozenset[int]
 
 
-def table_plan(path: Path, options: SheetOptions | None = None) -> Plan:
+def table_variations(path: Path, options: SheetOptions | None = None) -> Variations:
     grid = read_grid(path, options, _holds_table)
     with naming(path, grid.doubt):
         start = _header_position(grid.rows)
@@ -75,7 +75,7 @@ def table_plan(path: Path, options: SheetOptions | None = None) -> Plan:
     if others:
         shown = some(f"{row.number} ({quoted(row.text)})" for row in others)
         notes.append(say("sheets.rows_not_members", rows=shown))
-    return Plan(len(rows), variations, first, notes=tuple(notes))
+    return Variations(len(rows), variations, first, notes=tuple(notes))
 
 
 def _keys_in(row: Row) -> list[str]:
@@ -138,7 +138,7 @@ def _known_keys() -> dict[str, str]:
 
 
 def _members(below: Sequence[Row], header: _Header) -> tuple[list[Row], list[Row]]:
-    """The rows that are members, and the others."""
+    """Split the rows into members and others, such as footnotes and totals."""
     members: list[Row] = []
     others: list[Row] = []
     labels = [as_text(row.filled[0]) for row in below]

@@ -11,8 +11,9 @@ from contextlib import ExitStack
 import pytest
 
 import slfem
-from slfem.studies.sweep import cluster, workers
-from slfem.studies.sweep.jobs import Job, study_of
+from slfem.studies.batch import cluster, workers
+from slfem.studies.batch.jobs import Job
+from slfem.studies.sweep.rows import study_of
 from slfem.support import progress
 from tests.support import PLAIN, QUAY_WALL, ROOT, call, plain
 

@@ -1,20 +1,31 @@
-"""Sampling a case by each of its models, and by its section."""
+"""Sampling a case by each of its models, and by its section with and without cracks."""
 
 from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import why_not_simplified
-from slfem.case.schema import ChlorideCase
+from slfem.case.schema import ChlorideCase, replace_unchecked
+from slfem.case.section import WATER_COEFFICIENT
+from slfem.messages import say, wording
 from slfem.messages.warning import ResultWarning
+from slfem.models import chloride as at_means
 from slfem.models.chloride import Discretisation, SampledCase, SteelHistory
 from slfem.models.section import at_means as sections
-from slfem.models.section.at_means import SectionResult
+from slfem.models.section.at_means import SectionResult, Uncracked
 from slfem.numerics.arrays import Array
 from slfem.reliability.design_points import NoDesignPointError
 from slfem.reliability.estimate import Reliability
+from slfem.reliability.quantity import Quantity
 from slfem.solvers.engine import Engine
-from slfem.studies.common.reliabilities import Reliabilities, reliability_of, spare_draws, widened
+from slfem.studies.common.reliabilities import (
+    Reliabilities,
+    reliability_of,
+    spare_draws,
+    widen_interval,
+)
 from slfem.studies.common.survey_uncertainty import SurveyUncertainty, survey_uncertainty
 from slfem.studies.warnings import reliability as checks
+
+_CRACK_KEYS = ("crack_width", "crack_depth", "crack_spacing", "crack_coefficient", "crack_age")
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,7 @@ def is_compared(case: ChlorideCase) -> bool:
     return "simplified" in models and not (is_left_alone and "fe" in models)
 
 
-def simplified_runs(case: ChlorideCase) -> bool:
+def can_run_simplified(case: ChlorideCase) -> bool:
     return is_compared(case) and not why_not_simplified(case)
 
 
@@ -68,7 +79,7 @@ def sample_models(sampled: SampledCase, times: Array) -> Findings:
     case, z = sampled.case, spare_draws(sampled.variables)
     refined = sampled.refined(times) if "fe" in case.analysis.models else None
     states = {"fe": sampled.by_engine(sampled.engine_of(refined))} if refined else {}
-    if simplified_runs(case):
+    if can_run_simplified(case):
         states["simplified"] = sampled.simplified(times)
     found: dict[str, Reliability] = {}
     warnings: list[ResultWarning] = []
@@ -108,9 +119,65 @@ def with_section(
             model = builder.build(built)
             error = builder.check(model, built, checked, section.error)
             fe = reliability_of(case, sampled.by_engine(model), "fe", times, found.draws)
-            fe, section = widened(fe, error.beta), replace(section, model_error=error)
+            fe, section = widen_interval(fe, error.beta), replace(section, model_error=error)
             models = replace(found.reliability, fe=fe, fe_1d=found.reliability.fe)
             found = replace(found, reliability=models, contents=None, section_model=model)
             warnings = (*checks.sampling_warnings(case, "fe", fe), *checks.start_warning(case, fe))
         warnings += tuple(sections.section_warnings(case, solver, section))
     return section, replace(found, warnings=warnings)
+
+
+def with_uncracked(
+    case: ChlorideCase, section: SectionResult, times: Array, history: SteelHistory, found: Findings
+) -> SectionResult:
+    """The section's result, with that of the sound member if it has cracks.
+
+    `history` and `found` are those of the case in one dimension.
+    """
+    assert case.section
+    if not case.section.is_cracked:
+        return section
+    sound, models = _without_cracks(case), found.reliability or Reliabilities()
+    reliability = models.fe_1d
+    if sound.section or sound.concrete != case.concrete:
+        sampled = SampledCase(sound)
+        history, _ = at_means.solve_history(sampled.variables.mean_member(), times)
+        found = sample_models(sampled, times) if sampled.variables.names else Findings()
+        if sound.section:
+            solved, found = with_section(sampled, times, history, found)
+            history = solved.history
+        reliability = found.reliability.fe if found.reliability else None
+    if not SampledCase(sound).variables.names:  # Only the cracks were random.
+        reliability = None
+    uncracked = Uncracked(history.time_to_critical, history.peak, reliability)
+    return replace(section, uncracked=uncracked, reliability=models.fe)
+
+
+def _without_cracks(case: ChlorideCase) -> ChlorideCase:
+    """The cheapest case that is the same member: one-dimensional, a slab, or its mesh closed."""
+    assert case.section
+    section = case.section
+    pairs = tuple(
+        each for each in case.correlation if not any("crack_" in key for key in each.between)
+    )
+    case = case.model_copy(update={"correlation": pairs})
+    if section.shape == "mesh":
+        closed = {"crack_width": Quantity(0.0), "crack_coefficient": Quantity(WATER_COEFFICIENT)}
+        return case.model_copy(update={"section": section.model_copy(update=closed)})
+    if section.has_solid_bars:
+        slab = section.model_copy(update={"shape": "slab"} | dict.fromkeys(_CRACK_KEYS))
+        return case.model_copy(update={"section": slab})
+    flat = replace_unchecked(case, {"concrete.bar_diameter": section.bar_diameter or None})
+    return flat.model_copy(update={"section": None})
+
+
+def uncracked_sentence(case: ChlorideCase, section: SectionResult | None) -> str:
+    """A sentence on what the section would reach without its cracks, or "" if it has none."""
+    if section is None or (sound := section.uncracked) is None:
+        return ""
+    if found := sound.reliability:
+        beta = wording.beta(found.beta, found.beta_interval, case.criteria.target_beta)
+        return say("crack.beta_without", beta=beta)
+    if sound.time_to_critical is None:
+        return say("crack.never_without", horizon=case.analysis.horizon)
+    return say("crack.time_without", time=wording.years(sound.time_to_critical))

@@ -1,19 +1,15 @@
-"""The work of one row, in a form that can be sent to another process or machine."""
+"""The work on one case, in a form that can be sent to another process or machine."""
 
 import hashlib
 import json
 import tempfile
 import threading
-from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Generic, Protocol, TypeVar
 
-from slfem.case.quantity import suggest_nearest
 from slfem.case.schema import Case, ChlorideCase, replace_unchecked, stated
-from slfem.choices import Find, StudyName
 from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import say
 from slfem.messages.stored import packed, unpacked
@@ -22,56 +18,48 @@ from slfem.models.zone.places import InferredZone, remember
 from slfem.sheets.text import read_bytes
 from slfem.solvers.dolfinx.mesh_files.mesh_file import MAX_MESH_BYTES
 from slfem.studies.result import plain
-from slfem.support import progress, registry
+from slfem.support import progress
 from slfem.version import __version__
 
-Outcome = dict[str, Any] | SlfemError
+Outcome = TypeVar("Outcome")
+Outcome_co = TypeVar("Outcome_co", covariant=True)
 
 _COMPANIONS = {".xdmf": (".h5",), ".xmf": (".h5",), ".node": (".ele",), ".ele": (".node",)}
 """Mesh formats that keep a part of their data in a second file."""
 _ONE_SECTION = threading.Lock()
-"""gmsh and PETSc have global state, and a Dask worker may run several rows in threads."""
+"""gmsh and PETSc have global state, and a Dask worker may run several jobs in threads."""
+
+
+class Study(Protocol[Outcome_co]):
+    """What a job computes from its case. It is pickled, and its outcome is saved as JSON."""
+
+    @property
+    def name(self) -> str:
+        """What tells this computation from all others in the keys of a checkpoint."""
+
+    def solve(self, case: Case) -> Outcome_co:
+        """Compute the outcome: a dataclass or a dict, which `plain` can turn into JSON."""
+
+    def restore(self, fields: dict[str, Any]) -> Outcome_co:
+        """Rebuild an outcome from its JSON."""
 
 
 @dataclass(frozen=True)
-class Study:
-    """What is computed for each row. `name` identifies `solve` in the keys of saved rows."""
-
-    name: str
-    solve: Callable[[Case], Any]
-
-
-def study_of(name: StudyName, find: Find | None) -> Study:
-    """The study as it is registered for sweeps. Any other is refused."""
-    if not (entry := registry.IN_SWEEPS.get(name)):
-        advice = suggest_nearest(name, registry.IN_SWEEPS)
-        raise InputError(say("sweep.unknown_study", name=name, advice=advice))
-    solve = partial(registry.load(entry.function), **entry.arguments)
-    if not entry.takes_find:
-        if find is not None:
-            raise InputError(say("sweep.find_not_taken"))
-        return Study(name, solve)
-    if find not in get_args(Find):
-        raise InputError(say("sweep.find_needed", name=name, choices=get_args(Find)))
-    return Study(f"{name} {find}", partial(solve, find=find))
-
-
-@dataclass(frozen=True)
-class Job:
-    """One row, with all that it needs.
+class Job(Generic[Outcome]):
+    """A study and its case, with all that another machine needs to solve it.
 
     A loaded case holds the points of its sheets, and `mesh` the content of its mesh files by name.
     `zones` are those that its cores have given here, so that no worker infers them again.
     """
 
-    study: Study
+    study: Study[Outcome]
     case: Case
     mesh: dict[str, bytes]
     zones: tuple[InferredZone, ...] = ()
     version: str = field(default_factory=lambda: __version__)
 
     @classmethod
-    def of(cls, study: Study, case: Case) -> "Job":
+    def of(cls, study: Study[Outcome], case: Case) -> "Job[Outcome]":
         zones = zones_of(case) if isinstance(case, ChlorideCase) else ()
         if not (case.section and case.section.file):
             return cls(study, case, {}, zones)
@@ -82,21 +70,28 @@ class Job:
 
     @property
     def key(self) -> str:
-        """A digest of all that the row's result depends on."""
+        """A digest of all that the outcome depends on."""
         mesh = {name: hashlib.sha256(content).hexdigest() for name, content in self.mesh.items()}
-        parts = [self.version, self.study.name, stated(self.case), sorted(self.case.defaults), mesh]
+        parts = [
+            self.version,
+            self.study.name,
+            stated(self.case),
+            sorted(self.case.provenance),
+            mesh,
+        ]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
-    def __call__(self) -> Outcome:
-        """The result as in its JSON, without the long curves, or else the error."""
+    def __call__(self) -> Outcome | SlfemError:
+        """Solve the case. The outcome passes through JSON, so that it equals a saved one."""
         if self.version != __version__:
             raise ComputationError(
                 say("sweep.other_version", found=__version__, wanted=self.version)
             )
         try:
             with progress.listening(None), _ONE_SECTION if self.case.section else nullcontext():
-                fields = _without_curves(plain(self._solve()))
-            return unpacked(json.loads(json.dumps(packed(fields), allow_nan=False)))
+                fields = plain(self._solve())
+            saved = json.dumps(packed(fields), allow_nan=False)
+            return self.study.restore(unpacked(json.loads(saved)))
         except SlfemError as error:
             return _bare_error(error, str(error))
         except MemoryError:
@@ -104,7 +99,7 @@ class Job:
         except Exception as error:
             return ComputationError(say("sweep.fault", error=repr(error)))
 
-    def _solve(self) -> Any:
+    def _solve(self) -> Outcome:
         for zone in self.zones:
             remember(zone)
         if not self.mesh:
@@ -120,11 +115,5 @@ class Job:
 
 
 def _bare_error(error: SlfemError, message: str) -> SlfemError:
-    """A new error of the same public type, without a traceback that holds the row's arrays."""
+    """A new error of the same public type, without a traceback that holds the job's arrays."""
     return (InputError if isinstance(error, InputError) else ComputationError)(message)
-
-
-def _without_curves(fields: Any) -> Any:
-    if not isinstance(fields, dict):
-        return fields
-    return {name: _without_curves(part) for name, part in fields.items() if name != "curve"}

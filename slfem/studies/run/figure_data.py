@@ -1,17 +1,20 @@
-"""The curves that the figures and CSV files of a run show, as plain data."""
+"""The curves of a run as plain data: for its figures and CSV files, and for a quick preview."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.models.chloride import SampledCase, SteelHistory
+from slfem.case.schema import ChlorideCase, replace_unchecked
+from slfem.models.chloride import SampledCase, SteelHistory, case_times
 from slfem.numerics.arrays import Array
 from slfem.physics.member import Member
+from slfem.reliability.estimate import Reliability
 from slfem.solvers.layered.depth_profiles import outermost_surface, profile_at
-from slfem.studies.common.reliabilities import BAND
-from slfem.studies.run.sampling import Findings
+from slfem.studies.common.reliabilities import BAND, reliability_of, spare_draws
+from slfem.studies.run.findings import Findings
 
 _MOST_PROFILES = 6
+SAMPLES = 4096
 
 
 @dataclass(frozen=True)
@@ -85,3 +88,45 @@ def _depths(member: Member, horizon: float) -> Array:
         end = min(end * 1.5, (member.depth - member.removal)[0] + interface)
     evenly = np.linspace(start, end, 301).round(2).clip(start, end)
     return np.union1d(evenly, [max(interface - 1e-6, 0), interface])
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A first look at a case, by finite elements in one dimension. `history` is at the means.
+
+    `reliability` is None where nothing is random, or where the verdict rests on another β.
+    """
+
+    case: ChlorideCase
+    times: Array
+    history: SteelHistory
+    reliability: Reliability | None
+
+    def curves_at(self, time: float) -> Curves:
+        """The member, with its profiles at the start and after `time` years."""
+        case = replace_unchecked(self.case, {"analysis.times": (time,)})
+        return curves_of(SampledCase(case), self.times, self.history, None, Findings())
+
+
+def preview(case: ChlorideCase) -> Preview:
+    """Estimate β from few samples, quickly enough to follow a slider. It gives no verdict."""
+    few = {
+        "analysis.method": "sampling",
+        "analysis.samples": min(SAMPLES, case.analysis.samples),
+        "analysis.beta_precision": None,
+        "analysis.sobol_indices": None,
+    }
+    sampled, times = SampledCase(replace_unchecked(case, few)), case_times(case)
+    engine, member = sampled.refined(times).engine, sampled.variables.mean_member()
+    contents = engine.at_steel(member)[np.searchsorted(engine.times, times), 0]
+    history = SteelHistory(times, contents, float(member.critical[0]))
+    if not (sampled.variables.names and _is_one_dimensional_beta(case)):
+        return Preview(case, times, history, None)
+    state, draws = sampled.by_engine(engine), spare_draws(sampled.variables)
+    return Preview(case, times, history, reliability_of(sampled.case, state, "fe", times, draws))
+
+
+def _is_one_dimensional_beta(case: ChlorideCase) -> bool:
+    """Whether chloride in one dimension gives the case's β. If not, it could look too safe."""
+    has_more = case.section or case.inspection or case.carbonation or case.beam
+    return "fe" in case.analysis.models and not has_more

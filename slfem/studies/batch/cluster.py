@@ -1,4 +1,4 @@
-"""Computing rows on a Dask cluster."""
+"""Running jobs on a Dask cluster."""
 
 import logging
 import operator
@@ -10,28 +10,29 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from slfem.errors import ComputationError, InputError
+from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import say
-from slfem.studies.sweep.jobs import Job, Outcome
-from slfem.studies.sweep.workers import CRASHED, Tag
+from slfem.studies.batch.workers import CRASHED, Outcome, Tag, Work
 from slfem.support import progress
 
 _SECONDS_TO_ANSWER = 10
 _SECONDS_TO_WAIT = 60
-_ROWS_PER_THREAD = 3
+_JOBS_PER_THREAD = 3
 
 
-def on_cluster(jobs: Iterator[tuple[Tag, Job]], address: str) -> Generator[tuple[Tag, Outcome]]:
-    """Yield outcomes as they come. The scheduler gives the rows of a lost worker to the others."""
+def on_cluster(
+    jobs: Iterator[tuple[Tag, Work[Outcome]]], address: str
+) -> Generator[tuple[Tag, Outcome | SlfemError]]:
+    """Yield outcomes as they come. The scheduler gives the jobs of a lost worker to the others."""
     with _connected(address) as client:
         executor = client.get_executor(pure=False)
-        pending: dict[Future[Outcome], Tag] = {}
+        pending: dict[Future[Outcome | SlfemError], Tag] = {}
         threads, last_count, last_worker = 0, -1.0, time.monotonic()
         while True:
             if (now := time.monotonic()) > last_count + 1:
                 threads, last_count = _threads(client, address), now
                 last_worker = now if threads else last_worker
-            for tag, job in islice(jobs, max(_ROWS_PER_THREAD * threads + 1 - len(pending), 0)):
+            for tag, job in islice(jobs, max(_JOBS_PER_THREAD * threads + 1 - len(pending), 0)):
                 pending[_submit(executor, job)] = tag
             if not pending:
                 return
@@ -71,7 +72,7 @@ def _quiet(name: str) -> Iterator[None]:
         log.setLevel(level)
 
 
-def _submit(executor: Any, job: Job) -> Future[Outcome]:
+def _submit(executor: Any, job: Work[Outcome]) -> Future[Outcome | SlfemError]:
     """Submit the job as bytes, which the scheduler passes on without importing slfem."""
     from toolz import compose  # It comes with Dask.
 
@@ -91,7 +92,7 @@ def _wait_for_workers(address: str, seconds: float) -> None:
     progress.report(say("sweep.waiting"), seconds / _SECONDS_TO_WAIT)
 
 
-def _outcome(future: Future[Outcome], address: str) -> Outcome:
+def _outcome(future: Future[Outcome | SlfemError], address: str) -> Outcome | SlfemError:
     from distributed import KilledWorker
 
     if future.cancelled():

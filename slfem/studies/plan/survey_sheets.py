@@ -18,7 +18,7 @@ from slfem.units.conversion import ChlorideBasis
 FOR_BOTH_SHEETS = ("zone", "decimal", "hidden", "encoding")
 
 
-class Survey:
+class SurveySheets:
     """The sheets of [survey]. `notes` say how they were read."""
 
     def __init__(self, table: dict[str, Any], folder: Path, basis: ChlorideBasis) -> None:
@@ -33,7 +33,7 @@ class Survey:
         self._basis = basis
         self._covers: Mapping[str | None, tuple[float, ...]] = {}
         if self.chloride_file:
-            self.notes += _about(self.chloride_file, self._sheet(basis).notes)
+            self.notes += _notes_on_file(self.chloride_file, self._sheet(basis).notes)
         own = dict(cover) if isinstance(cover, dict) else {"file": cover}
         self.cover_file = _file_name("cover", own.pop("file", None))
         if self.cover_file:
@@ -43,7 +43,7 @@ class Survey:
                 raise InputError(say("plan.survey_key", key=f"cover.{next(iter(own))}", known=KEYS))
             sheet = read_covers(folder / self.cover_file, options)
             self._covers = sheet.by_zone
-            self.notes += _about(self.cover_file, sheet.notes)
+            self.notes += _notes_on_file(self.cover_file, sheet.notes)
 
     def _read_chloride(self, folder: Path, basis: ChlorideBasis) -> Sheet:
         if self.chloride_file is None:
@@ -51,7 +51,7 @@ class Survey:
         return read_cores(folder / self.chloride_file, basis, self._options)
 
     def cores(self, zone: Zone, is_only_zone: bool, basis: ChlorideBasis) -> tuple[Core, ...]:
-        """In the zone's own `basis`, since its binder content may differ."""
+        """The zone's cores, converted with its own `basis`, since its binder content may differ."""
         cores = self._sheet(basis).cores
         if zone.cores is not None:
             return tuple(core for core in cores if core.name in zone.cores)
@@ -62,7 +62,7 @@ class Survey:
         )
 
     def readings(self, zone: Zone) -> tuple[float, ...]:
-        """A sheet without zones holds for all of them."""
+        """The zone's cover readings in mm. A sheet without zones holds for all of them."""
         named = (own for name, own in self._covers.items() if name and same_text(name, zone.name))
         return next(named, self._covers.get(None, ()))
 
@@ -71,7 +71,7 @@ class Survey:
         return None not in self._covers
 
     def problems(self, zones: Sequence[Zone]) -> Iterator[str]:
-        """No measurement may be lost, and none may count twice."""
+        """The measurements that belong to no zone or to several, and the cores that are missing."""
         cores = self._sheet(self._basis).cores
         homes: dict[str, list[str]] = {core.name: [] for core in cores}
         for zone in zones:
@@ -104,5 +104,5 @@ def _file_name(key: str, stated: object) -> str | None:
     return stated
 
 
-def _about(file: str, notes: Sequence[str]) -> list[str]:
+def _notes_on_file(file: str, notes: Sequence[str]) -> list[str]:
     return [say("plan.note_on_file", file=file, note=note) for note in notes]

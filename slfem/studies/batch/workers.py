@@ -1,6 +1,4 @@
-"""Computing rows on the local cores."""
-
-from __future__ import annotations
+"""Running jobs on the local cores."""
 
 import os
 import signal
@@ -10,16 +8,16 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-from slfem.errors import ComputationError
+from slfem.errors import ComputationError, SlfemError
 from slfem.messages import say
 from slfem.numerics.threads import thread_count
 
-if TYPE_CHECKING:
-    from slfem.studies.sweep.jobs import Job, Outcome
-
 Tag = TypeVar("Tag")
+Outcome = TypeVar("Outcome")
+Work = Callable[[], Outcome | SlfemError]
+"""A job as a worker sees it. Its tag stays here, and comes back with its outcome."""
 CRASHED = say("sweep.crashed")
 _LEAST_SECONDS_LEFT = 8.0
 """The work that must be left for worker processes to pay. One takes about 2 s to start."""
@@ -28,25 +26,27 @@ _MOST_WORKERS = 60 if os.name == "nt" else 1024
 
 
 def on_local_cores(
-    jobs: Iterator[tuple[Tag, Job]], left: Callable[[], int]
-) -> Generator[tuple[Tag, Outcome]]:
-    """Yield outcomes as they come. `left` gives the number of rows that are still to do.
+    jobs: Iterator[tuple[Tag, Work[Outcome]]], left: Callable[[], int]
+) -> Generator[tuple[Tag, Outcome | SlfemError]]:
+    """Yield outcomes as they come. `left` gives the number of jobs that are still to do.
 
-    The first rows run here, so that Numba compiles once and a short sweep starts no workers. Much
-    of a row holds the GIL, so a long one needs processes.
+    The first jobs run here, so that Numba compiles once and a short batch starts no workers. Much
+    of a job holds the GIL, so a long one needs processes.
     """
     cores = min(thread_count(), _MOST_WORKERS)
     for number, (tag, job) in enumerate(jobs):
         start = time.perf_counter()
         yield tag, job()
-        seconds = time.perf_counter() - start  # Those of the first row include the start-up.
+        seconds = time.perf_counter() - start  # Those of the first job include the start-up.
         if number and min(cores, left()) > 1 and seconds * left() > _LEAST_SECONDS_LEFT:
             yield from in_processes(jobs, min(cores, left()))
 
 
-def in_processes(jobs: Iterator[tuple[Tag, Job]], count: int) -> Iterator[tuple[Tag, Outcome]]:
+def in_processes(
+    jobs: Iterator[tuple[Tag, Work[Outcome]]], count: int
+) -> Iterator[tuple[Tag, Outcome | SlfemError]]:
     while True:
-        pending: dict[Future[Outcome], tuple[Tag, Job]] = {}
+        pending: dict[Future[Outcome | SlfemError], tuple[Tag, Work[Outcome]]] = {}
         with _pool(count) as pool:
             while True:
                 for tag, job in islice(jobs, 2 * count - len(pending)):
@@ -60,8 +60,10 @@ def in_processes(jobs: Iterator[tuple[Tag, Job]], count: int) -> Iterator[tuple[
         yield from _one_by_one(list(pending.values()))
 
 
-def _one_by_one(suspects: list[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome]]:
-    """Repeat the rows of a broken pool singly, so that only one which kills it again is lost."""
+def _one_by_one(
+    suspects: list[tuple[Tag, Work[Outcome]]],
+) -> Iterator[tuple[Tag, Outcome | SlfemError]]:
+    """Repeat the jobs of a broken pool singly, so that only one which kills it again is lost."""
     while suspects:
         with _pool(1) as pool:
             while suspects:
@@ -73,11 +75,11 @@ def _one_by_one(suspects: list[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome]
                     break
 
 
-def _submit(pool: Any, job: Job) -> Future[Outcome]:
+def _submit(pool: Any, job: Work[Outcome]) -> Future[Outcome | SlfemError]:
     try:
         return pool.submit(job)
     except BrokenExecutor as error:
-        failed: Future[Outcome] = Future()
+        failed: Future[Outcome | SlfemError] = Future()
         failed.set_exception(error)
         return failed
 

@@ -1,4 +1,4 @@
-"""The rows that a sweep is to compute, and those of a grid."""
+"""The variations of a case that a sweep computes, and how a grid of values gives them."""
 
 import json
 import math
@@ -9,18 +9,20 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any
 
+from slfem.case.fields import Fixed
+from slfem.case.schema import ARRAYS, TABLES, Inspection, table_of
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.studies.result import plain
-from slfem.studies.sweep.key_units import kind_of
 from slfem.units.conversion import ChlorideBasis, chloride_unit
-from slfem.units.kinds import CHLORIDE_UNIT
+from slfem.units.kinds import CHLORIDE_UNIT, Kind
 
 MAX_ROWS = 100_000
 _NUMBER = re.compile(
     r"(?P<number>[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d\d?)?)"
     r"\s*(?P<unit>(?![eE][-+]?\d)([^\W\d_]|[°%]).{0,30})?"
 )
+_PARTS_WITH_THE_UNIT = ("", "mean", "sd", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -33,23 +35,23 @@ class Variation:
 
 
 @dataclass(frozen=True)
-class Plan:
-    """The rows of a sweep, which `variations` makes one at a time.
+class Variations:
+    """The rows of a sweep, which `iterate` makes one at a time.
 
     `first` has the first value of each key. `axes` is empty unless the rows are a grid.
     """
 
     count: int
-    variations: Callable[[], Iterator[Variation]]
+    iterate: Callable[[], Iterator[Variation]]
     first: dict[str, Any]
     axes: dict[str, tuple[Any, ...]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
-def grid_plan(vary: Mapping[str, str | Iterable[Any]]) -> Plan:
+def grid_variations(vary: Mapping[str, str | Iterable[Any]]) -> Variations:
     """A row for every combination of the values. The last key changes fastest."""
     counted = {
-        key: _range(key, given) if isinstance(given, str) else _listed(key, given)
+        key: _range_values(key, given) if isinstance(given, str) else _listed_values(key, given)
         for key, given in vary.items()
     }
     count = math.prod(size for size, _ in counted.values())
@@ -60,10 +62,10 @@ def grid_plan(vary: Mapping[str, str | Iterable[Any]]) -> Plan:
     def variations() -> Iterator[Variation]:
         return (Variation(dict(zip(axes, row, strict=True))) for row in product(*axes.values()))
 
-    return Plan(count, variations, next(variations()).values, axes)
+    return Variations(count, variations, next(variations()).values, axes)
 
 
-def _range(key: str, text: str) -> tuple[int, Iterable[float | str]]:
+def _range_values(key: str, text: str) -> tuple[int, Iterable[float | str]]:
     """The number of values in FROM:TO:STEP, and the values. The last step may be a shorter one.
 
     They are computed in exact fractions, so that 0.1:0.3:0.1 ends on 0.3. One unit may follow the
@@ -85,7 +87,7 @@ def _range(key: str, text: str) -> tuple[int, Iterable[float | str]]:
 
 
 def _in_own_unit(key: str, number: float, unit: str, text: str) -> float | str:
-    """A content keeps its unit, because only the row's case has the mix that converts it."""
+    """The number in the key's own unit. A chloride content keeps its unit, for each row's mix."""
     kind = kind_of(key)
     if kind is None:
         raise InputError(say("sweep.takes_no_unit", key=key, text=text))
@@ -97,7 +99,7 @@ def _in_own_unit(key: str, number: float, unit: str, text: str) -> float | str:
         raise InputError(say("sweep.bad_unit", key=key, text=text, fault=error.args[0])) from None
 
 
-def _listed(key: str, given: Iterable[Any]) -> tuple[int, Iterable[Any]]:
+def _listed_values(key: str, given: Iterable[Any]) -> tuple[int, Iterable[Any]]:
     if isinstance(given, range) and given[MAX_ROWS:]:
         return (given[-1] - given[0]) // given.step + 1, given
     try:
@@ -108,3 +110,13 @@ def _listed(key: str, given: Iterable[Any]) -> tuple[int, Iterable[Any]]:
     if not values:
         raise InputError(say("sweep.not_a_list", key=key))
     return len(values), values
+
+
+def kind_of(key: str) -> Kind | None:
+    """The kind of number at a key such as "stage[1].thickness.sd". None for a CoV, or no number."""
+    tables = TABLES | {name: table for name, (table, _) in ARRAYS.items()}
+    table = (tables | {"inspection": Inspection}).get(table_of(key))
+    name, _, part = key.partition(".")[2].partition(".")
+    field = table.model_fields.get(name) if table and part in _PARTS_WITH_THE_UNIT else None
+    marks = [mark for mark in field.metadata if isinstance(mark, Fixed)] if field else []
+    return marks[0].kind if marks else None

@@ -5,8 +5,9 @@ import shutil
 import pytest
 
 import slfem
-from slfem.studies.sweep import jobs
-from slfem.studies.sweep.checkpoint import FILE_NAME, Checkpoint
+from slfem.studies.batch import jobs
+from slfem.studies.batch.checkpoint import FILE_NAME, Checkpoint
+from slfem.studies.sweep.rows import study_of
 from slfem.support import progress
 from tests.support import DATA, PLAIN, QUAY_WALL, ROOT, plain, published
 
@@ -32,7 +33,7 @@ def test_an_interrupted_sweep_resumes_past_a_torn_line(tmp_path):
 
 def test_a_key_follows_the_study_the_version_and_the_content_of_files(tmp_path, monkeypatch):
     def key(case, *study):
-        return jobs.Job.of(jobs.study_of(*study or ("run", None)), case).key
+        return jobs.Job.of(study_of(*study or ("run", None)), case).key
 
     def with_files():
         named = {"section.file": str(mesh), "residual": {"file": str(sheet)}}

@@ -5,7 +5,7 @@ import pytest
 
 from slfem import InputError
 from slfem.sheets.options import SheetOptions
-from slfem.studies.sweep.table import table_plan
+from slfem.studies.sweep.variation_table import table_variations
 
 MEMBERS = [("Ramp", {"concrete.cover": 40}), ("Bays", {"concrete.cover": 50})]
 
@@ -18,7 +18,7 @@ def read(tmp_path):
             path.write_text(content, options.get("encoding", "utf-8"))
         else:
             content.save(path)
-        rows = table_plan(path, SheetOptions(**options)).variations()
+        rows = table_variations(path, SheetOptions(**options)).iterate()
         return [(row.name, row.problem or row.values) for row in rows]
 
     return read

@@ -1,4 +1,4 @@
-"""The finished rows in the output folder, from which a sweep resumes.
+"""The saved outcomes of finished jobs, from which a sweep or a plan resumes.
 
 Format 1 is JSON Lines in ASCII. The first line is `_HEAD`, and each other is
 {"key": ..., "result": ...}. Lines are only ever added, and one that was cut short is skipped.
@@ -22,7 +22,7 @@ _HEAD = json.dumps({"kind": _KIND, "format": _FORMAT}).encode() + b"\n"
 
 
 class Checkpoint:
-    """The saved rows by key. Only the offset of each in the file is kept in memory."""
+    """The saved outcomes by key. Only the offset of each in the file is kept in memory."""
 
     def __init__(self, folder: Path) -> None:
         files.check_folder(folder)

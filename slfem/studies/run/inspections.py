@@ -37,7 +37,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Inspected:
+class InspectionComparison:
     """The measurements, against the model before and after the updating.
 
     `curves` has the same two bands over closely spaced depths, for a figure: depths, before, after.
@@ -53,7 +53,7 @@ class Inspected:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Updated(Reliability):
+class UpdatedReliability(Reliability):
     """The reliability given the inspections.
 
     `remaining_life` is the service life less the time of the last inspection, in years.
@@ -63,7 +63,7 @@ class Updated(Reliability):
     remaining_life: float | None
     effective_sample_size: float
     prior_p_value: float
-    inspections: tuple[Inspected, ...]
+    inspections: tuple[InspectionComparison, ...]
     shared_error: float = internal(0.0)
     """The largest shared model error of a single profile, in standard deviations."""
     uncertainty: SurveyUncertainty | None = internal(None)
@@ -74,9 +74,9 @@ Predict = Callable[[Observation], Array]
 """The contents that samples give at the depths of an observation (rows)."""
 
 
-def updated(
+def update_reliability(
     case: ChlorideCase, times: Array, with_curves: bool, known: ParticlePosterior | None = None
-) -> Updated:
+) -> UpdatedReliability:
     """The reliability given the inspections. That of single profiles may use a `known` posterior."""
     sampled, likelihood = SampledCase(case, updated=True), Likelihood(case)
     if zone := sampled.variables.inspected:
@@ -98,7 +98,7 @@ def updated(
     distance = (likelihood.misfits(pooled)[0] + (pooled**2).sum(axis=0)).min()
     points = sum(len(each.measured.depths) for each in likelihood.observations)
     after = variables.drawn(z[:, :_BAND_SAMPLES])
-    return Updated(
+    return UpdatedReliability(
         **vars(replace(found, method="sequential Monte Carlo")),
         remaining_life=_remaining_life(case, found),
         effective_sample_size=posterior.effective_size,
@@ -114,7 +114,7 @@ def _of_zone(
     likelihood: Likelihood,
     times: Array,
     with_curves: bool,
-) -> Updated:
+) -> UpdatedReliability:
     case, variables, zone = sampled.case, sampled.variables, inspected.zone
     state, z = sampled.by_engine(sampled.refined(times).engine), spare_draws(variables)
     found = reliability_of(case, state, "updated", times, z)
@@ -129,7 +129,7 @@ def _of_zone(
         profile = inspected.profile_at(seen.age, places, drawn, member)
         return profile.content(seen.depths[:, None] + profile.surface)
 
-    return Updated(
+    return UpdatedReliability(
         **vars(replace(found, beta_survey_interval=uncertainty.interval)),
         remaining_life=_remaining_life(case, found),
         effective_sample_size=zone.posterior.effective_size,
@@ -146,7 +146,7 @@ def _remaining_life(case: ChlorideCase, found: Reliability) -> float | None:
 
 def _against_model(
     likelihood: Likelihood, after: Predict, with_curves: bool
-) -> tuple[Inspected, ...]:
+) -> tuple[InspectionComparison, ...]:
     """Each inspection, with the bands of the model before and `after` the updating."""
     variables = likelihood.variables
     before: Values = variables.drawn(likelihood.prior[:, :_BAND_SAMPLES])
@@ -154,7 +154,7 @@ def _against_model(
     def bands(seen: Observation) -> tuple[Band, Band]:
         return _band(seen.predicted(before)), _band(after(seen))
 
-    def inspected(seen: Observation) -> Inspected:
+    def inspected(seen: Observation) -> InspectionComparison:
         measured, curves = seen.measured, None
         if with_curves:
             deepest = 1.15 * max(*measured.depths, variables.case.concrete.cover.mean)
@@ -162,7 +162,7 @@ def _against_model(
             dense = Observation(variables, seen.age, measured, likelihood.pilot, depths)
             curves = (depths, *bands(dense))
         shown = measured.depths, measured.chloride
-        return Inspected(seen.age, *shown, *bands(seen), measured.sd, curves)
+        return InspectionComparison(seen.age, *shown, *bands(seen), measured.sd, curves)
 
     return tuple(map(inspected, likelihood.observations))
 
@@ -171,7 +171,7 @@ def _band(contents: Array) -> Band:
     return Band(*map(tuple, np.percentile(contents, BAND, axis=1).tolist()))
 
 
-def updating_warnings(case: ChlorideCase, found: Updated) -> Iterator[ResultWarning]:
+def updating_warnings(case: ChlorideCase, found: UpdatedReliability) -> Iterator[ResultWarning]:
     if found.prior_p_value < _LEAST_P_VALUE:
         yield ResultWarning(
             "data_contradict_prior", say("run.unlikely_data", p=found.prior_p_value)
