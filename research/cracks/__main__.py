@@ -7,7 +7,7 @@ from research.cracks import report
 from research.cracks.cores import read_cores, read_map
 from research.validity.tables import markdown
 from slfem.case.section import WATER_COEFFICIENT
-from slfem.report.drawing import render
+from slfem.report.drawing import render_chart
 
 parser = argparse.ArgumentParser(prog="python -m research.cracks")
 parser.add_argument("folder", type=Path, help="the folder of florida-cores.csv and the other two")
@@ -18,4 +18,4 @@ for table in (report.scores_by_height, report.scores_by_bridge, report.scores_by
     print(markdown(list(table(cores, WATER_COEFFICIENT))), end="\n\n")
 print(markdown(list(report.core_map_table(points, cores, WATER_COEFFICIENT))))
 if options.figure:
-    options.figure.write_bytes(render(report.chart(points, cores, WATER_COEFFICIENT), "png"))
+    options.figure.write_bytes(render_chart(report.chart(points, cores, WATER_COEFFICIENT), "png"))

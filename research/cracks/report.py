@@ -31,7 +31,7 @@ from research.cracks.comparison import (
 from research.cracks.cores import BridgeCore, MapPoint
 from research.cracks.whipple import content_near_crack
 from slfem.numerics.arrays import Array
-from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, plain_log
+from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, set_plain_log_scale
 from slfem.report.page import Chart
 
 HEIGHTS = {
@@ -163,8 +163,8 @@ def _draw_against_measured(
     axes.axhline(CRITICAL_CONTENT, color=LIMIT, lw=0.6, ls=":")
     axes.axvline(CRITICAL_CONTENT, color=LIMIT, lw=0.6, ls=":")
     axes.text(0.97, 0.03, "unsafe", color=GREY, ha="right", transform=axes.transAxes)
-    plain_log(axes, "x")
-    plain_log(axes, "y")
+    set_plain_log_scale(axes, "x")
+    set_plain_log_scale(axes, "y")
     axes.set(title=title, xlabel="Measured (kg/m³)", xlim=_CONTENT_RANGE, ylim=_CONTENT_RANGE)
 
 

@@ -12,7 +12,7 @@ from research.validity.population import Population
 from research.validity.repairs import SETTINGS, repairs
 from research.validity.rules import fitted_rules
 from research.validity.solving import MEASURE, RUN, solve
-from slfem.report.drawing import render
+from slfem.report.drawing import render_chart
 from slfem.support import files, progress
 
 _RESEEDED = 200
@@ -49,7 +49,7 @@ def study(drawn, out):
     )
     head = f"{len(drawn)} repairs, of which {solved.sealed.sum()} are sealed."
     text = "\n\n".join([head, *map(tables.markdown, found)]) + "\n"
-    figures = {f"{chart.name}.png": render(chart, "png") for chart in charts(solved)}
+    figures = {f"{chart.name}.png": render_chart(chart, "png") for chart in charts(solved)}
     files.write_together(out, figures | {"tables.md": text.encode()})
     print(f"\n{text}\nThe tables and maps are in {out}.")
 

@@ -12,7 +12,8 @@ from slfem.case.loading import stated_basis
 from slfem.case.materials import Stage
 from slfem.case.plan_file import Costs, Option, PerUnit, Zone
 from slfem.case.schema import ARRAYS, Case
-from slfem.messages.catalogue import entries, say
+from slfem.messages import say
+from slfem.messages.catalogue import entries
 from slfem.sheets.options import CHOICES, KEYS
 from slfem.sheets.unit_names import CONTENT_UNITS
 from slfem.units.conversion import ChlorideBasis

@@ -28,7 +28,8 @@ from slfem.app.views.sheets import sheet_views, with_field_labels
 from slfem.app.workspace import ValidatedDraft, Workspace
 from slfem.case.schema import ChlorideCase
 from slfem.errors import InputError, SlfemError
-from slfem.messages.catalogue import LANGUAGE, entries, say
+from slfem.messages import say
+from slfem.messages.catalogue import LANGUAGE, entries
 from slfem.report.shown_units import units_of
 from slfem.studies.run.figure_data import Preview, preview
 

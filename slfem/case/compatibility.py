@@ -21,8 +21,7 @@ from slfem.case.schema import (
     tables_of,
 )
 from slfem.errors import InputError
-from slfem.messages import Sentence, say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, Sentence, say
 
 Tables = Mapping[str, Any]
 """By name, as in "stage[2]". A table that is stated but faulty is None."""

@@ -17,8 +17,7 @@ from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.quantity import read_quantity
 from slfem.case.schema import MAX_DEPTHS, Case, Inspection, Residual
 from slfem.errors import InputError
-from slfem.messages import joined, say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say
 from slfem.sheets.cells import choices, some
 from slfem.sheets.cores import Core, read_cores, unless_all_zero
 from slfem.sheets.options import KEYS, SheetOptions, option, pop_options

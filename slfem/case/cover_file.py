@@ -11,8 +11,7 @@ from slfem.case.problems import key_problem
 from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.quantity import suggest_nearest
 from slfem.errors import InputError
-from slfem.messages import joined, say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.limit_state import reliability_index
 from slfem.reliability.quantity import Quantity

@@ -11,7 +11,8 @@ from pydantic_core import core_schema
 
 from slfem.case import presets
 from slfem.case.quantity import read_quantity
-from slfem.messages.catalogue import entries, say
+from slfem.messages import say
+from slfem.messages.catalogue import entries
 from slfem.reliability.quantity import Quantity
 from slfem.units.conversion import ChlorideBasis
 from slfem.units.kinds import Kind

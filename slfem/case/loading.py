@@ -25,8 +25,7 @@ from slfem.case.presets import apply_zone
 from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.schema import ARRAYS, TABLES, Case, ChlorideCase, Inspection, table_of
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.units import conversion as units
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis, ChlorideUnit

@@ -24,8 +24,7 @@ from slfem.case.presets import ZONES
 from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.section import Section
 from slfem.case.structure import Beam, Corrosion
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.reliability.method_names import Method
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds

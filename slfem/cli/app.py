@@ -234,7 +234,7 @@ def fit(
         for key, value in context.params.items()
         if key not in _NOT_FOR_THE_STUDY and value not in (None, (), [])
     }
-    from slfem.report.pages.fitted_case import fit_case
+    from slfem.report.pages.fit import fitted_case_text
 
     if write_case:
         files.check_new(write_case)
@@ -243,7 +243,7 @@ def fit(
     def study() -> "slfem.FitResult":
         result = slfem.fit(file, **given)
         if write_case:
-            files.write_new(write_case, fit_case(result).encode())
+            files.write_new(write_case, fitted_case_text(result).encode())
         return result
 
     deliver("fit", study, json, out, verbose)

@@ -27,7 +27,7 @@ def deliver(
     """Run the study that is registered as `name`, print its page or JSON, and write `--out`."""
     from slfem.numerics.compiling import announce_compilation
     from slfem.report.formats.json import json_pieces
-    from slfem.report.formats.text import show
+    from slfem.report.formats.text import print_page
 
     if json and verbose:
         raise InputError(say("terminal.verbose_with_json"))
@@ -49,7 +49,7 @@ def deliver(
     if json:
         sys.stdout.writelines(json_pieces(result))
     else:
-        show(page, verbose=verbose)
+        print_page(page, verbose=verbose)
     if out:
         print_afterword(say("cli.wrote_report", path=out / "report.html"), json)
     return result

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from slfem.messages.sentence import Sentence, either
+from slfem.messages.message import Sentence, by_unit_system
 
 INCH = 25.4
 _FOOT, _YARD = 0.3048, 0.9144
 _POUND = 0.45359237
 _KIP = _POUND * 9.80665
-"""In kN."""
+"""A kip in kN."""
 _SECONDS_PER_YEAR = 365.25 * 86400
 _EIGHTH = INCH / 8
 _NOISE = 1e-6
@@ -24,7 +24,7 @@ class UsUnit:
     size: float
     zero: float = 0.0
 
-    def of(self, value: float, *, difference: bool = False) -> float:
+    def from_si(self, value: float, *, difference: bool = False) -> float:
         return value / self.size + (0.0 if difference else self.zero)
 
 
@@ -41,15 +41,15 @@ US_UNITS = {
     "kN/m": UsUnit("kip/ft", _KIP / _FOOT),
     "MPa": UsUnit("ksi", 1000 * _KIP / INCH**2),
 }
-"""By the SI unit that each replaces."""
+"""The US units, by the SI unit that each replaces."""
 
 
 def unit_name(unit: str) -> Sentence:
-    return either(unit, US_UNITS[unit].name if unit in US_UNITS else unit)
+    return by_unit_system(unit, US_UNITS[unit].name if unit in US_UNITS else unit)
 
 
-def figures(value: float) -> str:
-    """Three significant figures, or all of a value that was typed with few, such as 2.125."""
+def significant(value: float) -> str:
+    """A number with three significant figures, or all of one that was typed, such as 2.125."""
     if abs(value) >= 1000:
         return f"{value:,.0f}"
     is_typed = abs(value) >= 0.001 and math.isclose(value, round(value, 3), rel_tol=1e-9)
@@ -58,20 +58,26 @@ def figures(value: float) -> str:
 
 def number_in(value: float, unit: str, spec: str = "", *, difference: bool = False) -> Sentence:
     """A value in `unit`, for a cell whose heading names that. `spec` formats it in SI."""
-    si = format(value, spec) if spec else figures(value)
-    us = figures(US_UNITS[unit].of(value, difference=difference)) if unit in US_UNITS else si
-    return either(si, us)
+    si = format(value, spec) if spec else significant(value)
+    us = (
+        significant(US_UNITS[unit].from_si(value, difference=difference))
+        if unit in US_UNITS
+        else si
+    )
+    return by_unit_system(si, us)
 
 
 def precise(value: float, unit: str) -> Sentence:
-    """As `number_in`, with the five figures that a checker needs to follow a calculation."""
-    return either(f"{value:.5g}", f"{US_UNITS[unit].of(value):.5g}")
+    """A value in `unit`, with the five figures that a checker needs to follow a calculation."""
+    return by_unit_system(f"{value:.5g}", f"{US_UNITS[unit].from_si(value):.5g}")
 
 
 def with_unit(number: Sentence, unit: str) -> Sentence:
-    pairs = zip(number.versions, unit_name(unit).versions, strict=True)
-    si, *_, us = (f"{digits} {name}".rstrip() for digits, name in pairs)
-    return either(si, us)
+    """A number of `number_in`, `precise` or `at_least`, followed by its unit."""
+    si, us = (
+        f"{number.facts[each]} {unit_name(unit).facts[each]}".rstrip() for each in ("si", "us")
+    )
+    return by_unit_system(si, us)
 
 
 def amount(value: float, unit: str, spec: str = "") -> Sentence:
@@ -79,26 +85,26 @@ def amount(value: float, unit: str, spec: str = "") -> Sentence:
 
 
 def rounded_up(length: float, us: bool) -> float:
-    """The next 0.1 mm or 1/8 in, in mm."""
+    """A length in mm, rounded up to the next 0.1 mm or 1/8 in."""
     step = _EIGHTH if us else 0.1
     return math.ceil(length / step - _NOISE) * step
 
 
 def rounded_layer(thickness: float, cut: float, us: bool) -> float:
-    """As `rounded_up`. The layer also grows by what its `cut` is rounded up, or cover would be lost."""
+    """A layer's thickness, rounded up. It also refills the rounding of its `cut`, to keep the cover."""
     return rounded_up(thickness + rounded_up(cut, us) - cut, us)
 
 
 def at_least(length: float, cut: float = 0.0) -> Sentence:
     """A required length in mm, rounded up so that it is enough as it is shown. It may refill a `cut`."""
     si, us = (rounded_layer(length, cut, us) for us in (False, True))
-    return either(f"{si:z.1f}".removesuffix(".0"), _eighths(us))
+    return by_unit_system(f"{si:z.1f}".removesuffix(".0"), _eighths(us))
 
 
 def at_most(length: float) -> Sentence:
     """An allowed length in mm, rounded down."""
     si, us = (-rounded_up(-length, us) for us in (False, True))
-    return either(f"{si:z.1f}".removesuffix(".0"), _eighths(us))
+    return by_unit_system(f"{si:z.1f}".removesuffix(".0"), _eighths(us))
 
 
 def rounded_down(allowed: float, unit: str, digits: int) -> Sentence:
@@ -108,7 +114,7 @@ def rounded_down(allowed: float, unit: str, digits: int) -> Sentence:
         digit = 10.0 ** (math.floor(math.log10(value) + 1e-9) - digits + 1)
         return f"{math.floor(value / digit + _NOISE) * digit:.{digits}g}"
 
-    return with_unit(either(floor(allowed), floor(US_UNITS[unit].of(allowed))), unit)
+    return with_unit(by_unit_system(floor(allowed), floor(US_UNITS[unit].from_si(allowed))), unit)
 
 
 def _eighths(length: float) -> str:

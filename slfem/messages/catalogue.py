@@ -1,158 +1,100 @@
-"""Looking a sentence up by its code, putting the facts into it, and saying it again."""
+"""The catalogue's files, and its entries parsed into words and placeholders.
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Real
-from string import Formatter
+An entry is a string, or a table. In a table, `one` and `other` are chosen by the fact `count`, and
+`text` serves for both. `advice` follows that for the operator alone, and `rest` for everybody.
+`reader.toml` replaces whole entries for the reader of a report. The placeholders are:
+
+    {life:years}          a fact, with a Python format or one of those named in `rendering`
+    {name!r}              a fact in quotes
+    {depth:g|mm}          a number in that SI unit, shown with its unit; US units convert it
+    {low:g|(mm)}          the same without showing the unit, as for the start of a range
+    {0.5|mm}              a constant with a unit
+    {unit_mm}             the unit alone
+    {@concrete.cover}     a key or a table of the case, which the reader is told by its name
+    {@{table}.thickness}  a key that is made from facts
+    {cite:rahimi}         the short name of a source, which the report then lists in full
+"""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from slfem.messages import amounts
-from slfem.messages.names import in_prose
-from slfem.messages.sentence import VOICES, Sentence, Voice, in_versions
-from slfem.messages.templates import template_of
-from slfem.messages.topics import LANGUAGE, entries
-
-__all__ = ["LANGUAGE", "Sentence", "entries", "say"]
-_MOST_LISTED = 5
-_KEY_FACTS = ("key", "keys", "table", "tables", "beneath")
-"""The facts that hold keys or tables of a case. The reader is told their names."""
+LANGUAGE = "en"
+_BRACES = re.compile(r"(\{\{|\}\}|\{(?:[^{}]|\{\w+\})+\})")
 
 
-def say(code: str, /, **facts: Any) -> Sentence:
-    """The sentence "topic.key", with the facts in its {placeholders}.
+@dataclass(frozen=True)
+class Placeholder:
+    """A fact or a constant in a template. `name` may go on to an attribute, as in "fit.length"."""
 
-    An entry that is a table of `one` and `other` is chosen by the fact `count`. Beside Python's own
-    format specifications, a placeholder may use the names in `_FORMATS`, as in {life:years}, and
-    {thickness:refill} for a layer in a cut of the fact `depth`. {unit_mm} is the unit of length, and
-    likewise {unit_m²} and {unit_m³}.
-    """
-    sentence = Sentence(_words(code, facts, Voice()))
-    sentence.code, sentence.facts = code, facts
-    return sentence
+    name: str
+    spec: str = ""
+    unit: str = ""
+    shows_unit: bool = True
+    is_quoted: bool = False
 
-
-def joined(sentences: Iterable[str]) -> Sentence:
-    """The sentences one after the other. Unlike `str.join`, this keeps their facts."""
-    return say("units.sentences", parts=tuple(sentences))
+    @property
+    def is_constant(self) -> bool:
+        return self.name[0].isdigit()
 
 
-def in_units(text: str, units: str) -> str:
-    """The sentence in "si" or "us" units. Other text, which may be the user's, stays as it is."""
-    return (
-        retold(text, text.voice._replace(us=units == "us")) if isinstance(text, Sentence) else text
-    )
+@dataclass(frozen=True)
+class KeyPlaceholder:
+    """A key or a table of the case in a template. Its `path` may hold facts in braces."""
+
+    path: str
 
 
-def for_reader(text: str) -> str:
-    """The sentence without keys, flags and advice to the operator. Other text stays as it is."""
-    return retold(text, text.voice._replace(reader=True)) if isinstance(text, Sentence) else text
+@dataclass(frozen=True)
+class Citation:
+    """A source in a template, by its name in `sources.toml`."""
+
+    source: str
 
 
-def retold(sentence: Sentence, voice: Voice) -> Sentence:
-    if voice == sentence.voice:
-        return sentence
-    if sentence.versions:
-        again = Sentence(sentence.versions[VOICES.index(voice)])
-    else:
-        again = Sentence(_words(sentence.code, sentence.facts, voice))
-    vars(again).update(vars(sentence), voice=voice)
-    return again
+Template = tuple[str | Placeholder | KeyPlaceholder | Citation, ...]
 
 
-def reworded(text: str, change: Callable[[str], str]) -> str:
-    """The text with a change made to its words, in every voice."""
-    if not isinstance(text, Sentence):
-        return change(text)
-    return in_versions(*(change(retold(text, voice)) for voice in VOICES))
+@cache
+def topic_files() -> dict[str, Path]:
+    """The file of each topic. Its folder only groups it, and is no part of a code."""
+    return {path.stem: path for path in (Path(__file__).parent / LANGUAGE).glob("*/*.toml")}
 
 
-def one_line(text: str) -> str:
-    return reworded(text, lambda words: " ".join(words.splitlines()))
+@cache
+def entries(topic: str) -> dict[str, Any]:
+    return tomllib.loads(topic_files()[topic].read_text("utf-8"))
 
 
-def _words(code: str, facts: dict[str, Any], voice: Voice) -> str:
-    template = template_of(code, facts.get("count") == 1, voice)
-    words = _Formatter(facts, voice).vformat(template, (), facts)
-    starts_with_key = template.startswith(tuple(f"{{{name}" for name in _KEY_FACTS))
-    return words[:1].upper() + words[1:] if voice.reader and starts_with_key else words
+@cache
+def template_of(code: str, is_one: bool = False, for_reader: bool = False) -> Template:
+    """The parsed entry "topic.key", in the singular or the plural."""
+    topic, _, key = code.partition(".")
+    entry = entries("reader").get(topic, {}).get(key) if for_reader else None
+    entry = entries(topic)[key] if entry is None else entry
+    if isinstance(entry, dict):
+        first = entry["text"] if "text" in entry else entry["one" if is_one else "other"]
+        advice = None if for_reader else entry.get("advice")
+        entry = " ".join(filter(None, [first, advice, entry.get("rest")]))
+    return tuple(_parse(entry))
 
 
-def years(time: float) -> str:
-    if time < 0.1:
-        days = round(time * 365.25)
-        return say("units.days", count=days) if days >= 1 else say("units.under_a_day")
-    number = f"{time:.3g}" if 1 <= time < 1000 else f"{time:.2g}" if time < 1 else f"{time:.0f}"
-    return say("units.years", count=float(number), number=number)
-
-
-def millimetres(length: float, cut: float = 0.0) -> Sentence:
-    """Rounded up, so that the length as it is shown is enough too."""
-    return amounts.with_unit(amounts.at_least(length, cut), "mm")
-
-
-def percent(probability: float) -> str:
-    share = 100 * probability
-    if 0 < probability < 1e-5:
-        return f"{share:.1e} %"
-    return f"{share:.1f} %" if share >= 1 else f"{share:.2g} %"
-
-
-def _all_of(items: Iterable[Any]) -> str:
-    *first, last = map(str, items)
-    return say("units.all_of", first=first, last=last) if first else last
-
-
-def _some_of(items: Iterable[Any]) -> str:
-    names = list(items)
-    if len(names) <= _MOST_LISTED:
-        return ", ".join(map(str, names))
-    return say("units.some_of", first=names[:_MOST_LISTED], more=len(names) - _MOST_LISTED)
-
-
-_FORMATS: dict[str, Callable[[Any], str]] = {
-    "years": years,
-    "when": lambda time: (
-        say("units.after", time=time) if time * 365.25 >= 0.5 else say("units.now")
-    ),
-    "mm": millimetres,
-    "mm_at_most": lambda length: amounts.with_unit(amounts.at_most(length), "mm"),
-    "percent": percent,
-    "list": lambda items: ", ".join(map(str, items)),
-    "clauses": "; ".join,
-    "sum": " + ".join,
-    "sentences": lambda parts: " ".join(filter(None, parts)),
-    "and": _all_of,
-    "some": _some_of,
-}
-
-
-class _Formatter(Formatter):
-    def __init__(self, facts: Mapping[str, Any], voice: Voice) -> None:
-        self._facts, self._voice = facts, voice
-
-    def get_value(self, key: int | str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
-        if (unit := str(key).removeprefix("unit_")) != key and unit in amounts.US_UNITS:
-            return amounts.unit_name(unit)
-        fact = super().get_value(key, args, kwargs)
-        if self._voice.reader and key in _KEY_FACTS:
-            is_list = isinstance(fact, list | tuple)
-            return [in_prose(str(each)) for each in fact] if is_list else in_prose(str(fact))
-        return fact
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        kind, _, unit = format_spec.partition(" in ")
-        if unit and isinstance(value, Real):
-            convert = amounts.amount if kind == "amount" else amounts.number_in
-            return self._voiced(convert(float(value), unit))
-        if unit:  # Not a number, so it keeps the unit that it is in.
-            text = _FORMATS["list"](value) if isinstance(value, list | tuple) else str(value)
-            return f"{text} {unit}"
-        if format_spec == "refill":
-            return self._voiced(millimetres(value, self._facts["depth"]))
-        if format_spec in _FORMATS:
-            return self._voiced(_FORMATS[format_spec](self._voiced(value)))
-        return format(self._voiced(value), format_spec)
-
-    def _voiced(self, fact: Any) -> Any:
-        if isinstance(fact, list | tuple):
-            return [self._voiced(each) for each in fact]
-        return retold(fact, self._voice) if isinstance(fact, Sentence) else fact
+def _parse(text: str) -> Iterator[str | Placeholder | KeyPlaceholder | Citation]:
+    for piece in filter(None, _BRACES.split(text)):
+        if piece in ("{{", "}}"):
+            yield piece[0]
+        elif piece.startswith("{@"):
+            yield KeyPlaceholder(piece[2:-1])
+        elif piece.startswith("{cite:"):
+            yield Citation(piece.removeprefix("{cite:")[:-1])
+        elif piece.startswith("{"):
+            field, _, unit = piece[1:-1].partition("|")
+            name, _, spec = field.partition(":")
+            bare, shows_unit = name.removesuffix("!r"), not unit.startswith("(")
+            yield Placeholder(bare, spec, unit.strip("()"), shows_unit, is_quoted=bare != name)
+        else:
+            yield piece

@@ -3,21 +3,22 @@
 from collections.abc import Callable
 from typing import Any
 
-from slfem.messages.catalogue import retold
-from slfem.messages.sentence import VOICES, Sentence, in_versions
+from slfem.messages.contents import cited_sources
+from slfem.messages.message import VOICES, Sentence, by_voice
+from slfem.messages.rendering import render
 
 _VERSIONS = "versions_of_sentences"
 
 
 def packed(fields: dict[str, Any]) -> dict[str, Any]:
-    """The fields, and beside them each sentence's words in all voices, where those differ."""
+    """The fields, and beside them each sentence's words in all voices and then its sources."""
     found: dict[str, list[str]] = {}
 
     def note(text: str) -> str:
         if isinstance(text, Sentence):
-            versions: list[str] = [retold(text, voice) for voice in VOICES]
-            if len(set(versions)) > 1:
-                found[text] = versions
+            versions: list[str] = [render(text, voice) for voice in VOICES]
+            if len(set(versions)) > 1 or cited_sources(text):
+                found[text] = [*versions, *sorted(cited_sources(text))]
         return text
 
     _with_each_text(fields, note)
@@ -25,12 +26,14 @@ def packed(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def unpacked(fields: dict[str, Any]) -> dict[str, Any]:
-    """What was `packed`, with its sentences. Fields that were stored without them stay text."""
+    """Packed fields, with their sentences. Fields that were stored without them stay text."""
     found = fields.get(_VERSIONS)
     if not found:
         return fields
     own = {name: part for name, part in fields.items() if name != _VERSIONS}
-    return _with_each_text(own, lambda text: in_versions(*found[text]) if text in found else text)
+    count = len(VOICES)
+    stored = {text: by_voice(*row[:count], cites=tuple(row[count:])) for text, row in found.items()}
+    return _with_each_text(own, lambda text: stored.get(text, text))
 
 
 def _with_each_text(value: Any, change: Callable[[str], str]) -> Any:

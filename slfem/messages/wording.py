@@ -1,22 +1,23 @@
-"""Numbers as they stand in a table's cell or within a sentence."""
+"""Numbers and names as they stand in a table's cell or within a sentence."""
 
 import math
 
 from slfem.messages.amounts import amount, rounded_down
-from slfem.messages.catalogue import millimetres, percent, say, years
+from slfem.messages.catalogue import entries
+from slfem.messages.rendering import millimetres, percent, say, years
 
 __all__ = ["amount", "beta", "content", "life", "millimetres", "percent", "rounded_down", "years"]
 
 
 def life(time: float | None, horizon: float) -> str:
-    """None is a life that does not end within the horizon."""
+    """A service life in words. None is a life that does not end within the horizon."""
     if time is None:
         return say("units.past_horizon", horizon=horizon)
     return years(time) if time > 0 else say("units.years", count=0, number=0)
 
 
 def content(chloride: float) -> str:
-    """With three figures, as in every sentence. A trace is not told from none."""
+    """A chloride content with three figures, as in every sentence. A trace is shown as 0."""
     return f"{chloride:.3g}" if chloride >= 1e-4 else "0"
 
 
@@ -35,3 +36,11 @@ def beta(
     if low is None and high is None:
         return say("units.unknown")
     return f"> {low:.2f}" if low is not None else f"< {high:.2f}"
+
+
+def variable_name(key: str) -> str:
+    """The catalogue's name for a key, or else the key in words, as in "thickness, stage 2"."""
+    if key in entries("variable_names"):
+        return say(f"variable_names.{key}")
+    table, _, name = key.replace("_", " ").rpartition(".")
+    return f"{name}, {table.replace('[', ' ').rstrip(']')}" if "[" in table else name

@@ -53,7 +53,7 @@ _STYLE: Any = {
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def drawn(chart: Chart) -> Figure:
+def draw_chart(chart: Chart) -> Figure:
     """The chart in its units, and worded for the reader."""
     from matplotlib.figure import Figure
     from matplotlib.text import Text
@@ -72,7 +72,7 @@ def drawn(chart: Chart) -> Figure:
     return figure
 
 
-def render(chart: Chart, kind: str = "svg") -> bytes:
+def render_chart(chart: Chart, kind: str = "svg") -> bytes:
     """The chart as an SVG or PDF file. It holds no date, so the same chart gives the same bytes."""
     import matplotlib as mpl
 
@@ -80,7 +80,7 @@ def render(chart: Chart, kind: str = "svg") -> bytes:
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = drawn(chart)
+        figure = draw_chart(chart)
         file = io.BytesIO()
         figure.savefig(file, format=kind, dpi=150, metadata=_UNDATED.get(kind))
     if kind == "svg":  # Tick labels get their text only while saving, and must be valid XML too.
@@ -101,7 +101,7 @@ def translucent(colour: str, opacity: float) -> str:
     return f"{colour}{round(255 * opacity):02x}"
 
 
-def plain_log(axes: Axes, which: str = "x") -> None:
+def set_plain_log_scale(axes: Axes, which: str = "x") -> None:
     """Make an axis logarithmic, with tick labels such as 100 in place of 10²."""
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
@@ -109,7 +109,7 @@ def plain_log(axes: Axes, which: str = "x") -> None:
     axis.set_minor_formatter("")
 
 
-def legend_below(figure: Figure, columns: int = 3) -> None:
+def add_legend_below(figure: Figure, columns: int = 3) -> None:
     """Add one legend for all axes, where it cannot cover a curve."""
     entries = {
         label: handle

@@ -1,12 +1,11 @@
-"""What a result has to say, before it becomes terminal text, HTML or files."""
+"""The content of a report as data, before it becomes terminal text, HTML or files."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.support.files import Content
 from slfem.version import __version__
 
@@ -21,7 +20,7 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\ufff
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     """Rows of text under a header. The columns in `numeric` are aligned to the right.
 
     The rows in `bold` stand out, and those in `alarming` do so in the colour of a failure. The
@@ -53,12 +52,12 @@ class Chart:
     stamp: str = ""
 
 
-Block = str | Table | Chart
+Block = str | PageTable | Chart
 
 
 @dataclass(frozen=True)
-class Section:
-    """One that is `in_terminal` is shown there without --verbose."""
+class PageSection:
+    """A titled part of a page. One that is `in_terminal` is printed there without --verbose."""
 
     title: str
     blocks: Sequence[Block]
@@ -106,14 +105,16 @@ class Page:
     subject: str
     verdict: str
     passes: bool | None
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
     warnings: Sequence[ResultWarning] = ()
-    appendix: Sequence[Section] = ()
+    appendix: Sequence[PageSection] = ()
     sheets: dict[str, Callable[[], Rows]] = field(default_factory=dict)
     attachments: Callable[[], Mapping[str, Content]] = dict
     workbook: str | None = None
     """The stem of an XLSX file that holds the sheets as well."""
     key_notes: Sequence[str] = ()
+    cites: Sequence[str] = ()
+    """The sources that the page rests on, beside those that its messages cite."""
     title_block: TitleBlock = field(default_factory=TitleBlock)
 
 
@@ -122,10 +123,10 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
-def records(kind: type[Any], items: Iterable[Any]) -> Rows:
+def dataclass_rows(kind: type[Any], items: Iterable[Any]) -> Rows:
     """Dataclasses of one kind as rows, under the names of their fields."""
     return [[each.name for each in fields(kind)], *map(astuple, items)]
 
 
-def number(value: float | None, spec: str = ".2f", missing: str = "–") -> str:
+def format_number(value: float | None, spec: str = ".2f", missing: str = "–") -> str:
     return missing if value is None else format(value, spec)

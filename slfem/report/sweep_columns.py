@@ -18,7 +18,7 @@ _ABSENT = object()
 
 
 @dataclass(frozen=True)
-class Column:
+class SweepColumn:
     """A field of the rows, at a `path` such as "reliability.fe.beta".
 
     Columns of one `quantity` share a figure, in which each has its `label` and `colour`. A column
@@ -52,62 +52,62 @@ class Column:
         return self.path.replace("_interval.0", "_low").replace("_interval.1", "_high")
 
 
-def columns_of(result: SweepResult) -> list[Column]:
+def columns_of(result: SweepResult) -> list[SweepColumn]:
     """The columns of the sweep's study that at least one row has."""
-    known = [*registry.load(registry.IN_SWEEPS[result.study].columns)(), Column("passed")]
+    known = [*registry.load(registry.IN_SWEEPS[result.study].columns)(), SweepColumn("passed")]
     absent = set(known)
     for row in result.rows:
         absent = {column for column in absent if column.get(row, _ABSENT) is _ABSENT}
     return [column for column in known if column not in absent]
 
 
-def run() -> Iterator[Column]:
+def run_columns() -> Iterator[SweepColumn]:
     for model, style in MODELS.items():
         path = model if model == "updated" else f"reliability.{model}"
         details = ("beta_interval.0", "beta_interval.1", "pf", "beta_point_in_time")
         yield from _reliability(path, *style, *details)
     yield from _reliability("carbonation", say("page.carbonation"), GREY)
     yield from _reliability("initiation", say("sweep.both"), LIMIT)
-    yield Column("structure.service_life", LIFE, say("sweep.structure"), INK)
+    yield SweepColumn("structure.service_life", LIFE, say("sweep.structure"), INK)
     for name in (
         "service_life_interval.0",
         "service_life_interval.1",
         "meets_target",
         "years_gained",
     ):
-        yield Column(f"structure.{name}")
+        yield SweepColumn(f"structure.{name}")
     yield from _at_means("section", say("sweep.section"), GOOD)
     yield from _at_means("deterministic", *MODELS["fe"])
     yield from _at_means("deterministic.simplified", *MODELS["simplified"])
-    yield Column("remaining_life.remaining")
+    yield SweepColumn("remaining_life.remaining")
 
 
-def _reliability(path: str, label: str, colour: str, *details: str) -> Iterator[Column]:
-    yield Column(f"{path}.beta", BETA, label, colour)
-    yield Column(f"{path}.service_life", LIFE, label, colour)
-    yield from (Column(f"{path}.{name}") for name in (*details, "meets_target"))
+def _reliability(path: str, label: str, colour: str, *details: str) -> Iterator[SweepColumn]:
+    yield SweepColumn(f"{path}.beta", BETA, label, colour)
+    yield SweepColumn(f"{path}.service_life", LIFE, label, colour)
+    yield from (SweepColumn(f"{path}.{name}") for name in (*details, "meets_target"))
 
 
-def _at_means(path: str, label: str, colour: str) -> Iterator[Column]:
-    yield Column(f"{path}.time_to_critical", TIME, label, colour)
-    yield Column(f"{path}.peak_at_steel", PEAK, label, colour)
+def _at_means(path: str, label: str, colour: str) -> Iterator[SweepColumn]:
+    yield SweepColumn(f"{path}.time_to_critical", TIME, label, colour)
+    yield SweepColumn(f"{path}.peak_at_steel", PEAK, label, colour)
 
 
-def removal() -> Iterator[Column]:
-    yield Column("recommended.depth", DEPTH, say("sweep.recommended"), INK)
-    yield Column("recommended.thickness")
-    yield Column("recommended.beta")
-    yield Column("reliability.depth", DEPTH, say("sweep.at_target"), FE)
-    yield Column("means.depth", DEPTH, say("sweep.at_means"), GOOD)
-    yield Column("rule.depth", DEPTH, say("sweep.rule"), SIMPLIFIED)
+def removal_columns() -> Iterator[SweepColumn]:
+    yield SweepColumn("recommended.depth", DEPTH, say("sweep.recommended"), INK)
+    yield SweepColumn("recommended.thickness")
+    yield SweepColumn("recommended.beta")
+    yield SweepColumn("reliability.depth", DEPTH, say("sweep.at_target"), FE)
+    yield SweepColumn("means.depth", DEPTH, say("sweep.at_means"), GOOD)
+    yield SweepColumn("rule.depth", DEPTH, say("sweep.rule"), SIMPLIFIED)
 
 
-def design() -> Iterator[Column]:
+def design_columns() -> Iterator[SweepColumn]:
     for method, label, colour in (
         ("fe", *MODELS["fe"]),
         ("simplified", *MODELS["simplified"]),
         ("partial_factors", say("sweep.partial_factors"), GOOD),
         ("carbonation", say("page.carbonation"), GREY),
     ):
-        yield Column(f"{method}.value", VALUE, label, colour)
-        yield Column(f"{method}.beta", BETA, label, colour)
+        yield SweepColumn(f"{method}.value", VALUE, label, colour)
+        yield SweepColumn(f"{method}.beta", BETA, label, colour)

@@ -20,7 +20,7 @@ def _set_ticks(axis: Axis, unit: UsUnit) -> None:
         LogLocator(subs=(1, 2, 5)) if is_logarithmic else MaxNLocator(7, steps=[1, 2, 2.5, 5, 10])
     )
     axis.set_major_locator(_RoundInUsUnits(steps, unit))
-    axis.set_major_formatter(FuncFormatter(lambda at, _: f"{round(unit.of(at), 9):zg}"))
+    axis.set_major_formatter(FuncFormatter(lambda at, _: f"{round(unit.from_si(at), 9):zg}"))
     if is_logarithmic:
         steps.set_axis(axis)
         axis.set_ticks([], minor=True)
@@ -32,5 +32,5 @@ class _RoundInUsUnits(Locator):
 
     def __call__(self) -> list[float]:
         assert self.axis
-        ticks = self._steps.tick_values(*map(self._unit.of, self.axis.get_view_interval()))
+        ticks = self._steps.tick_values(*map(self._unit.from_si, self.axis.get_view_interval()))
         return [(tick - self._unit.zero) * self._unit.size for tick in ticks]

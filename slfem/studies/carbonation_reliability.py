@@ -7,8 +7,7 @@ from functools import cache
 import numpy as np
 
 from slfem.case.schema import RATIOS, Case, replace_unchecked
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.carbonation import CarbonationVariables, Front, carbonation_state, front_of
 from slfem.models.chloride import case_times, time_grid
 from slfem.numerics.arrays import Array

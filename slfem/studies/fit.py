@@ -10,8 +10,7 @@ from typing import Any
 
 from slfem.case import presets
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.cores.ageing import MAX_EXPONENT, Ageing, find_ageing
 from slfem.models.cores.fitted_profile import WIDE_INTERVAL, FittedProfile, fit_profile
 from slfem.models.cores.intervals import CONFIDENCE

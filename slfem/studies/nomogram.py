@@ -12,8 +12,7 @@ import numpy as np
 from slfem.case.compatibility import beyond_thesis, chloride_case_for
 from slfem.case.schema import Case, ChlorideCase, as_chloride_case, basis_of, replace_unchecked
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.loading import load_case
 from slfem.models.variables import Variables, mean_temperature_factor
 from slfem.physics.ageing import Clock

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from slfem.case.schema import Case, ChlorideCase
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning
 
 
 @dataclass(frozen=True, kw_only=True)

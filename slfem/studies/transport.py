@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from slfem.case.compatibility import chloride_case_for
 from slfem.case.schema import MAX_POINTS, MAX_TIMES, Case
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.variables import Variables
 from slfem.numerics.arrays import Array
 from slfem.physics.member import Member

@@ -44,20 +44,24 @@ STUDIES = {
         "RunResult",
         "report.pages.run:run_page",
         InSweep(
-            "studies.run.assessment:assess", "report.sweep_columns:run", {"with_dolfinx": False}
+            "studies.run.assessment:assess",
+            "report.sweep_columns:run_columns",
+            {"with_dolfinx": False},
         ),
     ),
     "removal": Registration(
         "studies.removal.least_depth",
         "RemovalResult",
         "report.pages.removal:removal_page",
-        InSweep("studies.removal.least_depth:removal", "report.sweep_columns:removal"),
+        InSweep("studies.removal.least_depth:removal", "report.sweep_columns:removal_columns"),
     ),
     "design": Registration(
         "studies.design.sizing",
         "DesignResult",
         "report.pages.design:design_page",
-        InSweep("studies.design.sizing:design", "report.sweep_columns:design", takes_find=True),
+        InSweep(
+            "studies.design.sizing:design", "report.sweep_columns:design_columns", takes_find=True
+        ),
     ),
     "calibrate": Registration(
         "studies.calibrate.calibration",

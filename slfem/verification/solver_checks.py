@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from slfem.case.schema import as_chloride_case
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.chloride import case_times, solve_history
 from slfem.models.loading import load_case
 from slfem.models.section.at_means import section_at_means, solver_for

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.support import progress
 from slfem.support.json_fields import internal
 from slfem.verification import design_tables, published, solver_checks

@@ -13,7 +13,7 @@ import slfem
 from slfem.app.routes import ViewName
 from slfem.app.views.plots import plot_view
 from slfem.app.views.shapes import Views
-from slfem.report.drawing import drawn
+from slfem.report.drawing import draw_chart
 from slfem.report.figures.plot import Axis, Envelope, Line, Mark, Plot, Span, draw_plot
 from slfem.report.us_axes import convert_axes
 from tests.app.samples import CORES, PLAN, SURVEY, WALL
@@ -58,7 +58,7 @@ def test_the_page_and_the_report_draw_the_same_curve(client, chart, plot):
     client.upload("wall.toml", FEW)
     shown = next(line for line in client.study("run")[plot]["lines"] if line["style"] == "line")
     charts = charts_of(page_of(slfem.run(slfem.load_case(tomllib.loads(FEW)))))
-    printed = drawn(next(each for each in charts if each.name == chart)).axes[0].lines[0]
+    printed = draw_chart(next(each for each in charts if each.name == chart)).axes[0].lines[0]
     np.testing.assert_array_equal(np.array([shown["x"], shown["y"]], float), printed.get_data())
 
 

@@ -3,7 +3,6 @@
 import ast
 import json
 import pickle
-import re
 
 import pytest
 
@@ -12,41 +11,33 @@ from slfem.errors import InputError
 from slfem.messages import for_reader, in_units, joined, say
 from slfem.messages.catalogue import entries
 from slfem.messages.names import name_of
-from slfem.messages.sentence import Voice
 from slfem.messages.stored import packed, unpacked
-from slfem.messages.templates import template_of
-from tests.messages.test_catalogue import CATALOGUE, NODES, codes_of, placeholders
+from tests.messages.source import calls_of, codes_of, facts_of, parts_of
 from tests.report.test_main_part import OF_THE_OPERATOR
 
-FOR_THE_READER = {
-    f"{topic}.{key}": entry
-    for topic, own in entries("reader").items()
-    for key, entry in own.items()
-}
+FOR_THE_READER = [f"{topic}.{key}" for topic, own in entries("reader").items() for key in own]
 OF_WARNINGS = {
     code
-    for node in NODES
-    if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "ResultWarning"
-    for call in ast.walk(node)
-    if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "say"
+    for warning in calls_of("ResultWarning")
+    for call in calls_of("say", ast.walk(warning))
     for code in codes_of(call.args[0])
 }
 ADVICE = say("cores.above_fit", held=0.5, depth=50.8, measured=0.9)
 
 
 def test_each_sentence_for_the_reader_replaces_one_and_needs_no_other_facts():
-    for code, entry in FOR_THE_READER.items():
-        assert placeholders(entry) <= placeholders(CATALOGUE[code]) | {"count"}, code
+    for code in FOR_THE_READER:
+        assert facts_of(code, for_reader=True) <= facts_of(code) | {"count"}, code
 
 
 def test_no_warning_tells_the_reader_of_a_key_or_a_flag():
     assert len(OF_WARNINGS) > 50
-    templates = {code: template_of(code, False, Voice(reader=True)) for code in OF_WARNINGS}
-    words = {code: re.sub(r"\{[^}]*\}", "", template) for code, template in templates.items()}
+    parts = {code: parts_of(code, for_reader=True) for code in OF_WARNINGS}
+    words = {code: "".join(p for p in own if isinstance(p, str)) for code, own in parts.items()}
     assert {code for code, text in words.items() if OF_THE_OPERATOR.search(text)} == set()
 
 
-def test_only_advice_without_a_fact_is_left_out_for_the_reader():
+def test_the_reader_gets_an_entry_without_its_advice():
     coarse = say("section_solve.coarse", error=0.02)
     assert for_reader(coarse) == "A coarser solve changes the section's chloride by up to 0.02."
     assert "at least 150," in for_reader(say("search.too_few", samples=64, target=1.5, needed=150))

@@ -7,7 +7,7 @@ from functools import cache
 from matplotlib.text import Text
 
 import slfem
-from slfem.report.drawing import drawn
+from slfem.report.drawing import draw_chart
 from slfem.report.formats.html import as_html
 from slfem.report.page import Chart
 from slfem.studies.calibrate.design_cases import calibration_cases
@@ -82,5 +82,7 @@ def read(kind):
 
 def all_that_is_read(page):
     """The main part of the report, and all that is written within its figures."""
-    labels = (text.get_text() for chart in charts_of(page) for text in drawn(chart).findobj(Text))
+    labels = (
+        text.get_text() for chart in charts_of(page) for text in draw_chart(chart).findobj(Text)
+    )
     return " ".join([main_part(page), *labels])

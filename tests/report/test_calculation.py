@@ -7,10 +7,10 @@ import pytest
 
 import slfem
 from slfem.messages import in_units
-from slfem.report.drawing import drawn
-from slfem.report.page import Table
-from slfem.report.pages.calculation import derivation
-from slfem.report.pages.measurements import Measured, profile_tables
+from slfem.report.drawing import draw_chart
+from slfem.report.page import PageTable
+from slfem.report.pages.calculation import derivation_blocks
+from slfem.report.pages.measurements import MeasuredCore, profile_tables
 from tests.report.gallery import charts_of, main_part, page_of, result_of
 from tests.support import plain, published
 
@@ -36,7 +36,7 @@ def calculated(numbers):
 
 
 def steps_in(blocks):
-    tables = (each for each in blocks if isinstance(each, Table) and "Numbers" in each.header)
+    tables = (each for each in blocks if isinstance(each, PageTable) and "Numbers" in each.header)
     return [row for table in tables for row in table.rows]
 
 
@@ -68,7 +68,7 @@ def test_the_steps_in_inches_give_their_results():
     ],
 )
 def test_the_coefficient_and_c_r_are_derived_on_the_page(changes, units):
-    rows = steps_in(derivation(slfem.load_case(FROM_CORES, changes)))
+    rows = steps_in(derivation_blocks(slfem.load_case(FROM_CORES, changes)))
     assert [row[1] for row in rows] == ["L²_mean", "D", "C_s", "C_r"]
     assert_each_step_follows(rows, units)
 
@@ -114,7 +114,7 @@ def test_a_case_without_factors_has_no_check_but_a_figure():
     result = slfem.design(plain({"criteria.target_beta": 1.0}), "cover")
     assert result.stated_check is None
     (chart,) = charts_of(page_of(result))
-    covers, peaks = drawn(chart).axes[0].lines[0].get_data()
+    covers, peaks = draw_chart(chart).axes[0].lines[0].get_data()
     assert all(
         (peak > 0.6) == (cover < result.fe.value) for cover, peak in zip(covers, peaks, strict=True)
     )
@@ -122,7 +122,7 @@ def test_a_case_without_factors_has_no_check_but_a_figure():
 
 def test_the_bar_is_drawn_to_scale():
     (chart,) = (each for each in charts_of(page_of(result_of("run"))) if each.name == "section")
-    axes = drawn(chart).axes[0]
+    axes = draw_chart(chart).axes[0]
     (bar,) = axes.patches
     x, y = bar.get_xy().T
     # Under 30.3 mm of repair and the 60 - 22 mm of concrete that stay.
@@ -133,7 +133,7 @@ def test_the_bar_is_drawn_to_scale():
 def test_no_bar_is_drawn_where_none_is_given():
     page = page_of(slfem.run(published("quay-wall", FEW)))
     (chart,) = (each for each in charts_of(page) if each.name == "section")
-    assert list(drawn(chart).axes[0].patches) == []
+    assert list(draw_chart(chart).axes[0].patches) == []
 
 
 def test_the_remaining_life_by_partial_factors_stands_beside_the_verdict():
@@ -144,6 +144,6 @@ def test_the_remaining_life_by_partial_factors_stands_beside_the_verdict():
 
 
 def test_a_core_that_lacks_a_value_stands_under_the_depths_of_the_others():
-    cores = Measured("A", (10, 20, 30), (3, 2, 1)), Measured("B", (10, 30), (4, 0.5))
+    cores = MeasuredCore("A", (10, 20, 30), (3, 2, 1)), MeasuredCore("B", (10, 30), (4, 0.5))
     (table,) = profile_tables(cores)
     assert table.rows == [["A", "3", "2", "1"], ["B", "4", "–", "0.5"]]

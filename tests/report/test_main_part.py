@@ -9,7 +9,7 @@ from rich.console import Console
 
 import slfem
 from slfem.case.schema import ARRAYS, TABLES, keys_of
-from slfem.report.formats.text import show
+from slfem.report.formats.text import print_page
 from slfem.verification import suite
 from slfem.verification.check import check
 from tests.report.gallery import KINDS, appendix, main_part, page_of, read, result_of
@@ -73,7 +73,7 @@ def test_a_warning_with_a_key_stays_in_the_main_part_and_its_advice_goes_to_the_
 
 def terminal(page, verbose=False):
     console = Console(file=io.StringIO(), width=100)
-    show(page, console, verbose=verbose)
+    print_page(page, console, verbose=verbose)
     return console.file.getvalue()
 
 

@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from rich.console import Console
 
 from slfem.case.schema import stated
-from slfem.messages.warning import ResultWarning
-from slfem.report.drawing import render
+from slfem.messages import ResultWarning
+from slfem.report.drawing import render_chart
 from slfem.report.formats.folder import report_files
-from slfem.report.formats.text import show
-from slfem.report.formats.xlsx import as_xlsx
-from slfem.report.page import Chart, Table
+from slfem.report.formats.spreadsheets import as_xlsx
+from slfem.report.formats.text import print_page
+from slfem.report.page import Chart, PageTable
 from slfem.report.pages.plan import MOST_DRAWN, plan_page
 from slfem.studies.plan.condition import Location
 from slfem.studies.plan.results import (
@@ -143,7 +143,7 @@ def section(page, title):
 
 def terminal(page):
     console = Console(file=io.StringIO(), width=100)
-    show(page, console)
+    print_page(page, console)
     return console.file.getvalue()
 
 
@@ -221,7 +221,7 @@ def test_names_stay_text_and_numbers_stay_numbers():
 def test_odd_names_and_odd_betas_reach_every_file():
     result = odd_plan()
     page = plan_page(result)
-    options = blocks(section(page, f"Zone 1: {ODD}"), Table)[-1]
+    options = blocks(section(page, f"Zone 1: {ODD}"), PageTable)[-1]
     assert [(row[5], row[7]) for row in options.rows[:5]] == [
         ("> 3.10", "yes"),
         ("all fail", "no"),
@@ -266,7 +266,7 @@ def test_a_zone_in_which_nothing_can_be_built_has_a_page():
     result = plan(zone("Ramp", [OptionResult(name="Unstated", start=1.0, can_be_built=False)]))
     page = plan_page(result)
     assert page.sections[0].blocks[0].rows[0][2] == "NO OPTION MEETS THE TARGET"
-    assert [bool(render(chart)) for chart in charts(page)] == [True]
+    assert [bool(render_chart(chart)) for chart in charts(page)] == [True]
 
 
 def test_a_warning_stands_once_beside_the_options_that_raise_it():

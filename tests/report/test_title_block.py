@@ -13,9 +13,9 @@ import openpyxl
 import pytest
 
 import slfem
-from slfem.report.drawing import drawn, render
+from slfem.report.drawing import draw_chart, render_chart
+from slfem.report.finishing import fingerprint
 from slfem.report.formats.folder import report_files
-from slfem.report.title_block import fingerprint
 from tests.report.gallery import EXAMPLES, US, charts_of, html_of, page_of, result_of
 from tests.support import CASES, QUAY_WALL, ROOT, call, plain, published
 
@@ -44,14 +44,14 @@ def test_the_fields_stay_text_in_the_terminal(tmp_path):
 def test_the_fields_stay_text_in_a_figure_that_stands_alone():
     case = published("quay-wall", US | {"project": {"name": f"{ODD}\x0c"}})
     (chart,) = charts_of(page_of(replace(result_of("nomogram"), case=case)))
-    assert ODD in drawn(chart).get_supxlabel()
+    assert ODD in draw_chart(chart).get_supxlabel()
     assert [
-        each for each in ElementTree.fromstring(render(chart)).iter() if "script" in each.tag
+        each for each in ElementTree.fromstring(render_chart(chart)).iter() if "script" in each.tag
     ] == []
 
 
 def test_the_fields_stay_text_in_the_spreadsheets(monkeypatch):
-    monkeypatch.setattr("slfem.report.formats.folder.render", lambda *_: b"")
+    monkeypatch.setattr("slfem.report.formats.folder.render_chart", lambda *_: b"")
     result = slfem.plan(EXAMPLES / "us-deck.toml", US | {"project": PROJECT | {"revision": "007"}})
     files = report_files(page_of(result), result)
     cells = [

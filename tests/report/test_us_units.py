@@ -9,8 +9,8 @@ import pytest
 
 import slfem
 from slfem.messages import in_units, say
-from slfem.report.drawing import drawn
-from slfem.report.rounding import rounded_cut_warnings
+from slfem.report.drawing import draw_chart
+from slfem.report.shown_units import rounded_cut_warnings
 from tests.report.gallery import (
     EXAMPLES,
     KINDS,
@@ -78,7 +78,7 @@ def test_the_verdict_and_the_figure_give_the_same_rounded_cut():
     page = page_of(result)
     cut = in_mm(re.match(r"Remove ([\d/ ]+) in", page.verdict)[1])
     assert 0 <= cut - result.recommended.depth < 25.4 / 8
-    assert drawn(charts_of(page)[0]).axes[0].patches[0].get_width() == pytest.approx(cut)
+    assert draw_chart(charts_of(page)[0]).axes[0].patches[0].get_width() == pytest.approx(cut)
 
 
 def test_the_cover_that_a_design_leaves_follows_from_the_rounded_thickness():
@@ -151,7 +151,7 @@ def test_the_table_of_a_removal_rounds_as_its_verdict_does():
 
 def test_ticks_stand_where_their_inches_are():
     (chart,) = (each for each in charts_of(page_of(result_of("run"))) if each.name == "profiles")
-    axis = drawn(chart).axes[0].xaxis
+    axis = draw_chart(chart).axes[0].xaxis
     labels = [float(label.get_text()) for label in axis.get_ticklabels()]
     assert list(axis.get_ticklocs()) == pytest.approx([25.4 * label for label in labels])
     assert {1.0, 2.0} <= {*labels}

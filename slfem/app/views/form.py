@@ -20,8 +20,9 @@ from slfem.app.views.shapes import (
 from slfem.app.workspace import ValidatedDraft
 from slfem.case import schema
 from slfem.case.quantity import CORRELATIONS, DISTRIBUTIONS
+from slfem.messages import say
 from slfem.messages.amounts import INCH
-from slfem.messages.catalogue import entries, say
+from slfem.messages.catalogue import entries
 from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.reliability.quantity import Quantity
 from slfem.report.shown_units import units_of

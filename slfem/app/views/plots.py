@@ -26,7 +26,7 @@ def plot_view(plot: Plot, units: str) -> PlotView:
 
     def shown(value: float, axis: Axis) -> float:
         is_converted = units == "us" and axis.unit in US_UNITS
-        return float(US_UNITS[axis.unit].of(value) if is_converted else value)
+        return float(US_UNITS[axis.unit].from_si(value) if is_converted else value)
 
     def finite(values: Values, axis: Axis) -> list[float | None]:
         return [None if v is None or not math.isfinite(v) else shown(v, axis) for v in values]

@@ -15,7 +15,7 @@ from slfem.messages import in_units, say, wording
 from slfem.messages.amounts import INCH, rounded_layer, rounded_up
 from slfem.reliability.quantity import Quantity
 from slfem.report.figures.run import beta_lines, beta_plot, steel_plot, steel_plot_of_run
-from slfem.report.page import Chart, Page, Section, Table
+from slfem.report.page import Chart, Page, PageSection, PageTable
 from slfem.report.shown_units import units_of
 from slfem.studies.plan.results import PlanResult
 from slfem.studies.removal.least_depth import RemovalResult
@@ -114,13 +114,13 @@ def _input_for_mean(value: Quantity, mean: float, is_us: bool) -> str:
     return toml_value(value.with_mean(mean).stated())
 
 
-def _section_view(section: Section) -> SectionView:
+def _section_view(section: PageSection) -> SectionView:
     blocks = [block for block in section.blocks if not isinstance(block, Chart)]
     views = [block if isinstance(block, str) else _table_view(block) for block in blocks]
     return SectionView(title=section.title, blocks=views)
 
 
-def _table_view(table: Table) -> TableView:
+def _table_view(table: PageTable) -> TableView:
     return TableView(
         header=list(table.header),
         rows=list(table.rows),

@@ -11,8 +11,7 @@ import numpy as np
 from slfem.case.schema import Case, ChlorideCase
 from slfem.case.section import WATER_COEFFICIENT, Section
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.chloride import SampledCase, SteelHistory, dense_times
 from slfem.models.old_cracks import check_crack_past, ends_within_new_layer
 from slfem.models.section import surrogate

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 COLUMNS = 3
 
 
-def profiles(
+def draw_fitted_profiles(
     figure: Figure,
     shown: tuple[FittedProfile, ...],
     unit: str,
@@ -35,7 +35,7 @@ def profiles(
     """Each profile, above its residuals. The `cover` in mm and the `critical` content are lines."""
     grid = figure.subplots(2, len(shown), sharex="col", squeeze=False, height_ratios=(3, 1))
     for profile, (upper, lower) in zip(shown, grid.T, strict=True):
-        _profile(upper, lower, profile)
+        _draw_profile(upper, lower, profile)
         if cover is not None:
             label = say("fit.legend_cover", cover=cover)
             upper.axvline(cover, color=drawing.GREY, linestyle=":", label=label)
@@ -48,10 +48,10 @@ def profiles(
         lower.set_xlim(0, None)
     grid[0, 0].set_ylabel(say("fit.axis_chloride", unit=unit))
     grid[1, 0].set_ylabel(say("fit.axis_residual"))
-    drawing.legend_below(figure)
+    drawing.add_legend_below(figure)
 
 
-def _profile(upper: Axes, lower: Axes, profile: FittedProfile) -> None:
+def _draw_profile(upper: Axes, lower: Axes, profile: FittedProfile) -> None:
     depths, contents = np.array(profile.depths), np.array(profile.chloride)
     first = len(depths) - profile.points_used
     label = say("run_plot.measured")
@@ -74,8 +74,8 @@ def _profile(upper: Axes, lower: Axes, profile: FittedProfile) -> None:
     label_axis(lower.xaxis, Axis(say("run_plot.depth"), "mm"))
 
 
-def over_age(figure: Figure, result: FitResult, ageing: Ageing) -> None:
-    """Each profile's D_app over its age, with the curve of the exponent in use."""
+def draw_ageing(figure: Figure, result: FitResult, ageing: Ageing) -> None:
+    """Draw each profile's D_app over its age, with the curve of the exponent in use."""
     axes = figure.subplots()
     points = [(p.age, p.apparent_diffusion_coefficient) for p in result.profiles]
     ages, coefficients = np.array([point for point in points if point[1]], float).T
@@ -88,5 +88,5 @@ def over_age(figure: Figure, result: FitResult, ageing: Ageing) -> None:
     axes.set(xlabel=say("fit.axis_age"), ylabel="D_app, 10⁻¹² m²/s", ylim=(0, None))
     if coefficients.max() > 30 * coefficients.min():
         axes.set_ylim(coefficients.min() * 0.5e12, coefficients.max() * 2e12)
-        drawing.plain_log(axes, "y")
-    drawing.legend_below(figure)
+        drawing.set_plain_log_scale(axes, "y")
+    drawing.add_legend_below(figure)

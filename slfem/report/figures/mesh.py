@@ -43,13 +43,13 @@ def draw_groups(figure: Figure, shapes: GroupShapes) -> None:
         legend[say("mesh.legend_crack")] = Line2D([], [], color=FE, linewidth=2)
     if shapes.exposed.shape[2] == 2:
         legend[say("mesh.legend_sealed")] = Line2D([], [], color=GREY, linewidth=1)
-        _plane(figure, shapes)
+        _draw_plane(figure, shapes)
     else:
-        _solid(figure, shapes)
+        _draw_solid(figure, shapes)
     figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=len(legend))
 
 
-def _plane(figure: Figure, shapes: GroupShapes) -> None:
+def _draw_plane(figure: Figure, shapes: GroupShapes) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
 
     axes = figure.subplots()
@@ -72,7 +72,7 @@ def _plane(figure: Figure, shapes: GroupShapes) -> None:
     axes.grid(visible=False)
 
 
-def _solid(figure: Figure, shapes: GroupShapes) -> None:
+def _draw_solid(figure: Figure, shapes: GroupShapes) -> None:
     """Draw two views from opposite corners, so that every face is seen from outside in one."""
     from matplotlib.colors import to_rgba
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]

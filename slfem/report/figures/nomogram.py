@@ -26,12 +26,12 @@ _USUAL_TOP = 50.0
 """d_R in mm, past which no buildable cover is enough."""
 
 
-def design_chart(figure: Figure, result: NomogramResult) -> None:
+def draw_nomogram(figure: Figure, result: NomogramResult) -> None:
     grid = figure.add_gridspec(2, 2, height_ratios=(5, 1))
     left = figure.add_subplot(grid[0, 0])
     right, notes = figure.add_subplot(grid[0, 1], sharey=left), figure.add_subplot(grid[1, :])
     units, path = units_of(result.case), result.path
-    scale = US_UNITS["m²/s"].of(1.0) if units == "us" else 1e12
+    scale = US_UNITS["m²/s"].from_si(1.0) if units == "us" else 1e12
     coefficients = [scale * each for each in result.coefficients]
     middle = result.curves[len(result.curves) // 2].lengths[-1]
     top = max(min(middle, _USUAL_TOP), 1.25 * path.length if path else 0)
@@ -40,7 +40,7 @@ def design_chart(figure: Figure, result: NomogramResult) -> None:
     for ray, colour in zip(result.rays, drawing.shades(len(result.rays)), strict=True):
         ends = [ray.offset, ray.offset + ray.slope * top]
         right.plot(ends, [0, top], color=colour, lw=1.1, label=f"{ray.parameter:.3g}")
-    drawing.plain_log(left)
+    drawing.set_plain_log_scale(left)
     left.set_xticks([x * 10.0**n for n in range(-6, 5) for x in (1, 2, 5)])
     left.set(xlim=(coefficients[0], coefficients[-1]), ylim=(0, top))
     label_axes(left, Axis(say(f"nomogram.axis_coefficient_{units}")), Axis("d_R", "mm"))
@@ -69,7 +69,7 @@ def design_chart(figure: Figure, result: NomogramResult) -> None:
 
 
 def _draw_path(left: Axes, right: Axes, path: ChartReading, top: float, scale: float) -> None:
-    """`scale` turns a coefficient in m²/s into the unit of its axis."""
+    """Draw the case's path through the chart. `scale` turns m²/s into the unit of its axis."""
     start, ray = scale * path.coefficient, path.ray
     right.plot([ray.offset, ray.offset + ray.slope * top], [0, top], ":", color=LIMIT, linewidth=1)
     left.plot([start, start, left.get_xlim()[1]], [0, path.length, path.length], color=LIMIT)

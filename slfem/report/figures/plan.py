@@ -13,7 +13,7 @@ import numpy as np
 from slfem.messages import say
 from slfem.numerics.arrays import Array
 from slfem.reliability.distributions import exceedance
-from slfem.report.drawing import CONCRETE, FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, legend_below
+from slfem.report.drawing import CONCRETE, FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, add_legend_below
 from slfem.report.figures.plot import (
     Axis,
     draw_bar,
@@ -22,7 +22,7 @@ from slfem.report.figures.plot import (
 )
 from slfem.report.figures.run import chloride_axis, critical_mark
 from slfem.report.page import Chart
-from slfem.report.plan_choices import in_currency
+from slfem.report.plan_options import currency_suffix
 from slfem.studies.plan.results import OptionResult, PlanResult, ZoneResult
 
 if TYPE_CHECKING:
@@ -76,17 +76,17 @@ def condition_charts(result: PlanResult, zone: ZoneResult, number: int) -> Itera
     def draw(figure: Figure) -> None:
         panels = figure.subplots(1, len(shown), squeeze=False)[0]
         if zone.locations:
-            _cores(panels[0], zone, result.chloride_unit)
+            _draw_cores(panels[0], zone, result.chloride_unit)
         if readings:
-            _cover(panels[-1], zone)
-        legend_below(figure)
+            _draw_covers(panels[-1], zone)
+        add_legend_below(figure)
 
     if shown:
         caption = say(f"plan_page.caption_{'_and_'.join(shown)}", name=zone.name)
         yield Chart(f"zone-{number}-condition", caption, draw)
 
 
-def _cores(axes: Axes, zone: ZoneResult, unit: str) -> None:
+def _draw_cores(axes: Axes, zone: ZoneResult, unit: str) -> None:
     for core in zone.locations:
         label = say("plan_page.legend_critical" if core.critical else "plan_page.legend_sound")
         style, colour = ("s-", SIMPLIFIED) if core.critical else ("o-", FE)
@@ -98,8 +98,8 @@ def _cores(axes: Axes, zone: ZoneResult, unit: str) -> None:
     label_axes(axes, Axis(say("run_plot.depth"), "mm"), chloride_axis(unit))
 
 
-def _cover(axes: Axes, zone: ZoneResult) -> None:
-    """As cumulative shares, which need no bins and show the thin covers that decide."""
+def _draw_covers(axes: Axes, zone: ZoneResult) -> None:
+    """Draw the covers as cumulative shares, which need no bins and show the thin ones that decide."""
     cover = zone.case.concrete.cover
     readings, counts = np.unique(cover.readings, return_counts=True)
     reach = max(3 * cover.sd, 5.0)
@@ -124,16 +124,16 @@ def option_charts(result: PlanResult, zone: ZoneResult, number: int) -> Iterator
         widths = [3, 2] if priced else [1]
         panels = figure.subplots(1, len(widths), sharey=True, squeeze=False, width_ratios=widths)[0]
         scale, target = _beta_scale(zone, options), zone.case.criteria.target_beta
-        _over_time(panels[0], zone, options, scale)
+        _draw_beta_over_time(panels[0], zone, options, scale)
         if priced:
-            _against_cost(panels[1], priced, scale)
-            panels[1].set_xlabel(say("plan_page.axis_cost", currency=in_currency(result)))
+            _draw_beta_against_cost(panels[1], priced, scale)
+            panels[1].set_xlabel(say("plan_page.axis_cost", currency=currency_suffix(result)))
         for axes in panels:
             label = say("plan_page.legend_target", beta=target)
             axes.axhline(target, color=LIMIT, linewidth=1, label=label)
             scale.apply(axes)
         panels[0].set_ylabel(say("plan_page.axis_beta"))
-        legend_below(figure, 2)
+        add_legend_below(figure, 2)
 
     if options:
         code = "plan_page.beta_and_cost_caption" if priced else "plan_page.beta_caption"
@@ -141,7 +141,7 @@ def option_charts(result: PlanResult, zone: ZoneResult, number: int) -> Iterator
         yield Chart(f"zone-{number}-options", say(code, name=zone.name), draw, height)
 
 
-def _over_time(axes: Axes, zone: ZoneResult, options: Numbered, scale: _Scale) -> None:
+def _draw_beta_over_time(axes: Axes, zone: ZoneResult, options: Numbered, scale: _Scale) -> None:
     for number, option in options:
         assert option.curve
         label = say("plan_page.numbered", number=number, name=_shortened(option.name))
@@ -161,7 +161,7 @@ def _over_time(axes: Axes, zone: ZoneResult, options: Numbered, scale: _Scale) -
     axes.set(xlim=(0, _last_time(zone)), xlabel=say("plan_page.axis_time"))
 
 
-def _against_cost(axes: Axes, options: Numbered, scale: _Scale) -> None:
+def _draw_beta_against_cost(axes: Axes, options: Numbered, scale: _Scale) -> None:
     highest = 0.0
     for number, option in options:
         assert option.cost
@@ -176,7 +176,7 @@ def _against_cost(axes: Axes, options: Numbered, scale: _Scale) -> None:
 
 
 def _betas(betas: Sequence[float | None], pf: Sequence[float]) -> Array:
-    """With +∞ where no sample fails, and -∞ where all do."""
+    """β as an array, with +∞ where no sample fails and -∞ where all do."""
     values = np.array(betas, float)
     return np.where(np.isnan(values), np.where(np.array(pf) < 0.5, np.inf, -np.inf), values)
 

@@ -14,7 +14,7 @@ from slfem.report.drawing import (
     INK,
     REPAIR,
     SIMPLIFIED,
-    legend_below,
+    add_legend_below,
     translucent,
 )
 from slfem.report.figures.plot import (
@@ -30,14 +30,14 @@ from slfem.report.figures.plot import (
     label_axes,
 )
 from slfem.report.figures.run import chloride_axis, critical_mark, target_mark
-from slfem.report.rounding import as_built
+from slfem.report.shown_units import as_built
 from slfem.studies.removal.least_depth import Depths, RemovalResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def profile_with_cut(figure: Figure, result: RemovalResult) -> None:
+def draw_profile_with_cut(figure: Figure, result: RemovalResult) -> None:
     case, profile, axes = result.case, result.profile, figure.subplots()
     if depth := result.recommended.depth:
         label = say("removal.legend_removed", depth=depth)
@@ -54,7 +54,7 @@ def profile_with_cut(figure: Figure, result: RemovalResult) -> None:
     draw_marks(axes, *_rule_marks(result), critical_mark(case))
     axes.set(xlim=(0, profile.depths[-1]), ylim=(0, None))
     label_axes(axes, Axis(say("run_plot.original_depth"), "mm"), chloride_axis(case.chloride_unit))
-    legend_below(figure)
+    add_legend_below(figure)
 
 
 def depth_plots(result: RemovalResult) -> list[Plot]:
@@ -77,14 +77,14 @@ def depth_plots(result: RemovalResult) -> list[Plot]:
     return [plot(say("run_plot.beta"), curve.beta, target, result.reliability), peak]
 
 
-def over_depth(figure: Figure, result: RemovalResult) -> None:
+def draw_depth_scan(figure: Figure, result: RemovalResult) -> None:
     plots, depths = depth_plots(result), result.curve.depths
     panels = figure.subplots(len(plots), sharex=True, squeeze=False)[:, 0]
     for axes, plot in zip(panels, plots, strict=True):
         draw_plot(axes, plot)
         axes.label_outer()
     panels[-1].set(xlim=(depths[0], depths[-1]), ylim=(0, None))
-    legend_below(figure)
+    add_legend_below(figure)
 
 
 def _bar(result: RemovalResult) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""The figures of a run. Each function that returns a `Plot` serves the app too."""
+"""The figures of a run: chloride, reliability, carbonation and the beam."""
 
 from __future__ import annotations
 
@@ -10,14 +10,30 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of
+from slfem.case.structure import Beam
 from slfem.messages import say
 from slfem.messages.names import name_of
+from slfem.messages.wording import variable_name
+from slfem.models.beam.life import StructureResult
+from slfem.models.beam.propagation import CorrosionResult
+from slfem.models.beam.system import MODES
 from slfem.models.chloride import EARLIEST, SteelHistory
 from slfem.models.section.at_means import SectionResult
 from slfem.numerics.arrays import Array
 from slfem.reliability.estimate import Reliability
 from slfem.report import drawing
-from slfem.report.drawing import CONCRETE, FE, GREY, INK, LAYERS, LIMIT, MODELS, REPAIR
+from slfem.report.drawing import (
+    CONCRETE,
+    FE,
+    GREY,
+    INK,
+    LAYERS,
+    LIMIT,
+    MODELS,
+    REPAIR,
+    SIMPLIFIED,
+    add_legend_below,
+)
 from slfem.report.figures.plot import (
     Axis,
     Envelope,
@@ -30,7 +46,7 @@ from slfem.report.figures.plot import (
     label_axes,
     label_axis,
 )
-from slfem.report.variable_names import variable_name
+from slfem.studies.carbonation_reliability import CarbonationReliability
 from slfem.studies.common.reliabilities import BAND
 from slfem.studies.run.figure_data import Curves, Geometry
 from slfem.studies.run.inspections import InspectionComparison
@@ -39,11 +55,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ROUNDING = 1e-9
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_BETA_SHOWN = (-2, 9)
 
 
-def section(figure: Figure, case: Case, curves: Curves) -> None:
+def draw_layers(figure: Figure, case: Case, curves: Curves) -> None:
     """Draw the layers, the face and the bar to scale. A bar without a diameter is only a line."""
-    shape, axes, diameter = curves.geometry, figure.subplots(), drawn_diameter(case)
+    shape, axes, diameter = curves.geometry, figure.subplots(), bar_diameter(case)
     interface, original, steel = shape.interface, shape.original_surface, shape.steel[0]
     end = max(curves.depths[-1], steel + 1.3 * diameter)
     unit, radius = end / 100, diameter / 2
@@ -88,10 +110,10 @@ def section(figure: Figure, case: Case, curves: Curves) -> None:
     label_axis(axes.xaxis, Axis(say("run_plot.finished_depth"), "mm"))
     axes.spines["left"].set_visible(False)
     axes.grid(False)
-    drawing.legend_below(figure, 5)
+    drawing.add_legend_below(figure, 5)
 
 
-def drawn_diameter(case: Case) -> float:
+def bar_diameter(case: Case) -> float:
     """The bars' diameter in mm from whichever table gives it, and else 0."""
     corroding = case.corrosion.bar_diameter if case.corrosion else None
     of_beam = case.beam.bar_diameter if case.beam else 0.0
@@ -123,7 +145,7 @@ def profiles_plot(case: ChlorideCase, curves: Curves, colours: Iterable[str]) ->
     return Plot(x, y, lines, [critical_mark(case)], spans=[*_layers(shape)], bar=shape.steel)
 
 
-def profiles(figure: Figure, case: ChlorideCase, curves: Curves) -> None:
+def draw_profiles(figure: Figure, case: ChlorideCase, curves: Curves) -> None:
     axes = figure.subplots()
     draw_plot(axes, profiles_plot(case, curves, drawing.shades(len(curves.profiles) - 1)))
     axes.set(xlim=tuple(curves.depths[[0, -1]]), ylim=(0, None))
@@ -140,13 +162,13 @@ def steel_plot(
 
 
 def steel_plot_of_run(case: ChlorideCase, curves: Curves, section: SectionResult | None) -> Plot:
-    """`steel_plot` by finite elements, within the band of the samples if there are any."""
+    """The chloride at the steel over time, within the band of the samples if there are any."""
     by_fe = {"fe": section.history, "fe_1d": curves.history} if section else {"fe": curves.history}
     bands = [] if curves.band is None else [sample_band(curves.times, curves.band, FE)]
     return steel_plot(case, by_fe, bands)
 
 
-def at_steel(
+def draw_at_steel(
     figure: Figure, case: ChlorideCase, curves: Curves, section: SectionResult | None
 ) -> None:
     plot = steel_plot_of_run(case, curves, section)
@@ -157,7 +179,7 @@ def at_steel(
     figure.axes[0].set_ylim(0, None)
 
 
-def inspections(figure: Figure, case: Case, shown: Sequence[InspectionComparison]) -> None:
+def draw_inspections(figure: Figure, case: Case, shown: Sequence[InspectionComparison]) -> None:
     """Draw a panel for each inspection: its points, and the model before and after updating."""
     styles = (say("run_plot.prior"), GREY), (say("run_plot.updated"), MODELS["updated"][1])
     for number, each in enumerate(shown, 1):
@@ -174,7 +196,7 @@ def inspections(figure: Figure, case: Case, shown: Sequence[InspectionComparison
         axes.set(xlim=(0, depths[-1]), ylim=(0, None))
         label_axes(axes, Axis(say("run_plot.depth"), "mm"), chloride_axis(case.chloride_unit))
         axes.set_title(say("run_page.at", time=each.age), fontsize=9)
-    drawing.legend_below(figure)
+    drawing.add_legend_below(figure)
 
 
 def beta_plot(case: Case, lines: Sequence[Line]) -> Plot:
@@ -187,7 +209,7 @@ def beta_lines(found: Mapping[str, Reliability]) -> list[Line]:
     return [_model_line(model, each.curve.times, each.curve.beta) for model, each in found.items()]
 
 
-def beta_over_time(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
+def draw_beta_over_time(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
     lines, horizon = beta_lines(found), case.analysis.horizon
     if "fe" in found:
         (model, colour), curve = MODELS["fe"], found["fe"].curve
@@ -196,7 +218,7 @@ def beta_over_time(figure: Figure, case: Case, found: dict[str, Reliability]) ->
     _draw_on_two_time_axes(figure, beta_plot(case, lines), min(EARLIEST, horizon / 100), horizon)
 
 
-def time_to_critical(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
+def draw_time_to_critical(figure: Figure, case: Case, found: dict[str, Reliability]) -> None:
     axes = figure.subplots()
     lines = [
         _model_line(model, each.curve.times, 100 * np.array(each.curve.pf))
@@ -204,7 +226,7 @@ def time_to_critical(figure: Figure, case: Case, found: dict[str, Reliability]) 
     ]
     draw_plot(axes, Plot(_time_axis(), Axis(say("run_plot.pf")), lines, time_marks(case)))
     axes.set(xlim=(0, case.analysis.horizon), ylim=(0, None))
-    drawing.legend_below(figure)
+    drawing.add_legend_below(figure)
 
 
 def _model_line(model: str, times: Values, values: Values) -> Line:
@@ -213,7 +235,7 @@ def _model_line(model: str, times: Values, values: Values) -> Line:
     return Line(name, times, values, colour, "dashed" if model == "simplified" else "line")
 
 
-def sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
+def draw_sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
     axes = figure.subplots()
     leading = next(iter(found.values())).sensitivities
     keys = sorted(leading, key=lambda key: abs(leading[key]))
@@ -227,7 +249,7 @@ def sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
     axes.axvline(0, color=INK, linewidth=0.8)
     axes.set(xlim=(-1, 1), xlabel=say("run_plot.alpha"))
     axes.grid(axis="y", visible=False)
-    drawing.legend_below(figure)
+    drawing.add_legend_below(figure)
 
 
 def chloride_axis(unit: str | None) -> Axis:
@@ -264,9 +286,68 @@ def _time_axis() -> Axis:
 def _draw_on_two_time_axes(figure: Figure, plot: Plot, first: float, horizon: float) -> None:
     """Draw on a linear time axis for the late rise, and on a logarithmic one for the early peak."""
     linear, logarithmic = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.06})
-    drawing.plain_log(logarithmic)
+    drawing.set_plain_log_scale(logarithmic)
     for axes, start in ((linear, 0), (logarithmic, first)):
         axes.set_xlim(start, horizon)
         draw_plot(axes, plot)
     logarithmic.set(xlabel=say("run_plot.log_time"), ylabel="")
-    drawing.legend_below(figure)
+    drawing.add_legend_below(figure)
+
+
+def draw_carbonation_depth(figure: Figure, case: Case, found: CarbonationReliability) -> None:
+    """Draw the depth of the front, with its scatter, against that of the steel."""
+    axes, (_, colour) = figure.subplots(), MODELS["carbonation"]
+    times, (mean, *band) = found.depth_times, found.depth_curves
+    plot = Plot(
+        Axis(say("run_plot.time")),
+        Axis(say("run_plot.depth"), "mm"),
+        [Line(say("carbonation.name"), times, mean, colour)],
+        [Mark(say("removal.legend_steel"), "y", found.steel_depth, LIMIT), *time_marks(case)],
+        [sample_band(times, band, colour)] if band else [],
+    )
+    draw_plot(axes, plot)
+    axes.set(xlim=(0, times[-1]), ylim=(0, None))
+    add_legend_below(figure, 4)
+
+
+def draw_annual_beta(
+    figure: Figure, case: Case, beam: Beam, beams: dict[str, StructureResult]
+) -> None:
+    """Draw the annual β of each of the named `beams`, with its interval."""
+    axes, life = figure.subplots(), case.criteria.service_life
+    for (name, each), colour in zip(beams.items(), (FE, SIMPLIFIED), strict=False):
+        axes.plot(each.years, np.array(each.annual_beta, float), color=colour, label=name.lower())
+        low, high = np.array(each.annual_beta_interval, float).T
+        axes.fill_between(each.years, low, high, color=colour, alpha=0.25, linewidth=0)
+    axes.axhline(beam.target_annual_beta, color=LIMIT, linewidth=1, label=say("run_plot.target"))
+    axes.axvline(life, color=GREY, linestyle=":", label=say("run_plot.service_life"))
+    axes.set(xlim=(0, each.years[-1]), ylim=np.clip(axes.get_ylim(), *_BETA_SHOWN))
+    axes.set_xlabel(say("beam.years_after" if case.repair else "beam.years"))
+    axes.set_ylabel(say("beam.beta"))
+    add_legend_below(figure, 4)
+
+
+def draw_failures(figure: Figure, beam: Beam, found: StructureResult, year: int) -> None:
+    """Draw the failures of one year, by section and failure mode."""
+    axes, x = figure.subplots(), np.linspace(0, beam.span / 1000, beam.sections)
+    shares = found.hazard.shares[year - 1].reshape(len(MODES), -1)
+    bottoms = 0.0, 100 * shares[0]
+    for mode, share, bottom, colour in zip(MODES, shares, bottoms, (FE, SIMPLIFIED), strict=True):
+        label = f"{say(f'beam.mode_{mode}')}, {100 * share.sum():.1f} %"
+        axes.bar(x, 100 * share, 0.8 * x[1], bottom, color=colour, label=label)
+    label_axes(axes, Axis(say("beam.axis_span"), "m"), Axis(say("beam.axis_failures")))
+    axes.set_ylim(0, 110 * shares.sum(axis=0).max())
+    add_legend_below(figure)
+
+
+def draw_section_loss(figure: Figure, found: CorrosionResult) -> None:
+    """Draw the loss of bar section over time."""
+    axes, ranks = figure.subplots(), list(found.loss_percentiles)
+    low, median, high = 100 * np.array(list(found.loss_percentiles.values()))
+    band = say("run_plot.band", low=ranks[0], high=ranks[-1])
+    axes.fill_between(found.times, low, high, color=FE, alpha=0.15, linewidth=0, label=band)
+    axes.plot(found.times, 100 * np.array(found.mean_loss), color=FE, label=say("beam.mean"))
+    axes.plot(found.times, median, "--", color=FE, label=say("beam.median"))
+    axes.set(xlim=(0, found.times[-1]), xlabel=say("beam.years"))
+    axes.set(ylim=(0, None), ylabel=say("beam.axis_loss"))
+    add_legend_below(figure)

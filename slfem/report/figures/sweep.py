@@ -20,7 +20,7 @@ from slfem.report.figures.plot import (
     label_axis,
 )
 from slfem.report.page import Chart, printable
-from slfem.report.sweep_columns import BETA, DEPTH, LIFE, PEAK, TIME, VALUE, Column
+from slfem.report.sweep_columns import BETA, DEPTH, LIFE, PEAK, TIME, VALUE, SweepColumn
 from slfem.studies.sweep.sweeping import SweepResult
 from slfem.studies.sweep.variations import kind_of
 from slfem.units.kinds import CHLORIDE_UNIT
@@ -37,12 +37,12 @@ class _SweptQuantity:
     """The columns of one quantity. `axes` are those of the grid that have more than one value."""
 
     result: SweepResult
-    columns: list[Column]
+    columns: list[SweepColumn]
     value_axis: Axis
     target: float | None
     axes: dict[str, tuple[float, ...]]
 
-    def values(self) -> dict[Column, Array]:
+    def values(self) -> dict[SweepColumn, Array]:
         """The numbers of each column, in the shape of the grid. NumPy turns None into NaN."""
         horizon = _common_horizon(self.result)
         rows = (
@@ -69,16 +69,16 @@ class _SweptQuantity:
             )
 
 
-def sweep_charts(result: SweepResult, columns: list[Column]) -> list[Chart]:
+def sweep_charts(result: SweepResult, columns: list[SweepColumn]) -> list[Chart]:
     axes = {key: values for key, values in result.axes.items() if len(values) > 1}
     if not all(type(value) in (int, float) for values in axes.values() for value in values):
         axes = {}
     count = len(result.rows)
     draw, caption, height = {
-        0: (_by_row, "sweep.by_row", 1.3 + 0.17 * count if count <= _MOST_NAMED else 3.4),
-        1: (_lines, "sweep.lines", 3.2),
-        2: (_contours, "sweep.contours", 3.2),
-    }.get(len(axes), (_ranges, "sweep.ranges", 3.2))
+        0: (_draw_by_row, "sweep.by_row", 1.3 + 0.17 * count if count <= _MOST_NAMED else 3.4),
+        1: (_draw_lines, "sweep.lines", 3.2),
+        2: (_draw_contours, "sweep.contours", 3.2),
+    }.get(len(axes), (_draw_ranges, "sweep.ranges", 3.2))
     charts = []
     for name in dict.fromkeys(column.quantity for column in columns):
         if own := [c for c in columns if c.quantity == name and c.has_numbers(result)]:
@@ -116,7 +116,7 @@ def _target(result: SweepResult, quantity: str) -> float | None:
     return getattr(result.case.criteria, key)
 
 
-def _by_row(swept: _SweptQuantity, figure: Figure) -> None:
+def _draw_by_row(swept: _SweptQuantity, figure: Figure) -> None:
     axes, rows = figure.subplots(), swept.result.rows
     numbers, few = np.arange(1, len(rows) + 1), len(rows) <= _MOST_NAMED
     for at, (column, values) in enumerate(swept.values().items()):
@@ -132,10 +132,10 @@ def _by_row(swept: _SweptQuantity, figure: Figure) -> None:
     axes.set_ylim(len(rows) + 0.5, 0.5)
     label_axis(axes.xaxis, swept.value_axis)
     swept.mark_target(axes, "v")
-    drawing.legend_below(figure, 4)
+    drawing.add_legend_below(figure, 4)
 
 
-def _lines(swept: _SweptQuantity, figure: Figure) -> None:
+def _draw_lines(swept: _SweptQuantity, figure: Figure) -> None:
     axes, ((key, x),) = figure.subplots(), swept.axes.items()
     order, marker = np.argsort(x), "o" if len(x) <= _MOST_MARKED else ""
     for column, values in swept.values().items():
@@ -144,10 +144,10 @@ def _lines(swept: _SweptQuantity, figure: Figure) -> None:
     axes.update_datalim([(min(x), 0), (max(x), 0)], updatey=False)
     label_axes(axes, swept.key_axis(key), swept.value_axis)
     swept.mark_target(axes)
-    drawing.legend_below(figure, 4)
+    drawing.add_legend_below(figure, 4)
 
 
-def _contours(swept: _SweptQuantity, figure: Figure) -> None:
+def _draw_contours(swept: _SweptQuantity, figure: Figure) -> None:
     from matplotlib.ticker import MaxNLocator
 
     (x_key, x), (y_key, y) = swept.axes.items()
@@ -169,7 +169,7 @@ def _contours(swept: _SweptQuantity, figure: Figure) -> None:
     label_axis(figure.colorbar(filled, ax=panels).ax.yaxis, swept.value_axis)
 
 
-def _ranges(swept: _SweptQuantity, figure: Figure) -> None:
+def _draw_ranges(swept: _SweptQuantity, figure: Figure) -> None:
     panels, fields = figure.subplots(1, len(swept.axes), sharey=True), swept.values()
     for at, (axes, (key, x)) in enumerate(zip(panels, swept.axes.items(), strict=True)):
         for column, values in fields.items():
@@ -182,4 +182,4 @@ def _ranges(swept: _SweptQuantity, figure: Figure) -> None:
         label_axis(axes.xaxis, replace(axis, name=wrapped))
         swept.mark_target(axes)
     label_axis(panels[0].yaxis, swept.value_axis)
-    drawing.legend_below(figure, 4)
+    drawing.add_legend_below(figure, 4)

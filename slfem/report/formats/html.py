@@ -5,13 +5,14 @@ import re
 
 import jinja2
 
-from slfem.messages.catalogue import LANGUAGE, entries, say
-from slfem.report.finishing import for_print
-from slfem.report.page import Chart, Page, Table, printable
+from slfem.messages import say
+from slfem.messages.catalogue import LANGUAGE, entries
+from slfem.report.finishing import reword_for_reader
+from slfem.report.page import Chart, Page, PageTable, printable
 from slfem.version import __version__
 
 _LONG_WORD = re.compile(r"\S{40}")
-"""Longer than any key. Unless it may be broken, it pushes its table off the page."""
+"""A word longer than any key. Unless it may be broken, it pushes its table off the page."""
 _MIXED_NUMBER = re.compile(r"(?<=\d) (?=[1357]/[248]\b)")
 """The space in 1 3/8. Broken there, a depth would read as two."""
 
@@ -25,12 +26,12 @@ def as_html(page: Page, figures: dict[str, bytes]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.tests["table"] = lambda block: isinstance(block, Table)
+    environment.tests["table"] = lambda block: isinstance(block, PageTable)
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
     environment.tests["unbroken"] = _LONG_WORD.search
     images = {name: base64.b64encode(svg).decode() for name, svg in figures.items()}
     html = environment.get_template("report.html").render(
-        page=for_print(page),
+        page=reword_for_reader(page),
         version=__version__,
         images=images,
         language=LANGUAGE,

@@ -12,13 +12,13 @@ from rich.text import Text
 
 from slfem.messages import say
 from slfem.report.formats.spelling import spelled_out
-from slfem.report.page import Chart, Page, Section, Table, printable
+from slfem.report.page import Chart, Page, PageSection, PageTable, printable
 
 _COLOURS = {True: "green", False: "red", None: "yellow"}
 _MOST_ROWS = 12
 
 
-def show(page: Page, console: Console | None = None, *, verbose: bool = False) -> None:
+def print_page(page: Page, console: Console | None = None, *, verbose: bool = False) -> None:
     """Print the verdict, the main numbers and the warnings, and if `verbose` all other text too.
 
     In a pipe or a file, it is 100 columns wide.
@@ -31,7 +31,9 @@ def show(page: Page, console: Console | None = None, *, verbose: bool = False) -
     console.print(_text(page.verdict, encoding, f"bold {_COLOURS[page.passes]}"))
     sections = [*page.sections, *page.appendix]
     for section in (each for each in sections if each.in_terminal):
-        _show_section(section if verbose else replace(section, blocks=[*_short(section)]), console)
+        _print_section(
+            section if verbose else replace(section, blocks=[*_shortened_blocks(section)]), console
+        )
     if page.warnings:
         console.print()
         console.print(_text(say("page.warnings"), encoding, "bold yellow"))
@@ -42,28 +44,28 @@ def show(page: Page, console: Console | None = None, *, verbose: bool = False) -
     if not verbose:
         console.print(_text(say("terminal.more"), encoding, "dim"))
         return
-    about = Table(("", ""), page.title_block.rows)
-    _show_section(Section(say("terminal.about"), [about, *page.key_notes]), console)
+    about = PageTable(("", ""), page.title_block.rows)
+    _print_section(PageSection(say("terminal.about"), [about, *page.key_notes]), console)
     for section in (each for each in sections if not each.in_terminal):
-        _show_section(section, console)
+        _print_section(section, console)
 
 
-def _show_section(section: Section, console: Console) -> None:
+def _print_section(section: PageSection, console: Console) -> None:
     encoding = console.encoding
     if blocks := [block for block in section.blocks if not isinstance(block, Chart)]:
         console.print()
         console.print(_text(section.title, encoding, "bold"))
     for block in blocks:
-        shown = _table(block, encoding) if isinstance(block, Table) else _text(block, encoding)
+        shown = _table(block, encoding) if isinstance(block, PageTable) else _text(block, encoding)
         console.print(Padding(shown, (0, 0, 0, 2), expand=False))
 
 
-def _short(section: Section) -> Iterator[str | Table]:
+def _shortened_blocks(section: PageSection) -> Iterator[str | PageTable]:
     """The blocks with long tables cut short. A row that stands out is never cut."""
     for block in section.blocks:
         if isinstance(block, str):
             yield block
-        elif isinstance(block, Table):
+        elif isinstance(block, PageTable):
             marked = {*block.bold, *block.alarming}
             kept = [at for at in range(len(block.rows)) if at < _MOST_ROWS or at in marked]
             yield replace(
@@ -81,7 +83,7 @@ def _text(text: str, encoding: str, style: str = "") -> Text:
     return Text(spelled_out(printable(text), encoding), style)
 
 
-def _table(table: Table, encoding: str) -> RichTable:
+def _table(table: PageTable, encoding: str) -> RichTable:
     shown = RichTable(
         box=box.SIMPLE_HEAD,
         show_header=any(table.header),

@@ -7,9 +7,8 @@ import numpy as np
 
 from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase
-from slfem.messages import say
+from slfem.messages import by_unit_system, say
 from slfem.messages.amounts import precise, with_unit
-from slfem.messages.sentence import either
 from slfem.models.cores.population import Population
 from slfem.models.derived_values import COEFFICIENT, is_derived, measured_population
 from slfem.models.residual_profile import residual_fit
@@ -18,9 +17,8 @@ from slfem.models.zone.members import SURFACE
 from slfem.models.zone.of_case import inspected_zone, residual_population, residual_zone
 from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms.ingress import SimplifiedApproach
-from slfem.report.page import Table
-from slfem.report.pages.measurements import core_label
-from slfem.report.pages.zone import zone_table
+from slfem.report.page import PageTable
+from slfem.report.pages.measurements import core_label, zone_table
 from slfem.studies.design.factor_checks import Step
 from slfem.units.conversion import MM2_PER_YEAR
 
@@ -33,10 +31,10 @@ _EQUATIONS = {
     "p_f": "2.22",
     "β": "2.21",
 }
-"""In Rahimi (2020), by the symbol that each gives."""
+"""The numbers of the equations in Rahimi (2020), by the symbol that each gives."""
 
 
-def model_equations(case: Case) -> Iterator[str | Table]:
+def model_equations(case: Case) -> Iterator[str | PageTable]:
     if not isinstance(case, ChlorideCase):
         return
     equations = {"k_e": "exp(b_e · (1/T_ref − 1/T))", "τ": "k_e · D · (t0/t)^α · t"}
@@ -45,16 +43,20 @@ def model_equations(case: Case) -> Iterator[str | Table]:
     if "fe" in case.analysis.models:
         equations["∂C/∂t"] = "∂/∂x (dτ/dt · ∂C/∂x)"
     if Variables(case).names:
-        equations |= {"p_f": say("basis.first_passage"), "β": "−Φ⁻¹(p_f)"}
-    rows = [(f"{name} = {formula}", _EQUATIONS[name]) for name, formula in equations.items()]
+        passage = say("basis.first_passage", content="C", critical="C_crit", life="t_SL")
+        equations |= {"p_f": passage, "β": "−Φ⁻¹(p_f)"}
+    rows = [
+        (say("basis.equation", symbol=name, formula=formula), _EQUATIONS[name])
+        for name, formula in equations.items()
+    ]
     header = say("basis.head_equation"), say("basis.head_reference")
-    yield Table(header, rows, equations=(0,))
+    yield PageTable(header, rows, equations=(0,))
     yield say("basis.by_fe" if "fe" in case.analysis.models else "basis.by_formula")
     if added := beyond_thesis(case):
         yield say("basis.extended", keys=added)
 
 
-def step_table(case: Case, steps: Iterable[Step], own: dict[str, str] | None = None) -> Table:
+def step_table(case: Case, steps: Iterable[Step], own: dict[str, str] | None = None) -> PageTable:
     """Numbered steps, each with its equation in Rahimi (2020). `own` gives further ones by symbol."""
     rows = []
     for number, step in enumerate(steps, 1):
@@ -67,11 +69,11 @@ def step_table(case: Case, steps: Iterable[Step], own: dict[str, str] | None = N
         rows.append((f"({number})", step.symbol, step.formula, step.numbers, value, equation))
     heads = [say(f"basis.head_{name}") for name in ("symbol", "formula", "numbers", "result", "eq")]
     shown = slice(None if any(row[-1] for row in rows) else -1)
-    return Table(["", *heads][shown], [row[shown] for row in rows], (4,), equations=(1, 2))
+    return PageTable(["", *heads][shown], [row[shown] for row in rows], (4,), equations=(1, 2))
 
 
-def derivation(case: Case, *, with_residual: bool = True) -> Iterator[str | Table]:
-    """What the case takes from its cores. `with_residual`, that includes C_r."""
+def derivation_blocks(case: Case, *, with_residual: bool = True) -> Iterator[str | PageTable]:
+    """The tables that derive the case's values from its cores, and C_r too if `with_residual`."""
     if not isinstance(case, ChlorideCase):
         return
     if inspected := inspected_zone(case):
@@ -97,7 +99,7 @@ def derivation(case: Case, *, with_residual: bool = True) -> Iterator[str | Tabl
 
 
 def residual_steps(case: ChlorideCase) -> Iterator[Step]:
-    """C_r, the chloride at the steel at the start, at the mean values."""
+    """The step that gives C_r, the chloride at the steel at the start, at the mean values."""
     if case.residual is None:
         return
     value = SimplifiedApproach(Variables(case).mean_member()).residual_at_steel
@@ -112,9 +114,9 @@ def residual_steps(case: ChlorideCase) -> Iterator[Step]:
         c, origin, length = (precise(each, "mm") for each in lengths)
         numbers: str = say("basis.on_curve", fit=fit, c=c, origin=origin, length=length)
     else:
-        contents = _at_cover(case, residual_population(case))
-        formula = "Σ C_c / n" if len(contents) > 1 else say("basis.read_off")
-        numbers = _mean([f"{each:.5g}" for each in contents], f"{sum(contents):.5g}")
+        contents = _contents_at_cover(case, residual_population(case))
+        formula = "Σ C_c / n" if len(contents) > 1 else say("basis.read_off", cover="c")
+        numbers = _mean_formula([f"{each:.5g}" for each in contents], f"{sum(contents):.5g}")
     if factor != 1:
         base = 0.0 if case.residual.shape == "interpolate" else background
         formula = say("basis.with_factor", formula=formula)
@@ -123,34 +125,37 @@ def residual_steps(case: ChlorideCase) -> Iterator[Step]:
 
 
 def _derived_steps(case: ChlorideCase, surfaces: Array, lengths: Array | None) -> Iterator[Step]:
-    """From each core's C_s and L to the values that the case leaves out."""
+    """The steps from each core's C_s and L to the values that the case leaves out."""
     if is_derived(case, COEFFICIENT) and case.concrete.age and lengths is not None:
         squares = lengths**2
         terms = [say("basis.squared", length=precise(each, "mm")) for each in lengths]
-        mean = _mean(terms, precise(squares.sum(), "mm²"))
+        mean = _mean_formula(terms, precise(squares.sum(), "mm²"))
         yield Step("L²_mean", "Σ L² / n", mean, squares.mean(), "mm²")
         square, age = precise(squares.mean(), "mm²"), case.concrete.age.mean
-        formula: str = either("L²_mean / (4 · t_a) / (mm²/year per m²/s)", "L²_mean / (4 · t_a)")
-        per_second = either(f" / {MM2_PER_YEAR:.6g}", "")
+        formula: str = by_unit_system(
+            "L²_mean / (4 · t_a) / (mm²/year per m²/s)", "L²_mean / (4 · t_a)"
+        )
+        per_second = by_unit_system(f" / {MM2_PER_YEAR:.6g}", "")
         numbers: str = say("basis.apparent", square=square, age=age, conversion=per_second)
         yield Step("D", formula, numbers, case.concrete.diffusion_coefficient.mean, "m²/s")
     if is_derived(case, SURFACE) and case.exposure.surface_chloride:
         formula = "Σ C_fit / n"
-        numbers = _mean([f"{each:.5g}" for each in surfaces], f"{surfaces.sum():.5g}")
+        numbers = _mean_formula([f"{each:.5g}" for each in surfaces], f"{surfaces.sum():.5g}")
         value = case.exposure.surface_chloride.mean
         if not math.isclose(rise := value / surfaces.mean(), 1):
-            formula, numbers = say("basis.yet_to_rise"), say("basis.times", rise=rise, by=numbers)
+            formula = say("basis.yet_to_rise", formula=formula)
+            numbers = say("basis.times", rise=rise, by=numbers)
         yield Step("C_s", formula, numbers, value, case.chloride_unit)
 
 
-def _mean(terms: Sequence[str], total: str) -> str:
+def _mean_formula(terms: Sequence[str], total: str) -> str:
     """The arithmetic of a mean. Many terms are given as their `total`."""
     if len(terms) == 1:
         return terms[0]
     return say("basis.mean", terms=terms if len(terms) <= _MOST_TERMS else [total], n=len(terms))
 
 
-def _at_cover(case: ChlorideCase, population: Population) -> list[float]:
+def _contents_at_cover(case: ChlorideCase, population: Population) -> list[float]:
     return [float(np.interp(case.concrete.cover.mean, *curve)) for curve in population.curves]
 
 
@@ -160,9 +165,9 @@ def _fit_table(
     surfaces: Array,
     lengths: Array | None,
     with_quality: bool,
-) -> Table:
-    """A row for each core. Only a least-squares fit has a quality R²."""
-    at_cover, count, rows = _at_cover(case, population), len(population.cores), []
+) -> PageTable:
+    """A table of each core's fitted curve. Only a least-squares fit has a quality R²."""
+    at_cover, count, rows = _contents_at_cover(case, population), len(population.cores), []
     for at, core in enumerate(population.cores[:_MOST_CORES]):
         fit, length = population.fits[at], "–" if lengths is None else precise(lengths[at], "mm")
         quality = [f"{fit.r_squared:.3f}" if fit else say("fit.no_curve")] if with_quality else []
@@ -170,4 +175,4 @@ def _fit_table(
         rows.append((core_label(core, count), *cells))
     header = ("", "C_fit", say("basis.head_length"), *(["R²"] if with_quality else []), "C_c")
     rows.sort(key=lambda row: (len(row[0]), row[0]))
-    return Table(header, rows, range(1, len(header)))
+    return PageTable(header, rows, range(1, len(header)))

@@ -2,11 +2,10 @@
 
 from slfem.messages import say
 from slfem.messages.names import heading_of
-from slfem.report.figures.calibration import beta_by_case
-from slfem.report.finishing import finished
-from slfem.report.page import Chart, Page, Section, Table, number, records
-from slfem.report.pages.quantities import factor_table
-from slfem.report.title_block import without_presentation
+from slfem.report.figures.design import draw_beta_by_case
+from slfem.report.finishing import finish_page, without_presentation
+from slfem.report.page import Chart, Page, PageSection, PageTable, dataclass_rows, format_number
+from slfem.report.pages.inputs import factor_table
 from slfem.studies.calibrate.calibration import CalibratedCase, CalibrationResult
 from slfem.studies.common.unknowns import describe
 
@@ -19,8 +18,8 @@ def calibration_page(result: CalibrationResult) -> Page:
             str(n),
             row.title,
             describe(row.value, is_length),
-            number(row.beta_simplified),
-            number(row.beta_fe),
+            format_number(row.beta_simplified),
+            format_number(row.beta_fe),
         )
         for n, row in enumerate(result.cases, 1)
     ]
@@ -31,7 +30,9 @@ def calibration_page(result: CalibrationResult) -> Page:
         heading_of(key),
         *betas,
     )
-    chart = Chart("calibration", say("calibration.caption"), lambda f: beta_by_case(f, result), 2.8)
+    chart = Chart(
+        "calibration", say("calibration.caption"), lambda f: draw_beta_by_case(f, result), 2.8
+    )
     use = say("calibration.how_to_use")
     page = Page(
         title=say("calibration.title"),
@@ -39,19 +40,19 @@ def calibration_page(result: CalibrationResult) -> Page:
         verdict=result.verdict,
         passes=None,
         sections=[
-            Section(
+            PageSection(
                 say("calibration.factors_title"),
                 [factor_table(result.factors), use],
                 in_terminal=True,
                 part="finding",
             ),
-            Section(
+            PageSection(
                 say("calibration.designs_title"),
-                [say("calibration.method"), chart, Table(header, rows, (0, 2, 3, 4))],
+                [say("calibration.method"), chart, PageTable(header, rows, (0, 2, 3, 4))],
             ),
         ],
         warnings=result.warnings,
-        sheets={"cases": lambda: records(CalibratedCase, result.cases)},
+        sheets={"cases": lambda: dataclass_rows(CalibratedCase, result.cases)},
     )
     cases = [without_presentation(case) for case in result.inputs["cases"]]
-    return finished(page, result.first_case, result.inputs | {"cases": cases})
+    return finish_page(page, result.first_case, result.inputs | {"cases": cases})

@@ -8,13 +8,17 @@ from slfem.case.schema import Case
 from slfem.messages import say, wording
 from slfem.messages.names import heading_of
 from slfem.reliability.estimate import Reliability
-from slfem.report.figures.carbonation import depth_over_time
-from slfem.report.figures.run import beta_over_time, sensitivities
-from slfem.report.page import Cell, Chart, Page, Rows, Section, Table, number
-from slfem.report.pages.case_page import on_case
-from slfem.report.pages.finding import finding, time_to_critical
-from slfem.report.pages.reliability import curve_columns, method_parts, reliability_part
-from slfem.report.rounding import rounding_notes
+from slfem.report.figures.run import draw_beta_over_time, draw_carbonation_depth, draw_sensitivities
+from slfem.report.page import Cell, Chart, Page, PageSection, PageTable, Rows, format_number
+from slfem.report.pages.case_page import finish_case_page
+from slfem.report.pages.reliability import (
+    curve_columns,
+    finding_section,
+    method_sections,
+    reliability_section,
+    time_to_critical_row,
+)
+from slfem.report.shown_units import rounding_notes
 from slfem.studies.carbonation_reliability import CarbonationReliability
 from slfem.studies.common.reliabilities import BAND, MODEL_NAMES
 from slfem.studies.common.unknowns import describe
@@ -37,7 +41,7 @@ def carbonation_page(result: RunResult) -> Page:
         warnings=result.warnings,
         sheets={"carbonation": lambda: _curves(found, None)},
     )
-    return on_case(page, case)
+    return finish_case_page(page, case)
 
 
 def with_carbonation(chloride: Page, result: RunResult) -> Page:
@@ -66,45 +70,58 @@ def cover_page(result: DesignResult) -> Page:
     assert answer
     value = "–" if answer.value is None else describe(answer.value, True)
     header = say("carbonation.against"), say("appendix.head_value"), say("design.head_beta")
-    table = Table(header, [(say("carbonation.name"), value, number(answer.beta))], (1, 2))
+    table = PageTable(
+        header, [(say("carbonation.name"), value, format_number(answer.beta))], (1, 2)
+    )
     page = Page(
         title=result.case.title,
         subject=say("carbonation.subject_design"),
         verdict=result.verdict,
         passes=answer.value is not None,
-        sections=[Section(heading_of(result.key), [table], in_terminal=True, part="finding")],
+        sections=[PageSection(heading_of(result.key), [table], in_terminal=True, part="finding")],
         key_notes=rounding_notes(result.case),
         warnings=result.warnings,
         sheets={"design": lambda: [("value", "beta"), (answer.value, answer.beta)]},
     )
-    return on_case(page, result.case, replaced=[result.key])
+    return finish_case_page(page, result.case, replaced=[result.key])
 
 
 def _sections(
     result: RunResult, found: CarbonationReliability, columns: dict[str, Reliability]
-) -> list[Section]:
+) -> list[PageSection]:
     """The sections on the start of corrosion. The first random one of the `columns` leads."""
     random = {name: each for name, each in columns.items() if each.sensitivities}
     case = result.case
     life = wording.life(found.deterministic.time_to_steel, case.analysis.horizon)
-    at_means = [time_to_critical(result)] if result.deterministic else []
+    at_means = [time_to_critical_row(result)] if result.deterministic else []
     at_means.append((say("carbonation.steel_at_means"), life))
-    main_numbers = finding(result, next(iter(random.values()), None), at_means)
+    main_numbers = finding_section(result, next(iter(random.values()), None), at_means)
     if not random:
         return [main_numbers, _front(case, found)]
     model, leading = next(iter(random.items()))
     caption = say("carbonation.caption_beta")
-    beta = Chart("initiation-beta", caption, lambda figure: beta_over_time(figure, case, random))
+    beta = Chart(
+        "initiation-beta", caption, lambda figure: draw_beta_over_time(figure, case, random)
+    )
     caption, height = say("run_page.alpha_caption"), 1.2 + 0.24 * len(leading.sensitivities)
     drivers = Chart(
-        "initiation-sensitivities", caption, lambda f: sensitivities(f, {model: leading}), height
+        "initiation-sensitivities",
+        caption,
+        lambda f: draw_sensitivities(f, {model: leading}),
+        height,
     )
-    methods = method_parts(case, leading, MODEL_NAMES[model])
-    over_time = Section(say("carbonation.title_start"), [beta, drivers])
-    return [main_numbers, reliability_part(case, random), *methods, _front(case, found), over_time]
+    methods = method_sections(case, leading, MODEL_NAMES[model])
+    over_time = PageSection(say("carbonation.title_start"), [beta, drivers])
+    return [
+        main_numbers,
+        reliability_section(case, random),
+        *methods,
+        _front(case, found),
+        over_time,
+    ]
 
 
-def _front(case: Case, found: CarbonationReliability) -> Section:
+def _front(case: Case, found: CarbonationReliability) -> PageSection:
     means, horizon = found.deterministic, case.analysis.horizon
     rows = [(say("carbonation.time_to_steel"), wording.life(means.time_to_steel, horizon))]
     shown = list(zip(means.times, means.depths, strict=True))
@@ -112,9 +129,9 @@ def _front(case: Case, found: CarbonationReliability) -> Section:
         label = say("carbonation.depth_after" if time else "carbonation.depth_at_start", time=time)
         rows.append((label, wording.amount(depth, "mm", ".1f")))
     caption = say("carbonation.caption_repaired" if case.repair else "carbonation.caption")
-    chart = Chart("carbonation", caption, partial(depth_over_time, case=case, found=found))
-    table = Table(("", say("carbonation.at_means")), rows, (1,))
-    return Section(say("carbonation.title_front"), [table, *_cover(case, found), chart])
+    chart = Chart("carbonation", caption, partial(draw_carbonation_depth, case=case, found=found))
+    table = PageTable(("", say("carbonation.at_means")), rows, (1,))
+    return PageSection(say("carbonation.title_front"), [table, *_cover(case, found), chart])
 
 
 def _cover(case: Case, found: CarbonationReliability) -> Iterator[str]:

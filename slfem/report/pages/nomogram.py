@@ -5,22 +5,22 @@ from functools import partial
 
 from slfem.messages import say
 from slfem.messages.wording import amount, millimetres
-from slfem.report.figures.nomogram import design_chart
-from slfem.report.finishing import finished
-from slfem.report.page import Chart, Page, Section, Table
-from slfem.report.pages.case_page import on_case
-from slfem.report.pages.quantities import factor_table
-from slfem.report.rounding import rounding_notes
+from slfem.report.figures.nomogram import draw_nomogram
+from slfem.report.finishing import finish_page
+from slfem.report.page import Chart, Page, PageSection, PageTable
+from slfem.report.pages.case_page import finish_case_page
+from slfem.report.pages.inputs import factor_table
+from slfem.report.shown_units import rounding_notes
 from slfem.studies.nomogram import ChartReading, NomogramResult
 
 
 def nomogram_page(result: NomogramResult) -> Page:
     case, source = result.case, say("nomogram.source", source=result.factors_source)
-    draw = partial(design_chart, result=result)
+    draw = partial(draw_nomogram, result=result)
     figure = Chart("nomogram", say("nomogram.caption"), draw, 6.2, as_pdf=True)
-    chart = Section(say("nomogram.chart_title"), [figure], part="finding")
+    chart = PageSection(say("nomogram.chart_title"), [figure], part="finding")
     blocks = factor_table(result.factors), source
-    factors = Section(
+    factors = PageSection(
         say("nomogram.factors_title"), blocks, in_terminal=not result.path, part="finding"
     )
     page = Page(
@@ -32,14 +32,14 @@ def nomogram_page(result: NomogramResult) -> Page:
         warnings=result.warnings,
     )
     if result.path is None:
-        return finished(page, case, case)
+        return finish_page(page, case, case)
     path = [_reading(result, result.path)]
-    reading = Section(say("nomogram.reading_title"), path, in_terminal=True, part="finding")
+    reading = PageSection(say("nomogram.reading_title"), path, in_terminal=True, part="finding")
     page = replace(page, sections=[reading, factors, chart], key_notes=rounding_notes(case))
-    return on_case(page, case, with_model=False)
+    return finish_case_page(page, case, with_model=False)
 
 
-def _reading(result: NomogramResult, path: ChartReading) -> Table:
+def _reading(result: NomogramResult, path: ChartReading) -> PageTable:
     two = result.layers == 2
     rows = [
         (say("nomogram.coefficient"), amount(path.coefficient, "m²/s", ".3g")),
@@ -53,4 +53,4 @@ def _reading(result: NomogramResult, path: ChartReading) -> Table:
         (say("nomogram.minimum"), millimetres(path.minimum)),
         (say("nomogram.nominal"), millimetres(path.nominal)),
     ]
-    return Table((say("nomogram.reading_path"), ""), rows, (1,), equations=(0,))
+    return PageTable((say("nomogram.reading_path"), ""), rows, (1,), equations=(0,))

@@ -1,4 +1,4 @@
-"""What a plan rests on. What all zones share is given once, so that their own values show."""
+"""The inputs of a plan in its report. Those that all zones share are given once."""
 
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
@@ -7,23 +7,24 @@ from slfem.case.cores import POINT_KEYS
 from slfem.case.cover_file import COVER
 from slfem.case.loading import read_case
 from slfem.case.schema import Case, table_of
-from slfem.messages import say
+from slfem.messages import by_unit_system, say
 from slfem.messages.amounts import US_UNITS
-from slfem.messages.sentence import either
-from slfem.report.page import Section, Table
-from slfem.report.pages.appendix import InputRow, input_header, input_rows
-from slfem.report.pages.assumptions import assumptions_of
+from slfem.report.page import PageSection, PageTable
 from slfem.report.pages.calculation import model_equations
-from slfem.report.pages.quantities import (
+from slfem.report.pages.case_page import assumptions_of
+from slfem.report.pages.inputs import (
+    InputRow,
     QuantityRow,
+    input_header,
+    input_rows,
     quantities_by_key,
     quantity_table,
 )
-from slfem.report.plan_choices import PRICED_PER, option_named, prices_of, stated_option
+from slfem.report.plan_options import PRICED_PER, option_named, prices_of, stated_option
 from slfem.studies.plan.results import PlanResult, ZoneResult
 
 _Line = TypeVar("_Line")
-_WITH_THE_LOCATIONS = tuple(f"residual.{key}" for key in POINT_KEYS)
+_MEASURED_POINT_KEYS = tuple(f"residual.{key}" for key in POINT_KEYS)
 
 
 def zone_quantities(zone: ZoneResult) -> list[QuantityRow]:
@@ -34,62 +35,66 @@ def zone_quantities(zone: ZoneResult) -> list[QuantityRow]:
 
 
 def shared_quantities(result: PlanResult) -> list[QuantityRow]:
-    return _in_all([zone_quantities(zone) for zone in result.zones])
+    return _common_lines([zone_quantities(zone) for zone in result.zones])
 
 
-def plan_basis(result: PlanResult) -> Iterator[Section]:
+def plan_basis(result: PlanResult) -> Iterator[PageSection]:
     """The shared quantities, the options, the model and the assumptions, for the main part."""
     shared = quantity_table(shared_quantities(result))
-    yield Section(say("plan_page.shared_quantities"), [shared], part="basis")
+    yield PageSection(say("plan_page.shared_quantities"), [shared], part="basis")
     for number, option in enumerate(result.zones[0].options, 1):
         title = say("plan_page.option", number=number, name=option.name)
-        yield Section(title, list(_option(result, option.name)), part="basis")
-    yield Section(say("basis.model"), [*model_equations(result.zones[0].case)], part="calculation")
+        yield PageSection(title, list(_option_blocks(result, option.name)), part="basis")
+    yield PageSection(
+        say("basis.model"), [*model_equations(result.zones[0].case)], part="calculation"
+    )
     assumptions = [[*assumptions_of(zone.case)] for zone in result.zones]
-    blocks = list(common := _in_all(assumptions))
+    blocks = list(common := _common_lines(assumptions))
     for zone, own in zip(result.zones, assumptions, strict=True):
         lines = (line for line in own if line not in common)
         blocks += [say("plan_page.option_note", name=zone.name, note=line) for line in lines]
-    yield Section(say("assumptions.title"), blocks, part="limits")
+    yield PageSection(say("assumptions.title"), blocks, part="limits")
 
 
-def plan_appendix(result: PlanResult) -> Iterator[Section]:
+def plan_appendix(result: PlanResult) -> Iterator[PageSection]:
     if result.notes:
-        yield Section(say("plan_page.survey_notes"), result.notes)
-    tables = [_inputs(zone.case) for zone in result.zones]
-    shared = _in_all(tables)
-    blocks = say("appendix.inputs_are"), Table(input_header(), shared)
-    yield Section(say("plan_page.shared_inputs"), blocks)
+        yield PageSection(say("plan_page.survey_notes"), result.notes)
+    tables = [_inputs_without_points(zone.case) for zone in result.zones]
+    shared = _common_lines(tables)
+    blocks = say("appendix.inputs_are"), PageTable(input_header(), shared)
+    yield PageSection(say("plan_page.shared_inputs"), blocks)
     for number, (zone, table) in enumerate(zip(result.zones, tables, strict=True), 1):
         if rows := [row for row in table if row not in shared]:
             title = say("plan_page.own_inputs", number=number, name=zone.name)
-            yield Section(title, [Table(input_header(), rows)])
+            yield PageSection(title, [PageTable(input_header(), rows)])
     for number, option in enumerate(result.zones[0].options, 1):
         if case := _case_of(result, option.name):
             works = [
-                row[:-1] for row in _inputs(case) if _is_of_option(result, option.name, row[0])
+                row[:-1]
+                for row in _inputs_without_points(case)
+                if _is_of_option(result, option.name, row[0])
             ]
             title = say("plan_page.option_inputs", number=number, name=option.name)
             if works:
-                yield Section(title, [Table(input_header()[:-1], works)])
+                yield PageSection(title, [PageTable(input_header()[:-1], works)])
 
 
 def price_text(result: PlanResult, price: float, per: str) -> str:
     """A price that is given `per` m² or m³, with its currency."""
     amounts = f"{price:,.10g}", f"{float(f'{price * US_UNITS[per].size:.6g}'):,.10g}"
     in_cents = (each + "0" if each[-2:-1] == "." else each for each in amounts)
-    return either(*(f"{each} {result.currency}".rstrip() for each in in_cents))
+    return by_unit_system(*(f"{each} {result.currency}".rstrip() for each in in_cents))
 
 
-def _inputs(case: Case) -> list[InputRow]:
-    return [row for row in input_rows(case) if row[0] not in _WITH_THE_LOCATIONS]
+def _inputs_without_points(case: Case) -> list[InputRow]:
+    return [row for row in input_rows(case) if row[0] not in _MEASURED_POINT_KEYS]
 
 
-def _in_all(lists: Sequence[Sequence[_Line]]) -> list[_Line]:
+def _common_lines(lists: Sequence[Sequence[_Line]]) -> list[_Line]:
     return [line for line in lists[0] if all(line in other for other in lists)]
 
 
-def _option(result: PlanResult, name: str) -> Iterator[str | Table]:
+def _option_blocks(result: PlanResult, name: str) -> Iterator[str | PageTable]:
     stated = stated_option(result, name)
     if stated.keys() <= {"name", "price"}:
         yield say("plan_page.nothing_done")
@@ -97,7 +102,7 @@ def _option(result: PlanResult, name: str) -> Iterator[str | Table]:
         named = quantities_by_key(case, say("plan_page.the_option")).items()
         table = quantity_table([row for key, row in named if _is_of_option(result, name, key)])
         # The sources are lost in the option's case, where every value stands as if it were given.
-        yield Table(table.header[:-1], [row[:-1] for row in table.rows])
+        yield PageTable(table.header[:-1], [row[:-1] for row in table.rows])
         if stated.get("removal_depth") == "least":
             yield say("plan_page.least_depth")
     else:

@@ -1,4 +1,4 @@
-"""What a [section] adds to the page of a run."""
+"""The results of a 2D or 3D [section], for the page of a run."""
 
 from collections.abc import Iterator
 
@@ -7,14 +7,14 @@ from slfem.messages import say, wording
 from slfem.messages.amounts import amount
 from slfem.models.section.at_means import SectionResult
 from slfem.report.figures.mesh import draw_contours, draw_groups
-from slfem.report.page import Chart, Section, Table
+from slfem.report.page import Chart, PageSection, PageTable
 
 
-def section_parts(case: ChlorideCase, found: SectionResult) -> list[Section]:
+def cross_section_sections(case: ChlorideCase, found: SectionResult) -> list[PageSection]:
     return [*_with_and_without_cracks(case, found), _results(case, found), _checks(case, found)]
 
 
-def _results(case: ChlorideCase, found: SectionResult) -> Section:
+def _results(case: ChlorideCase, found: SectionResult) -> PageSection:
     assert case.section
     spot = found.hot_spot
     coordinates = {"x": spot.x, "y": spot.y, "z": spot.z}
@@ -43,10 +43,10 @@ def _results(case: ChlorideCase, found: SectionResult) -> Section:
     charts = [Chart("contours", caption, lambda f: draw_contours(f, case, found), height)]
     if shapes := found.groups:
         charts.insert(0, Chart("groups", say("mesh.figure"), lambda f: draw_groups(f, shapes), 3.8))
-    return Section(say("run_page.shape", shape=case.section.shape), [_table(rows), *charts])
+    return PageSection(say("run_page.shape", shape=case.section.shape), [_table(rows), *charts])
 
 
-def _checks(case: ChlorideCase, found: SectionResult) -> Section:
+def _checks(case: ChlorideCase, found: SectionResult) -> PageSection:
     errors = {say("run_page.coarser"): found.error}
     if found.mesh_error is not None:
         errors = {
@@ -59,14 +59,14 @@ def _checks(case: ChlorideCase, found: SectionResult) -> Section:
         rows.append((say("run_page.surrogate"), say("run_page.surrogate_solves", error=error)))
         rows.append((say("run_page.surrogate_peak"), say("run_page.surrogate_errors", error=error)))
         rows.append((say("run_page.surrogate_beta"), f"± {error.beta:.3f}"))
-    return Section(say("section_solve.checks"), [_table(rows)], part="checks")
+    return PageSection(say("section_solve.checks"), [_table(rows)], part="checks")
 
 
-def _table(rows: list[tuple[str, str]]) -> Table:
-    return Table((say("run_page.quantity"), say("appendix.head_value")), rows)
+def _table(rows: list[tuple[str, str]]) -> PageTable:
+    return PageTable((say("run_page.quantity"), say("appendix.head_value")), rows)
 
 
-def _with_and_without_cracks(case: ChlorideCase, found: SectionResult) -> Iterator[Section]:
+def _with_and_without_cracks(case: ChlorideCase, found: SectionResult) -> Iterator[PageSection]:
     if (sound := found.uncracked) is None:
         return
     rows, criteria, horizon = [], case.criteria, case.analysis.horizon
@@ -78,5 +78,5 @@ def _with_and_without_cracks(case: ChlorideCase, found: SectionResult) -> Iterat
         rows.append((say("crack.row_life"), *(wording.life(r.service_life, horizon) for r in both)))
     times = found.time_to_critical, sound.time_to_critical
     rows.append((say("crack.row_time"), *(wording.life(time, horizon) for time in times)))
-    table = Table(("", say("crack.with"), say("crack.without")), rows, (1, 2))
-    yield Section(say("crack.heading"), [table], in_terminal=True, part="finding")
+    table = PageTable(("", say("crack.with"), say("crack.without")), rows, (1, 2))
+    yield PageSection(say("crack.heading"), [table], in_terminal=True, part="finding")

@@ -1,4 +1,4 @@
-"""What [corrosion] and [beam] add to the page of a run."""
+"""The sections that [corrosion] and [beam] add to the page of a run."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -8,17 +8,17 @@ from slfem.case.schema import Case
 from slfem.messages import say, wording
 from slfem.models.beam.life import Interval, StructureResult
 from slfem.models.beam.propagation import CorrosionResult
-from slfem.report.figures import structure as figures
-from slfem.report.page import Cell, Chart, Rows, Section, Table, number
+from slfem.report.figures import run as figures
+from slfem.report.page import Cell, Chart, PageSection, PageTable, Rows, format_number
 from slfem.studies.run.after_initiation import annual_beta, describe_governing_failure
 from slfem.studies.run.assessment import RunResult
 
 
-def structure_parts(result: RunResult) -> Iterator[Section]:
+def structure_sections(result: RunResult) -> Iterator[PageSection]:
     if result.structure:
-        yield from _beam_parts(result.case, result.structure)
+        yield from _beam_sections(result.case, result.structure)
     if result.corrosion:
-        yield _loss_part(result.case, result.corrosion)
+        yield _loss_section(result.case, result.corrosion)
 
 
 def structure_sheets(result: RunResult) -> dict[str, Callable[[], Rows]]:
@@ -36,7 +36,7 @@ def _beams(found: StructureResult) -> dict[str, StructureResult]:
     return {say("beam.title"): found}
 
 
-def _beam_parts(case: Case, found: StructureResult) -> Iterator[Section]:
+def _beam_sections(case: Case, found: StructureResult) -> Iterator[PageSection]:
     beam, beams = case.beam, _beams(found)
     assert beam
     years = sorted({1, math.ceil(case.criteria.service_life), found.years[-1]})
@@ -46,18 +46,20 @@ def _beam_parts(case: Case, found: StructureResult) -> Iterator[Section]:
     columns = (_column(each, years, beam.span) for each in beams.values())
     rows = list(zip([*heads, say("beam.governed_by")], *columns, strict=True))
     if found.years_gained_interval:
-        rows.append((say("beam.years_gained"), number(found.years_gained, "z.1f"), ""))
+        rows.append((say("beam.years_gained"), format_number(found.years_gained, "z.1f"), ""))
         rows.append((confidence, _interval(found.years_gained_interval, "z.1f"), ""))
-    draw = partial(figures.beta, case=case, beam=beam, beams=beams)
+    draw = partial(figures.draw_annual_beta, case=case, beam=beam, beams=beams)
     charts = [Chart("annual-beta", say("beam.caption_beta"), draw)]
     if found.governing:
         year = found.governing.year
-        draw = partial(figures.failures, beam=beam, found=found, year=year)
+        draw = partial(figures.draw_failures, beam=beam, found=found, year=year)
         charts.append(Chart("failures", say("beam.caption_failures", year=year), draw, 2.3))
     samples = found.evaluations
     title = say("beam.title_sampled" if samples > 1 else "beam.title", samples=samples)
-    yield Section(title, [Table(("", *beams), rows, (1, 2))], in_terminal=True, part="finding")
-    yield Section(say("beam.title_over_time"), charts)
+    yield PageSection(
+        title, [PageTable(("", *beams), rows, (1, 2))], in_terminal=True, part="finding"
+    )
+    yield PageSection(say("beam.title_over_time"), charts)
 
 
 def _column(found: StructureResult, years: list[int], span: float) -> Iterator[str]:
@@ -71,10 +73,14 @@ def _column(found: StructureResult, years: list[int], span: float) -> Iterator[s
 
 
 def _interval(ends: Interval, spec: str) -> str:
-    return say("run_page.range", low=number(ends[0], spec, "…"), high=number(ends[1], spec, "…"))
+    return say(
+        "run_page.range",
+        low=format_number(ends[0], spec, "…"),
+        high=format_number(ends[1], spec, "…"),
+    )
 
 
-def _loss_part(case: Case, found: CorrosionResult) -> Section:
+def _loss_section(case: Case, found: CorrosionResult) -> PageSection:
     percentiles = found.loss_percentiles
     asked = sorted({case.criteria.service_life, case.analysis.horizon, *case.analysis.times})
     columns = found.initiated, found.mean_loss, *percentiles.values()
@@ -84,9 +90,9 @@ def _loss_part(case: Case, found: CorrosionResult) -> Section:
     ]
     header = [say("beam.years"), say("beam.corroding"), say("beam.mean_loss")]
     header += [say("beam.percentile", rank=rank) for rank in percentiles]
-    draw = partial(figures.section_loss, found=found)
+    draw = partial(figures.draw_section_loss, found=found)
     chart = Chart("section-loss", say("beam.caption_loss"), draw, 2.6)
-    return Section(say("beam.title_loss"), [Table(header, rows, range(6)), chart])
+    return PageSection(say("beam.title_loss"), [PageTable(header, rows, range(6)), chart])
 
 
 def _beta_rows(found: StructureResult) -> Rows:

@@ -1,10 +1,13 @@
 """The page of `slfem verify`."""
 
-from slfem.messages import say
-from slfem.report.finishing import finished
-from slfem.report.page import Page, Section, Table, number, records
+from slfem.messages import joined, say
+from slfem.report.finishing import beta_note, finish_page
+from slfem.report.page import Page, PageSection, PageTable, dataclass_rows, format_number
 from slfem.verification.check import Check
 from slfem.verification.suite import VerifyResult
+
+_SOURCES = ("rahimi", "tno", "norway", "us", "markeset", "florida", "life_365")
+"""The publications that the checks take their expected values from."""
 
 
 def verify_page(result: VerifyResult) -> Page:
@@ -27,34 +30,39 @@ def verify_page(result: VerifyResult) -> Page:
     counts = [
         (name, str(len(own)), str(sum(c.passed for c in own))) for name, own in groups.items()
     ]
-    totals = Table(("", say("verify.checks"), say("verify.head_passed")), counts, (1, 2))
+    totals = PageTable(("", say("verify.checks"), say("verify.head_passed")), counts, (1, 2))
     failures = [_table([check for check in checks if not check.passed])] if failed else []
     page = Page(
         title=say("verify.title"),
         subject=say("verify.subject"),
-        verdict=" ".join(verdict),
+        verdict=joined(verdict),
         passes=result.passed,
         sections=[
-            Section(say("page.finding"), [totals, *failures], in_terminal=True, part="finding"),
-            Section(say("verify.checks"), [_table(others), summary]),
-            Section(say("verify.disagreements"), [Table(header, disagreements, (1, 2))]),
-            Section(say("verify.design_tables"), [_table(in_tables)]),
+            PageSection(say("page.finding"), [totals, *failures], in_terminal=True, part="finding"),
+            PageSection(say("verify.checks"), [_table(others), summary]),
+            PageSection(say("verify.disagreements"), [PageTable(header, disagreements, (1, 2))]),
+            PageSection(say("verify.design_tables"), [_table(in_tables)]),
         ],
         warnings=result.warnings,
-        sheets={"checks": lambda: records(Check, checks)},
+        cites=_SOURCES,
+        key_notes=[beta_note(None)],
+        sheets={"checks": lambda: dataclass_rows(Check, checks)},
     )
-    return finished(page, None, None)
+    return finish_page(page, None, None)
 
 
-def _table(checks: list[Check]) -> Table:
+def _table(checks: list[Check]) -> PageTable:
     rows = [
         (
             check.name,
-            *(number(value, ".4g") for value in (check.expected, check.computed, check.tolerance)),
+            *(
+                format_number(value, ".4g")
+                for value in (check.expected, check.computed, check.tolerance)
+            ),
             say("verify.ok" if check.passed else "verify.failed"),
             check.source,
         )
         for check in checks
     ]
     header = [say(f"verify.head_{key}") for key in ("check", "expected", "computed", "within")]
-    return Table([*header, "", say("verify.head_against")], rows, (1, 2, 3))
+    return PageTable([*header, "", say("verify.head_against")], rows, (1, 2, 3))

@@ -12,8 +12,7 @@ from slfem.case.compatibility import beyond_thesis, chloride_case_for
 from slfem.case.schema import Case, ChlorideCase, stated
 from slfem.choices import Find, Format
 from slfem.errors import ComputationError, InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.variables import Variables
 from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms import partial_factors as published

@@ -7,8 +7,7 @@ import numpy as np
 
 from slfem.case.defaults import CLEARANCE
 from slfem.case.schema import Case, bar_diameter_of, quantities
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.reliability.distributions import exceedance, from_standard_normal
 from slfem.reliability.limit_state import reliability_index
 from slfem.reliability.quantity import Quantity

@@ -8,8 +8,7 @@ from scipy import optimize
 from slfem.case import presets
 from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase, basis_of
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms import partial_factors as published
 from slfem.physics.closed_forms.ingress import SimplifiedApproach

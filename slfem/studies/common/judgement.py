@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from slfem.case.schema import Case
-from slfem.messages import joined, say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say
 from slfem.reliability.estimate import Reliability
 
 _RESERVATIONS = {

@@ -13,8 +13,7 @@ from slfem.case.quantity import suggest_nearest
 from slfem.case.schema import ChlorideCase, Model, quantities, replace_unchecked, stated
 from slfem.choices import Find
 from slfem.errors import InputError
-from slfem.messages import in_units, say, wording
-from slfem.messages.sentence import either
+from slfem.messages import by_unit_system, in_units, say, wording
 from slfem.models.coatings import check_searched_coefficient
 from slfem.models.loading import load_case
 from slfem.models.section.surrogate import sees_surface
@@ -102,7 +101,9 @@ def describe_beside_beta(value: float, find: Find) -> str:
     shown = describe_found(value, find)
     if find not in LENGTHS:
         return shown
-    return either(shown, in_units(say("design.as_computed", built=value, computed=value), "us"))
+    return by_unit_system(
+        shown, in_units(say("design.as_computed", built=value, computed=value), "us")
+    )
 
 
 def describe_found(value: float, find: Find) -> str:

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 
 from slfem.case.materials import Applied, Concrete
 from slfem.case.schema import ChlorideCase, quantities
+from slfem.messages import by_unit_system
 from slfem.messages.amounts import INCH
-from slfem.messages.sentence import either
 from slfem.models.variables import Variables
 from slfem.physics.ageing import (
     REFERENCE_TEMPERATURE,
@@ -40,7 +40,9 @@ def factor_steps(case: ChlorideCase, factors: Factors) -> Iterator[Step]:
     """
     for si, us in zip(_steps(case, factors, 1.0), _steps(case, factors, INCH), strict=True):
         yield replace(
-            si, formula=either(si.formula, us.formula), numbers=either(si.numbers, us.numbers)
+            si,
+            formula=by_unit_system(si.formula, us.formula),
+            numbers=by_unit_system(si.numbers, us.numbers),
         )
 
 

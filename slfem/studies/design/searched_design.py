@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import why_not_simplified
 from slfem.case.schema import Model, replace_unchecked
-from slfem.messages import joined, say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say, wording
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.solvers.layered.refinement import TOLERANCE

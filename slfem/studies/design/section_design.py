@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import ignored_options
 from slfem.case.schema import ChlorideCase, quantities, replace_unchecked
-from slfem.messages import joined, say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say, wording
 from slfem.models.section.at_means import crack_warnings
 from slfem.studies.common.factor_design import NoAnswerError
 from slfem.studies.common.unknowns import CRACK_WIDTH, Unknown, describe_found

@@ -8,10 +8,8 @@ import numpy as np
 from slfem.case.compatibility import check_command, chloride_case_for, why_not_simplified
 from slfem.case.schema import Case, ChlorideCase, Model, tables_of
 from slfem.choices import Find
-from slfem.messages import in_units, joined, say
+from slfem.messages import ResultWarning, by_unit_system, in_units, joined, say
 from slfem.messages.amounts import rounded_up
-from slfem.messages.sentence import either
-from slfem.messages.warning import ResultWarning
 from slfem.models.old_cracks import with_dated_cracks
 from slfem.models.variables import Variables
 from slfem.studies.carbonation_reliability import (
@@ -271,7 +269,7 @@ def _verdict(unknown: Unknown, find: Find, method: str, answer: Answer) -> Itera
         unknown.case_at(rounded_up(answer.value, us)) if unknown.is_length else case
         for us in (False, True)
     )
-    yield either(_surface(si), in_units(_surface(us), "us"))
+    yield by_unit_system(_surface(si), in_units(_surface(us), "us"))
     material = tables_of(case)[unknown.key.partition(".")[0]]
     has_reference = material.reference_age or material.reference_temperature is not None
     if has_reference and not unknown.is_length:

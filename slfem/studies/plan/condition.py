@@ -7,8 +7,7 @@ import numpy as np
 
 from slfem.case.cores import cores_of
 from slfem.case.schema import ChlorideCase
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.zone.of_case import residual_population
 from slfem.numerics.arrays import Array
 from slfem.studies.warnings.cores import few_cores_warning

@@ -10,8 +10,7 @@ from scipy.interpolate import PchipInterpolator
 from slfem.case.materials import Stage
 from slfem.case.plan_file import Costs, Option, PlanFile, Price
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.numerics.arrays import Array
 from slfem.studies.plan.results import Cost, FailureCurve
 

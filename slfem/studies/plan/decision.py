@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from scipy import special
 
 from slfem.case.schema import ChlorideCase
-from slfem.messages import joined, say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say, wording
 from slfem.studies.common.judgement import with_reservations
 from slfem.studies.common.survey_uncertainty import interval_words, spanning_sentence, spans_target
 from slfem.studies.plan.results import OptionResult, ZoneResult

@@ -5,8 +5,7 @@ from typing import Any
 
 from slfem.case.materials import MATERIAL_KEYS
 from slfem.case.schema import Case, ChlorideCase, as_chloride_case, replace_unchecked, stated
-from slfem.messages import joined, say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say
 from slfem.models.coatings import with_same_permeance
 from slfem.studies.common.bars import bars_of
 from slfem.studies.common.removal_rule import SearchedRepair

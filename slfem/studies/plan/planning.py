@@ -11,8 +11,7 @@ from slfem.case.document import Source
 from slfem.case.materials import Stage
 from slfem.case.plan_file import Option, PlanFile, read_plan
 from slfem.errors import ComputationError, InputError, SlfemError
-from slfem.messages import one_line, say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, one_line, say
 from slfem.studies.batch.jobs import Job
 from slfem.studies.batch.running import run_batch
 from slfem.studies.common.judgement import passed, with_reservations

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from slfem.case.schema import ChlorideCase
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning
 from slfem.studies.common.survey_uncertainty import MoreCores
 from slfem.studies.plan.condition import Location
 from slfem.support.json_fields import internal

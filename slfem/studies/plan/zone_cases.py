@@ -21,8 +21,7 @@ from slfem.case.schema import (
 )
 from slfem.case.section import Section
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.loading import load_case
 from slfem.sheets.cores import Core
 from slfem.studies.plan.survey_sheets import SurveySheets

@@ -10,8 +10,7 @@ from slfem.case.compatibility import chloride_case_for
 from slfem.case.cores import is_inspected_zone
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, start_age, tables_of
 from slfem.errors import InputError
-from slfem.messages import joined, say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say, wording
 from slfem.models.chloride import time_grid
 from slfem.models.old_cracks import with_dated_cracks
 from slfem.models.section.at_means import SECTION_CODES

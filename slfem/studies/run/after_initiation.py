@@ -11,9 +11,8 @@ from slfem.case.correlation import Correlation
 from slfem.case.materials import Repair, Stage
 from slfem.case.schema import Case, ChlorideCase, replace_unchecked
 from slfem.errors import InputError
-from slfem.messages import joined, say, wording
-from slfem.messages.catalogue import reworded
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say, wording
+from slfem.messages.rendering import reworded
 from slfem.models.beam.life import GoverningFailure, StructureResult, beam_life, with_gain
 from slfem.models.beam.propagation import CorrosionModel, CorrosionResult, section_loss
 from slfem.models.beam.system import MODES, Beams

@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slfem.case.schema import Case
-from slfem.messages import say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say, wording
 from slfem.models.chloride import Deterministic, SampledCase
 from slfem.models.member_builder import layer_thickness
 from slfem.models.section.at_means import SectionResult

@@ -11,8 +11,7 @@ import numpy as np
 
 from slfem.case.schema import Case
 from slfem.errors import ComputationError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms.ingress import composite_media, erfc_solution, riemann_integral
 from slfem.physics.member import Member, ingress_part

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from slfem.case.compatibility import why_not_simplified
 from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.case.section import WATER_COEFFICIENT
-from slfem.messages import say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say, wording
 from slfem.models import chloride as at_means
 from slfem.models.chloride import Discretisation, SampledCase, SteelHistory
 from slfem.models.section import at_means as sections

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import special
 
 from slfem.case.schema import ChlorideCase, earlier_inspections, start_age
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.chloride import SampledCase
 from slfem.models.member_builder import Values
 from slfem.models.zone.members import InspectedZone

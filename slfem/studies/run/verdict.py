@@ -1,8 +1,7 @@
 """The wording of a run's verdict. Whether it passes is decided in `judgement.start_passes`."""
 
 from slfem.case.schema import Case, ChlorideCase
-from slfem.messages import joined, say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, joined, say, wording
 from slfem.reliability.estimate import Reliability
 from slfem.studies.common.judgement import with_reservations
 from slfem.studies.run.inspections import UpdatedReliability

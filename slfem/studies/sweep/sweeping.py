@@ -10,8 +10,7 @@ from typing import Any
 from slfem.case.schema import Case
 from slfem.choices import Find, StudyName
 from slfem.errors import InputError
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.sheets.options import SheetOptions
 from slfem.studies.result import CaseResult
 from slfem.studies.sweep.cases import Cases, Source

@@ -8,8 +8,7 @@ import numpy as np
 from slfem.case.compatibility import is_ever_exposed
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, basis_of, start_age
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.cores.fitted_profile import fit_profile
 from slfem.models.cores.population import fit_each_core
 from slfem.models.derived_values import COEFFICIENT, is_derived

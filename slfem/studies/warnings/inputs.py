@@ -21,8 +21,7 @@ from slfem.case.schema import (
     start_age,
     tables_of,
 )
-from slfem.messages import Sentence, say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, Sentence, say
 from slfem.models.beam.propagation import structure_variables
 from slfem.models.coatings import FROM_COATING_SHEET
 from slfem.models.member_builder import physical_range

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from slfem.case.schema import Case
-from slfem.messages import say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say, wording
 from slfem.numerics.arrays import Array
 from slfem.physics.member import Member, take_samples
 from slfem.reliability.estimate import Reliability

@@ -6,8 +6,7 @@ import numpy as np
 
 from slfem.case.compatibility import beyond_formulas, beyond_thesis, why_not_simplified
 from slfem.case.schema import ChlorideCase
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.physics.member import Member

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from slfem.case.schema import Case, quantities
 from slfem.case.structure import STRUCTURE_TABLES
-from slfem.messages import say
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, say
 from slfem.models.beam.life import StructureResult
 from slfem.models.beam.system import Beams
 

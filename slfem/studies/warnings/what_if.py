@@ -12,8 +12,7 @@ from slfem.case.schema import (
     replace_unchecked,
     start_age,
 )
-from slfem.messages import Sentence, say, wording
-from slfem.messages.warning import ResultWarning
+from slfem.messages import ResultWarning, Sentence, say, wording
 from slfem.models.derived_values import COEFFICIENT_COV, LEAST_SURFACE_COV
 from slfem.models.variables import Variables, unused_keys
 from slfem.reliability.quantity import Quantity

@@ -2,8 +2,8 @@
 
 import slfem
 from slfem.report.formats.html import as_html
-from slfem.report.page import Page, Table
-from slfem.report.pages.sweep_rows import row_sections
+from slfem.report.page import Page, PageTable
+from slfem.report.pages.sweep import row_sections
 from tests.support import CASES, PLAIN, call
 
 
@@ -12,7 +12,7 @@ def texts(result):
     return {
         section.title: " ".join(
             " ".join(cell for line in block.rows for cell in line)
-            if isinstance(block, Table)
+            if isinstance(block, PageTable)
             else block
             for block in section.blocks
         )
