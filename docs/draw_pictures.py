@@ -33,7 +33,7 @@ def save_small(screenshot: bytes, name: str) -> None:
 
 def draw(scratch: Path) -> None:
     plan = write_report(scratch / "plan", "plan", "examples/car-park.toml")
-    wall = write_report(scratch / "wall", "run", "slfem/case/starter.toml", *FEW)
+    wall = write_report(scratch / "wall", "run", "slfem/support/starter.toml", *FEW)
     quay = write_report(scratch / "quay", "run", "cases/quay-wall.toml")
     corner = write_report(scratch / "corner", "run", "cases/quay-wall.toml", *FEW, *CORNER)
     shutil.copyfile(quay / "beta.svg", DOCS / "beta.svg")

@@ -94,7 +94,9 @@ def examples() -> dict[str, tuple[Path, str, bool]]:
 
 def example_draft(name: str) -> Draft:
     if name == STARTER:
-        return Draft("case.toml", files("slfem.case").joinpath("starter.toml").read_text("utf-8"))
+        return Draft(
+            "case.toml", files("slfem.support").joinpath("starter.toml").read_text("utf-8")
+        )
     if name not in examples():
         raise InputError(say("app.no_example", name=name))
     return draft_from_disk(examples()[name][0])

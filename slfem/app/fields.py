@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from slfem.app.draft import KeyPath, NamedFile, is_plan, key_of, named_files
 from slfem.case.compatibility import NOT_IN_A_PLAN
-from slfem.case.fields import Key, Table, describe_keys, inner_tables, type_parts
+from slfem.case.fields import CaseTable, Key, describe_keys, inner_tables, type_parts
 from slfem.case.loading import stated_basis
 from slfem.case.materials import Stage
 from slfem.case.plan_file import Costs, Option, PerUnit, Zone
@@ -40,7 +40,7 @@ class FormField:
         return key_of(self.place)
 
 
-def allowed_tables(document: dict[str, Any]) -> dict[str, type[Table]]:
+def allowed_tables(document: dict[str, Any]) -> dict[str, type[CaseTable]]:
     """The tables that the document may have, by name. They differ between a case and a plan."""
     tables = inner_tables(Case)
     if not is_plan(document):
@@ -96,11 +96,13 @@ def _field_in_table(place: KeyPath, field: FormField) -> FormField:
 
 
 @cache
-def _schema_fields(table: type[Table], basis: ChlorideBasis) -> tuple[FormField, ...]:
+def _schema_fields(table: type[CaseTable], basis: ChlorideBasis) -> tuple[FormField, ...]:
     return tuple(_walk_schema(table, describe_keys(basis, table), ()))
 
 
-def _walk_schema(table: type[Table], keys: dict[str, Key], parents: KeyPath) -> Iterator[FormField]:
+def _walk_schema(
+    table: type[CaseTable], keys: dict[str, Key], parents: KeyPath
+) -> Iterator[FormField]:
     for name, info in table.model_fields.items():
         place = (*parents, info.alias or name)
         if inner := inner_tables(table).get(name):

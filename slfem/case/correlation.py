@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator
 from scipy import optimize
 
-from slfem.case.fields import Fixed, Table, as_names
+from slfem.case.fields import CaseTable, Fixed, as_names
 from slfem.case.quantity import suggest_nearest
 from slfem.errors import InputError
 from slfem.messages import say
@@ -23,7 +23,7 @@ _STRONGEST = 0.9999
 _LEAST_EIGENVALUE = 1e-8
 
 
-class Correlation(Table):
+class Correlation(CaseTable):
     """Two random values and Pearson's correlation coefficient between them."""
 
     between: Annotated[tuple[str, ...], BeforeValidator(as_names)]

@@ -18,7 +18,7 @@ from slfem.units.conversion import ChlorideBasis
 from slfem.units.kinds import Kind
 
 
-class Table(BaseModel):
+class CaseTable(BaseModel):
     """A table of the case file.
 
     A field's description is the entry "table.key" of the topic `keys`, where "table" is the name of
@@ -144,13 +144,13 @@ def type_parts(annotation: Any) -> list[Any]:
     return [part for each in get_args(annotation) for part in type_parts(each)] or [annotation]
 
 
-def inner_tables(table: type[Table]) -> dict[str, type[Table]]:
+def inner_tables(table: type[CaseTable]) -> dict[str, type[CaseTable]]:
     """The class of each key that holds a table, or a list of tables."""
     return {
         name: part
         for name, field in table.model_fields.items()
         for part in type_parts(field.annotation)
-        if isinstance(part, type) and issubclass(part, Table)
+        if isinstance(part, type) and issubclass(part, CaseTable)
     }
 
 
@@ -175,7 +175,7 @@ class Key:
     may_be_random: bool = False
 
 
-def describe_keys(basis: ChlorideBasis, table: type[Table]) -> dict[str, Key]:
+def describe_keys(basis: ChlorideBasis, table: type[CaseTable]) -> dict[str, Key]:
     """Every key and table within `table`, by paths such as "repair" and "repair.binding.alpha".
 
     Chloride contents have the unit of the `basis`, and the limits that go with it.

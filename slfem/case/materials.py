@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from slfem.case import presets
-from slfem.case.fields import Fixed, FixedOrSite, Preset, Random, Series, Table
+from slfem.case.fields import CaseTable, Fixed, FixedOrSite, Preset, Random, Series
 from slfem.messages import say
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
@@ -20,7 +20,7 @@ _NEEDS = {
 }
 
 
-class Binding(Table):
+class Binding(CaseTable):
     """The isotherm that gives the bound chloride from the free chloride."""
 
     isotherm: Literal["langmuir", "freundlich"]
@@ -34,7 +34,7 @@ class Binding(Table):
         return self
 
 
-class BuildUp(Table):
+class BuildUp(CaseTable):
     """The rise of the surface content C_s, which it reaches after `years` or at its highest point."""
 
     shape: Literal["linear", "sqrt", "mejlbro", "table"] = "table"
@@ -55,7 +55,7 @@ class BuildUp(Table):
         return self
 
 
-class Mix(Table):
+class Mix(CaseTable):
     """The proportions of a concrete. The shares are in % of the whole binder."""
 
     water_binder_ratio: Annotated[float, Fixed(kinds.WATER_BINDER_RATIO)]
@@ -70,14 +70,14 @@ class Mix(Table):
         return self
 
 
-class CoatingFilm(Table):
+class CoatingFilm(CaseTable):
     """A coating by its dry thickness and its own diffusion coefficient."""
 
     thickness: Annotated[float, Fixed(kinds.FILM_THICKNESS)]
     coefficient: Annotated[float, Fixed(kinds.FILM_COEFFICIENT)]
 
 
-class CoatingTest(Table):
+class CoatingTest(CaseTable):
     """A coating by how much less chloride a coated specimen took up than a bare one."""
 
     uptake_reduction: Annotated[float, Fixed(kinds.UPTAKE_REDUCTION)]
@@ -94,7 +94,7 @@ _ReferenceAge = Annotated[float | None, Fixed(kinds.REFERENCE_AGE)]
 _ReferenceTemperature = Annotated[float | Literal["site"] | None, FixedOrSite(kinds.TEMPERATURE)]
 
 
-class Material(Table):
+class Material(CaseTable):
     """A table with a material's keys, which are described once for all such tables.
 
     Each lists the keys itself, because their order is that of the random draws.

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from slfem.case import problems
 from slfem.case.document import Source, document_of
-from slfem.case.fields import Fixed, Table, as_names
+from slfem.case.fields import CaseTable, Fixed, as_names
 from slfem.errors import InputError
 from slfem.messages import say
 from slfem.units.conversion import ChlorideBasis, convert, split
@@ -59,7 +59,7 @@ def currency_of(price: object) -> str | None:
     return match[1] if match and match[1] and match[1].isalpha() else None
 
 
-class Zone(Table):
+class Zone(CaseTable):
     """A [[zone]] of a plan. `cores` names its cores, for a sheet that has no zone column."""
 
     name: _Name
@@ -68,14 +68,14 @@ class Zone(Table):
     set: dict[str, Any] | None = None
 
 
-class Price(Table):
+class Price(CaseTable):
     per_area: Annotated[float | None, PerUnit("m²")] = None
     coating: Annotated[float | None, PerUnit("m²")] = None
     removal: Annotated[float | None, PerUnit("m³")] = None
     material: Annotated[float | None, PerUnit("m³")] = None
 
 
-class Option(Table):
+class Option(CaseTable):
     """An [[option]] of a plan. `stage` holds its other keys, which are those of a [[stage]]."""
 
     name: _Name
@@ -87,14 +87,14 @@ class Option(Table):
         return self.stage.get("removal_depth") == LEAST
 
 
-class Costs(Table):
+class Costs(CaseTable):
     currency: Annotated[str, Field(max_length=20)] = ""
     discount_rate: Annotated[float, Fixed(_RATE)]
     damage: Annotated[float | None, PerUnit("m²")] = None
     damage_delay: Annotated[float, Fixed(TIME)] = 0.0
 
 
-Model = TypeVar("Model", bound=Table)
+Model = TypeVar("Model", bound=CaseTable)
 PLAN_TABLES = ("survey", "zone", "option", "costs")
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from slfem.case.fields import Table
+from slfem.case.fields import CaseTable
 from slfem.case.materials import Binding, BuildUp, CoatingFilm, CoatingTest, Material, Mix
 from slfem.case.quantity import suggest_nearest
 from slfem.case.schema import ARRAYS, TABLES, keys_of
 from slfem.messages import Sentence, say
 
-_INLINE: dict[str, type[Table]] = {
+_INLINE: dict[str, type[CaseTable]] = {
     "binding": Binding,
     "build_up": BuildUp,
     "mix": Mix,
@@ -61,7 +61,7 @@ def fix_for_unknown(key: str, known: list[str]) -> Sentence:
 
 
 def validation_problems(
-    table: str, model: type[Table], error: ValidationError
+    table: str, model: type[CaseTable], error: ValidationError
 ) -> Iterator[Sentence]:
     """The problems that pydantic found in one table."""
     for problem in error.errors():

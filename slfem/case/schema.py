@@ -9,11 +9,11 @@ from pydantic import BeforeValidator, Field, InstanceOf, computed_field
 from slfem.case import presets
 from slfem.case.correlation import Correlation
 from slfem.case.fields import (
+    CaseTable,
     Fixed,
     Preset,
     Random,
     Series,
-    Table,
     Whole,
     as_names,
     as_tuple,
@@ -36,7 +36,7 @@ _RATIO = Kind("", 0.25, 0.85, likely_fix=lambda _: say("table_faults.usual_ratio
 RATIOS = ("measured_water_binder_ratio", "water_binder_ratio")
 
 
-class Carbonation(Table):
+class Carbonation(CaseTable):
     """A carbonation `depth`, measured after `measured_at` years of exposure.
 
     The two ratios carry it over from the measured concrete to the member's, where these differ.
@@ -62,7 +62,7 @@ def _as_text(raw: object) -> object:
 _Text = Annotated[str | None, Field(max_length=200), BeforeValidator(_as_text)]
 
 
-class Project(Table):
+class Project(CaseTable):
     """The title block of a report."""
 
     name: _Text = None
@@ -74,7 +74,7 @@ class Project(Table):
     revision: _Text = None
 
 
-class Report(Table):
+class Report(CaseTable):
     """The units of reports and of the terminal. JSON keeps its own."""
 
     units: Literal["si", "us"] = "si"
@@ -97,7 +97,7 @@ _ExposureClass = Annotated[str | None, Preset(presets.EXPOSURE_CLASSES)]
 _Factor = Annotated[float | None, Fixed(kinds.FACTOR)]
 
 
-class Residual(Table):
+class Residual(CaseTable):
     """The chloride that is in the concrete at t = 0, as measured points."""
 
     shape: Literal["measured", "fit", "interpolate"]
@@ -111,7 +111,7 @@ class Residual(Table):
     per_core: Annotated[tuple[_PerCore, ...] | None, BeforeValidator(as_tuple)] = None
 
 
-class RemovalRule(Table):
+class RemovalRule(CaseTable):
     """Limits on the residual chloride. One that is left out is that of Rahimi (2020), 4.2.4.2."""
 
     most_left: Annotated[float | None, Fixed(kinds.THRESHOLD)] = None
@@ -119,7 +119,7 @@ class RemovalRule(Table):
     distance: Annotated[float | None, Fixed(kinds.LENGTH)] = None
 
 
-class Exposure(Table):
+class Exposure(CaseTable):
     surface_chloride: Annotated[Quantity | None, Random(kinds.CHLORIDE)] = None
     convection_depth: Annotated[Quantity, Random(kinds.LENGTH)]
     temperature: Annotated[Quantity, Random(kinds.TEMPERATURE)]
@@ -133,7 +133,7 @@ class Exposure(Table):
     exposure_class: _ExposureClass = Field(None, alias="class")
 
 
-class Criteria(Table):
+class Criteria(CaseTable):
     critical_chloride: Annotated[Quantity | None, Random(kinds.THRESHOLD)] = None
     service_life: Annotated[float, Fixed(kinds.DURATION)]
     target_beta: Annotated[float, Fixed(kinds.BETA)]
@@ -143,7 +143,7 @@ class ChlorideCriteria(Criteria):
     critical_chloride: Annotated[Quantity, Random(kinds.THRESHOLD)]
 
 
-class Analysis(Table):
+class Analysis(CaseTable):
     horizon: Annotated[float, Fixed(kinds.DURATION)]
     times: Annotated[tuple[float, ...], Series(kinds.TIME, MAX_TIMES)]
     samples: Annotated[int, Whole(MIN_SAMPLES, MAX_SAMPLES)]
@@ -163,7 +163,7 @@ class ChlorideAnalysis(Analysis):
     credit_age: bool
 
 
-class Inspection(Table):
+class Inspection(CaseTable):
     """Chloride measured at one `age` of the structure, at `depths` from its surface at that time."""
 
     age: Annotated[float, Fixed(kinds.DURATION)]
@@ -176,7 +176,7 @@ class Inspection(Table):
     model_error: Annotated[float, Fixed(kinds.SHARE)]
 
 
-class PartialFactors(Table):
+class PartialFactors(CaseTable):
     """The partial factors of a design. One that is given replaces that of the `format`."""
 
     format: Literal["rahimi", "us-fly-ash", "us-slag", "us-atmospheric", "own"]
@@ -190,7 +190,7 @@ class PartialFactors(Table):
     allowance: Annotated[float | None, Fixed(kinds.LENGTH)] = None
 
 
-class Case(Table):
+class Case(CaseTable):
     """A checked case with its defaults filled in. Make one with `load_case`.
 
     Values are in mm, years, m²/s, °C and the `chloride_unit`. One that may be random has a `mean`
@@ -272,7 +272,7 @@ class ChlorideCase(Case):
 
 
 AnyCase = TypeVar("AnyCase", bound=Case)
-ARRAYS: dict[str, tuple[type[Table], int]] = {
+ARRAYS: dict[str, tuple[type[CaseTable], int]] = {
     "layer": (Layer, 20),
     "stage": (Stage, 20),
     "correlation": (Correlation, 200),
@@ -296,7 +296,7 @@ def as_chloride_case(case: Case) -> ChlorideCase:
     return case
 
 
-def keys_of(table: type[Table]) -> list[str]:
+def keys_of(table: type[CaseTable]) -> list[str]:
     """The table's keys, as a case file spells them."""
     return [field.alias or name for name, field in table.model_fields.items() if not field.exclude]
 

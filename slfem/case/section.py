@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from slfem.case.fields import Fixed, Random, Table, Whole, as_tuple
+from slfem.case.fields import CaseTable, Fixed, Random, Whole, as_tuple
 from slfem.messages import say
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
@@ -47,7 +47,7 @@ _NEEDS = {
 }
 
 
-class Section(Table):
+class Section(CaseTable):
     """A member in two or three dimensions. A `bar_diameter` of 0 leaves the bars out."""
 
     shape: Literal["slab", "corner", "circle", "patch", "crack", "mesh"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from typing import Annotated, Any
 
-from slfem.case.fields import Fixed, Random, Table, Whole
+from slfem.case.fields import CaseTable, Fixed, Random, Whole
 from slfem.case.section import LEAST_GAP
 from slfem.messages import say
 from slfem.reliability.quantity import Quantity
@@ -22,7 +22,7 @@ _SIZE = Kind("mm", 50, 20_000, likely_fix=metres_fix)
 _LOAD = Kind("kN/m", 0, 5000)
 
 
-class Corrosion(Table):
+class Corrosion(CaseTable):
     """The corrosion of the bars. `initial_loss` is the share of their area that is gone at t = 0."""
 
     rate: Annotated[Quantity, Random(Kind("µA/cm²", 0, 200))]
@@ -32,7 +32,7 @@ class Corrosion(Table):
     initial_loss: Annotated[Quantity, Random(Kind("", 0, 0.9, likely_fix=kinds.SHARE.likely_fix))]
 
 
-class Beam(Table):
+class Beam(CaseTable):
     """A simply supported beam, with one row of bars and no stirrups."""
 
     span: Annotated[float, Fixed(Kind("mm", 300, 100_000, likely_fix=metres_fix))]

@@ -84,7 +84,7 @@ def init(
     if as_plan:
         print(say("cli.wrote_plan", path=path, sheets=copy_starter_plan(path)))
         return
-    files.write_new(path, resources.files("slfem.case").joinpath("starter.toml").read_bytes())
+    files.write_new(path, resources.files("slfem.support").joinpath("starter.toml").read_bytes())
     print(say("cli.wrote_starter", path=path))
 
 

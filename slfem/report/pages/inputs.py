@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from slfem.case.cores import has_zone
-from slfem.case.fields import Table as CaseTable
+from slfem.case.fields import CaseTable as CaseTable
 from slfem.case.problems import as_toml
 from slfem.case.provenance import Origin
 from slfem.case.schema import PRESENTATION_TABLES, Case, entries, origin_of, per_core_keys, table_of
