@@ -1,5 +1,7 @@
 """The errors that slfem raises on purpose."""
 
+from slfem.messages import Message, on_lines
+
 
 class SlfemError(Exception):
     """Base of every error whose message is written for the user.
@@ -7,10 +9,11 @@ class SlfemError(Exception):
     Its `args` are sentences of the catalogue, which its message gives on a line each.
     """
 
+    def __init__(self, *problems: object) -> None:
+        super().__init__(*(str(each) if isinstance(each, Message) else each for each in problems))
+
     def __str__(self) -> str:
-        if len(self.args) == 1:  # Joining would drop the facts of the sentence.
-            return str(self.args[0])
-        return "\n".join(map(str, self.args))
+        return str(self.args[0] if len(self.args) == 1 else on_lines(map(str, self.args)))
 
 
 class InputError(SlfemError):

@@ -22,10 +22,10 @@ from slfem.app.file_guard import (
     is_mesh,
     max_bytes,
 )
-from slfem.app.problems import without_folder
 from slfem.case.document import MAX_CASE_BYTES, read_document
 from slfem.errors import InputError
-from slfem.messages import joined, say
+from slfem.messages import Text, joined, say
+from slfem.messages.contents import without_folder
 from slfem.sheets.cores import read_cores
 from slfem.sheets.cover import read_covers
 from slfem.sheets.options import KEYS, SheetOptions
@@ -115,7 +115,7 @@ def _new_draft_for_sheet(name: str) -> Draft:
 
 def with_upload(
     draft: Draft | None, name: str, content: bytes, role: FileRole | None = None
-) -> tuple[Draft, str]:
+) -> tuple[Draft, Text]:
     """The draft after an upload, and a notice that says how the file was used."""
     check_name(name)
     check_size(name, len(content))

@@ -17,7 +17,7 @@ from slfem.app.fields import (
     table_fields,
 )
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 
 SCATTER_PARTS = ("dist", "sd", "cov", "min", "max", "correlation", "correlation_length")
 """The keys of a random value other than its mean."""
@@ -30,7 +30,7 @@ _KEYS_OVERRIDING_PRESET = {
 """By preset, the keys that would win over it. Choosing the preset removes them."""
 
 
-def with_values(draft: Draft, typed: Mapping[str, str]) -> tuple[Draft, str]:
+def with_values(draft: Draft, typed: Mapping[str, str]) -> tuple[Draft, Text]:
     """The draft with what was `typed`, by key, and a notice of the keys that a preset replaced.
 
     The key of a random value stands for its mean, and one such as "concrete.cover.sd" for that part.

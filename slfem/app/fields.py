@@ -76,7 +76,7 @@ def sheet_option_fields(named: NamedFile) -> list[FormField]:
     fields = []
     for option in {"chloride": KEYS, "cover": _COVER_SHEET_OPTIONS, "mesh": ()}[named.role]:
         choices = CONTENT_UNITS if option == "chloride_unit" else CHOICES.get(option, ())
-        spec = Key(say(f"app_help.reading_{option}"), choices)
+        spec = Key(str(say(f"app_help.reading_{option}")), choices)
         kind: InputKind = "names" if option in ("core", "zone") else "text"
         fields.append(FormField(named.option_place(option), spec, kind))
     return fields
@@ -91,7 +91,7 @@ def _field_in_table(place: KeyPath, field: FormField) -> FormField:
     """The field moved into the table at `place`, with the app's own help text if it has one."""
     spec, code = field.spec, "_".join(map(str, (place[0], *field.place)))
     if code in entries("app_help"):
-        spec = replace(spec, description=say(f"app_help.{code}"))
+        spec = replace(spec, description=str(say(f"app_help.{code}")))
     return FormField((*place, *field.place), spec, field.kind)
 
 
@@ -110,7 +110,7 @@ def _walk_schema(
         elif spec := keys.get(key_of(place)):
             for mark in info.metadata:
                 if isinstance(mark, PerUnit):
-                    spec = replace(spec, unit=say("app.per_unit", unit=mark.unit))
+                    spec = replace(spec, unit=str(say("app.per_unit", unit=mark.unit)))
             yield FormField(place, spec, _input_kind(info.annotation, spec))
 
 

@@ -91,7 +91,7 @@ def run_job(job: StudyJob, results: dict[StudyName, tuple[int, Any]]) -> JobOutc
             page = registry.load(str(registry.STUDIES[job.study].page))(result)
             if not job.with_report:
                 return JobOutcome(result_view(result, page))
-            progress.report(say("cli.writing"), 0)
+            progress.report(str(say("cli.writing")), 0)
             files = {
                 name: content if isinstance(content, bytes) else b"".join(content)
                 for name, content in report_files(page, result).items()
@@ -133,7 +133,7 @@ class JobRunner:
     def start(self, job: StudyJob) -> None:
         with self.changed:
             if job != self.current_job:
-                self.current_job, self.progress = job, (say("cli.starting"), 0.0)
+                self.current_job, self.progress = job, (str(say("cli.starting")), 0.0)
                 self.changed.notify()
 
     def cancel(self) -> None:
@@ -185,7 +185,7 @@ class JobRunner:
         if not self._is_closed:
             self._stop_worker()
             self._start_worker()
-        return JobOutcome(problems=(say("app.crashed"),))
+        return JobOutcome(problems=(str(say("app.crashed")),))
 
     def _start_worker(self) -> None:
         # Spawned, since forking a process with threads is unsafe. Not a daemon, since a daemon may

@@ -1,13 +1,13 @@
 """Turning an error into sentences, and finding the field of the form that each is about."""
 
 import os
-import re
 import traceback
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from slfem.errors import SlfemError
-from slfem.messages import Sentence, say
+from slfem.messages import Text, code_of, joined, say
+from slfem.messages.contents import named_keys, nested_messages, without_folder
 
 _FORM_WORDING = {
     "case.missing": "app.missing",
@@ -15,7 +15,6 @@ _FORM_WORDING = {
     "case.missing_diffusion_coefficient": "app.missing_coefficient",
     "case.missing_ageing_exponent": "app.missing_exponent",
 }
-_KEY = re.compile(r"\b[a-z_]+(?:\[\d+\])?(?:\.[a-z_]+)*")
 
 
 def problems_of(error: Exception, folder: Path) -> tuple[str, ...]:
@@ -25,25 +24,22 @@ def problems_of(error: Exception, folder: Path) -> tuple[str, ...]:
     if os.environ.get("SLFEM_DEBUG"):
         traceback.print_exception(error)
     is_memory = isinstance(error, MemoryError)
-    return (say("cli.no_memory") if is_memory else say("cli.fault", error=error),)
+    return (str(say("cli.no_memory") if is_memory else say("cli.fault", error=error)),)
 
 
-def _reword_for_form(problem: object) -> str:
+def _reword_for_form(problem: Text) -> Text:
     """Say "fill it in" for a missing key in place of "add it", since the form shows every key."""
-    if isinstance(problem, Sentence) and problem.code in _FORM_WORDING:
-        return say(_FORM_WORDING[problem.code], key=problem.facts["key"])
-    return str(problem)
-
-
-def without_folder(text: str, folder: Path) -> str:
-    return text.replace(f"{folder}{os.sep}", "")
+    code = _FORM_WORDING.get(code_of(problem))
+    return say(code, key=named_keys(problem)[0]) if code else problem
 
 
 def problems_by_field(problems: Iterable[str], keys: Collection[str]) -> dict[str, str]:
-    """The problems grouped by the first of the `keys` that each one mentions."""
+    """The problems grouped by the first of the `keys` that each one names."""
     marked: dict[str, list[str]] = {}
     for problem in problems:
-        named = (each for each in _KEY.findall(problem) if "." in each or problem.startswith(each))
-        if key := next((each for each in named if each in keys), None):
+        # The option chloride_unit of a sheet is not the key of that name at the top of the case.
+        options = [m.facts["key"] for m in nested_messages(problem) if m.code == "sheets.option"]
+        named = (each for each in named_keys(problem) if each in keys and each not in options)
+        if key := next(named, None):
             marked.setdefault(key, []).append(problem)
-    return {key: " ".join(own) for key, own in marked.items()}
+    return {key: str(joined(own)) for key, own in marked.items()}

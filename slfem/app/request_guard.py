@@ -53,10 +53,10 @@ class RequestGuard:
     def _refusal(self, scope: Scope) -> str | None:
         headers = Headers(scope=scope)
         if headers.getlist("host") != [self._host]:
-            return say("app.other_host")
+            return str(say("app.other_host"))
         if headers.getlist("origin") not in ([], [f"http://{self._host}"]):
-            return say("app.other_origin")
+            return str(say("app.other_origin"))
         given = scope["path"].removeprefix("/").partition("/")[0]
         if not secrets.compare_digest(given.encode(errors="replace"), self._token.encode()):
-            return say("app.no_token")
+            return str(say("app.no_token"))
         return None

@@ -76,7 +76,7 @@ def view(
 async def change(session: CurrentSession, request: Request) -> Response:
     content, size = await _read_body(request, _MAX_CHANGE_BYTES)
     if size > _MAX_CHANGE_BYTES:
-        check_size(say("app.typed_text"), size)
+        check_size(str(say("app.typed_text")), size)
     try:
         asked = ChangeRequest.model_validate_json(content)
     except ValidationError:

@@ -49,8 +49,11 @@ class Session:
         ]
         return {
             "language": LANGUAGE,
-            "words": {key: say(f"app_page.{key}") for key in entries("app_page")},
-            "examples": [{"name": STARTER, "title": say("app.starter"), "plan": False}, *offered],
+            "words": {key: str(say(f"app_page.{key}")) for key in entries("app_page")},
+            "examples": [
+                {"name": STARTER, "title": str(say("app.starter")), "plan": False},
+                *offered,
+            ],
             "scatter": scatter_fields(),
         }
 

@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -16,7 +17,8 @@ from slfem.app.problems import problems_of
 from slfem.case.plan_file import read_plan
 from slfem.case.schema import Case
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, code_of, say
+from slfem.messages.contents import replace_nested
 from slfem.models.loading import load_case
 from slfem.studies.plan.zone_cases import case_with_option, surveyed_zones
 from slfem.support.files import write_together
@@ -58,7 +60,7 @@ def _missing_file_problems(draft: Draft) -> Iterator[str]:
             if named.name not in draft.files:
                 raise InputError(say("app.not_handed_over", name=named.name))
         except InputError as error:
-            yield say("case.fault_within", where=key_of(named.place), fault=str(error))
+            yield str(say("case.fault_within", where=key_of(named.place), fault=str(error)))
 
 
 def _option_problems(path: Path) -> Iterator[str]:
@@ -70,8 +72,13 @@ def _option_problems(path: Path) -> Iterator[str]:
             case_with_option(plan, zones[0], option)
         except InputError as error:
             for problem in error.args:
-                if getattr(problem, "code", "").startswith(("case.fault", "case.missing")):
-                    yield problem.replace("stage[1]", f"option[{number}]")
+                if code_of(problem).startswith(("case.fault", "case.missing")):
+                    yield str(replace_nested(problem, partial(_as_key_of_option, number)))
+
+
+def _as_key_of_option(number: int, fact: object) -> object:
+    """The fact with the option in place of the stage that the option is loaded as."""
+    return fact.replace("stage[1]", f"option[{number}]") if isinstance(fact, str) else fact
 
 
 class ChangeRequest(BaseModel):
@@ -123,7 +130,7 @@ class Workspace:
         return self.change(lambda _: self._draft_after(request), request.gesture)
 
     def change(
-        self, change: Callable[[Draft | None], tuple[Draft, str]], gesture: str | None = None
+        self, change: Callable[[Draft | None], tuple[Draft, Text]], gesture: str | None = None
     ) -> str:
         """Replace the draft by what `change` makes of it, and return the notice of that change."""
         with self.lock:
@@ -134,7 +141,7 @@ class Workspace:
                 if before and (gesture is None or gesture != self._gesture):
                     self._undo_stack.append(before)
                 self._gesture = gesture
-            return notice
+            return str(notice)
 
     def undo(self) -> None:
         with self.lock:
@@ -143,7 +150,7 @@ class Workspace:
                 self._undo_stack.pop()
                 self._gesture = None
 
-    def _draft_after(self, request: ChangeRequest) -> tuple[Draft, str]:
+    def _draft_after(self, request: ChangeRequest) -> tuple[Draft, Text]:
         if request.action == "example":
             return case_files.example_draft(request.name), ""
         current = self.require_draft()

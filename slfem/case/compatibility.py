@@ -21,7 +21,7 @@ from slfem.case.schema import (
     tables_of,
 )
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, Sentence, say
+from slfem.messages import Message, ResultWarning, Text, say
 
 Tables = Mapping[str, Any]
 """By name, as in "stage[2]". A table that is stated but faulty is None."""
@@ -172,7 +172,7 @@ def option_keys(tables: Tables, *names: str) -> list[str]:
     return [key for name in names for key in OPTIONS[name].keys_in(tables)]
 
 
-def option_conflicts(tables: Tables) -> Iterator[Sentence]:
+def option_conflicts(tables: Tables) -> Iterator[Message]:
     """A refusal for each entry of `CONFLICTS` that the tables break."""
     method = getattr(tables.get("analysis"), "method", None)
     for name, others, reason in CONFLICTS:
@@ -214,7 +214,7 @@ def beyond_thesis(case: Case) -> list[str]:
     return option_keys(tables_of(case), *VOIDING, *CHANGING)
 
 
-def why_not_simplified(case: ChlorideCase) -> str | None:
+def why_not_simplified(case: ChlorideCase) -> Text | None:
     """The reason why the simplified approach does not apply, or None if it does."""
     if case.exposure.sealed:
         return say("compatibility.simplified_sealed")
@@ -250,7 +250,7 @@ def is_without_chloride(document: dict[str, Any]) -> bool:
     return "carbonation" in document and not any(_chloride_keys(document))
 
 
-def why_chloride(document: dict[str, Any]) -> Iterator[str]:
+def why_chloride(document: dict[str, Any]) -> Iterator[Text]:
     """A hint for a faulty case that may have been meant for carbonation alone."""
     keys = list(_chloride_keys(document))
     if keys and "carbonation" in document and "exposure" not in document:

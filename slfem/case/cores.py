@@ -17,7 +17,7 @@ from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.quantity import read_quantity
 from slfem.case.schema import MAX_DEPTHS, Case, Inspection, Residual
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, joined, say
+from slfem.messages import ResultWarning, Text, joined, say
 from slfem.sheets.cells import choices, some
 from slfem.sheets.cores import Core, read_cores, unless_all_zero
 from slfem.sheets.options import KEYS, SheetOptions, option, pop_options
@@ -101,7 +101,7 @@ def points_of(cores: Sequence[Core]) -> dict[str, list[float] | list[str]]:
     return keys
 
 
-def point_conflicts(name: str, table: Residual | Inspection) -> Iterator[str]:
+def point_conflicts(name: str, table: Residual | Inspection) -> Iterator[Text]:
     """A problem for each list in the table `name` whose length or values do not fit its depths."""
     for key in ("widths", "detection_limits"):
         if (entries := getattr(table, key)) is not None and len(entries) != len(table.depths):
@@ -202,7 +202,7 @@ MAX_INSPECTIONS = 50
 DEFAULT_MODEL_ERROR = 0.2
 
 
-def inspection_conflict(inspection: Inspection) -> str | None:
+def inspection_conflict(inspection: Inspection) -> Text | None:
     """The first fault between the keys of an inspection, or None."""
     counts = [len(part) for part in (inspection.depths, inspection.chloride, inspection.sd)]
     if len(set(counts)) > 1:
@@ -221,10 +221,10 @@ def inspection_conflict(inspection: Inspection) -> str | None:
 
 def read_inspection(
     raw: dict[str, Any], folder: Path, basis: ChlorideBasis
-) -> tuple[list[dict[str, Any]], str, list[ResultWarning]]:
+) -> tuple[list[dict[str, Any]], Text, list[ResultWarning]]:
     """One raw [[inspection]] as a table for each age, with a note on its defaults, and warnings."""
     raw = dict(raw)
-    notes: list[str] = []
+    notes: list[Text] = []
     if "model_error" not in raw:
         raw["model_error"] = DEFAULT_MODEL_ERROR
         notes.append(say("defaults.model_error", value=DEFAULT_MODEL_ERROR))

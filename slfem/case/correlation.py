@@ -11,7 +11,7 @@ from scipy import optimize
 from slfem.case.fields import CaseTable, Fixed, as_names
 from slfem.case.quantity import suggest_nearest
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.numerics.arrays import Array
 from slfem.reliability.distributions import from_standard_normal
 from slfem.reliability.quantity import Quantity
@@ -31,8 +31,8 @@ class Correlation(CaseTable):
 
 
 def correlation_conflicts(
-    stated: Sequence[Correlation], values: Mapping[str, Quantity], unfit: Mapping[str, str]
-) -> Iterator[str]:
+    stated: Sequence[Correlation], values: Mapping[str, Quantity], unfit: Mapping[str, Text]
+) -> Iterator[Text]:
     """The faults of [[correlation]]. `unfit` has the reason why a value cannot be correlated."""
     seen: set[frozenset[str]] = set()
     for number, each in enumerate(stated, 1):

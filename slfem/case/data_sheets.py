@@ -15,7 +15,7 @@ from slfem.case.problems import key_problem
 from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.quantity import read_quantity
 from slfem.case.schema import table_of
-from slfem.messages import Sentence, say
+from slfem.messages import Message, say
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis
 
@@ -100,14 +100,14 @@ _EXCLUDES = {
 _COATINGS = ("coating_resistance", "coating_film", "coating_test")
 
 
-def resolve_data_sheets(tables: dict[str, Any], sources: Provenances) -> list[Sentence]:
+def resolve_data_sheets(tables: dict[str, Any], sources: Provenances) -> list[Message]:
     """Replace the keys of data sheets in the raw `tables`, whose presets have been filled in.
 
     Adds to the `sources` of the defaults, and returns the problems. A faulty value is left for the
     schema to report. As with cores, a case that has no scatter at all is given none.
     """
     is_random = any(has_scatter(value) for table in tables.values() for value in table.values())
-    found: list[Sentence] = []
+    found: list[Message] = []
     for name, table in tables.items():
         if table_of(name) in ("concrete", "repair", "layer", "stage"):
             found += _DataSheet(name, table, sources, is_random).resolve()
@@ -122,7 +122,7 @@ class _DataSheet:
     ) -> None:
         self._name, self._table, self._sources, self._is_random = name, table, sources, is_random
 
-    def resolve(self) -> list[Sentence]:
+    def resolve(self) -> list[Message]:
         table = self._table
         has_mix, has_sheet = "mix" in table, bool(table.keys() & _EXCLUDES)
         found = list(self._conflicts())
@@ -140,7 +140,7 @@ class _DataSheet:
             self._fill_in_exponent(presets.CAUTIOUS_EXPONENT, source)
         return found
 
-    def _conflicts(self) -> Iterator[Sentence]:
+    def _conflicts(self) -> Iterator[Message]:
         stated = {key for key in self._table if f"{self._name}.{key}" not in self._sources}
         for key, others in _EXCLUDES.items():
             for other in others:
@@ -164,7 +164,7 @@ class _DataSheet:
             source = Provenance(say("materials.migration"), Origin.MIGRATION_TEST)
             self._fill_in("diffusion_coefficient", value.stated(), source)
 
-    def _take_mix(self) -> Iterator[Sentence]:
+    def _take_mix(self) -> Iterator[Message]:
         raw = self._table["mix"]
         cement = presets.find(self._table.get("cement"), presets.CEMENTS)
         try:
@@ -202,7 +202,7 @@ class _DataSheet:
             self._sources[f"{self._name}.{key}"] = source
 
 
-def _reserve_coating(name: str, stage: dict[str, Any]) -> Iterator[Sentence]:
+def _reserve_coating(name: str, stage: dict[str, Any]) -> Iterator[Message]:
     """Hold the place of a resistance that can be worked out only once the member is known."""
     if len(keys := [key for key in _COATINGS if key in stage]) > 1:
         yield say("materials.two_coatings", table=name, keys=keys)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Message, say
 from slfem.sheets.text import decode, read_bytes
 
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -64,7 +64,7 @@ def _check_path(name: str, table: object) -> None:
         raise InputError(say("system.escape_in_path", key=f"{name}.file", path=as_typed))
 
 
-def _syntax_error(path: Path, text: str, message: str) -> str:
+def _syntax_error(path: Path, text: str, message: str) -> Message:
     """The problem with the line that tomllib's `message` points at, and its likely cause."""
     lines = text.rstrip("\n").split("\n")
     position = re.search(r"at line (\d+)", message)

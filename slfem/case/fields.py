@@ -33,7 +33,7 @@ class CaseTable(BaseModel):
         for name, field in cls.model_fields.items():
             paths = (f"{table}.{field.alias or name}" for table in tables)
             if path := next((each for each in paths if each in entries("keys")), None):
-                field.description = say(f"keys.{path}")
+                field.description = str(say(f"keys.{path}"))
 
 
 class Fixed:

@@ -25,7 +25,7 @@ from slfem.case.presets import apply_zone
 from slfem.case.provenance import Origin, Provenance, Provenances
 from slfem.case.schema import ARRAYS, TABLES, Case, ChlorideCase, Inspection, table_of
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, say
+from slfem.messages import ResultWarning, Text, say
 from slfem.units import conversion as units
 from slfem.units import kinds
 from slfem.units.conversion import ChlorideBasis, ChlorideUnit
@@ -43,11 +43,11 @@ def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Cas
     """
     document = document_of(source, overrides or {})
     path = None if isinstance(source, Mapping) else Path(source)
-    folder, title = (path.parent, path.stem) if path else (Path(), say("case.untitled"))
+    folder, title = (path.parent, path.stem) if path else (Path(), str(say("case.untitled")))
     hints = list(without_chloride.why_chloride(document))
     has_chloride = not without_chloride.is_without_chloride(document)
 
-    found = list(_top_level_problems(document))
+    found: list[Text] = list(_top_level_problems(document))
     raw = {
         table: document.get(table, {})
         for table in TABLES
@@ -132,7 +132,7 @@ def _leave_coefficients_to_cores(raw: dict[str, Any]) -> Provenances:
     return sources
 
 
-def _repeated(document: dict[str, Any], found: list[str]) -> dict[str, Any]:
+def _repeated(document: dict[str, Any], found: list[Text]) -> dict[str, Any]:
     """Each repeated table under its own name, as in "stage[2]". Adds to the problems `found`."""
     named: dict[str, Any] = {}
     for name, (_, limit) in ARRAYS.items():
@@ -143,7 +143,7 @@ def _repeated(document: dict[str, Any], found: list[str]) -> dict[str, Any]:
     return named
 
 
-def _list_of_tables(document: dict[str, Any], name: str, found: list[str]) -> list[dict[str, Any]]:
+def _list_of_tables(document: dict[str, Any], name: str, found: list[Text]) -> list[dict[str, Any]]:
     """The tables [[name]]. If they are anything else, there are none, and a problem is `found`."""
     stated = document.get(name, [])
     if isinstance(stated, list | tuple) and all(isinstance(each, dict) for each in stated):
@@ -158,7 +158,7 @@ def _inspections(
     basis: ChlorideBasis,
     sources: Provenances,
     warnings: list[ResultWarning],
-    found: list[str],
+    found: list[Text],
 ) -> tuple[Inspection, ...]:
     """The valid inspections. Adds to the `sources`, the `warnings` and the problems `found`."""
     sound: list[Inspection] = []
@@ -186,7 +186,7 @@ def _inspections(
     return tuple(sound)
 
 
-def _top_level_problems(document: dict[str, Any]) -> Iterator[str]:
+def _top_level_problems(document: dict[str, Any]) -> Iterator[Text]:
     known = ["title", "chloride_unit", "inspection", *TABLES, *ARRAYS]
     for key, value in document.items():
         if key in PLAN_TABLES:

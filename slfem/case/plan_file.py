@@ -15,7 +15,7 @@ from slfem.case import problems
 from slfem.case.document import Source, document_of
 from slfem.case.fields import CaseTable, Fixed, as_names
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.units.conversion import ChlorideBasis, convert, split
 from slfem.units.kinds import TIME, Kind
 
@@ -120,7 +120,7 @@ def read_plan(source: Source, overrides: Mapping[str, Any]) -> PlanFile:
     path = None if isinstance(source, Mapping) else Path(source)
     survey, costs = base.pop("survey", {}), base.pop("costs", None)
     zones, options = _listed(base, "zone", MAX_ZONES), _listed(base, "option", MAX_OPTIONS)
-    found: list[str] = []
+    found: list[Text] = []
     for table in base:
         if close := get_close_matches(table, PLAN_TABLES, n=1, cutoff=0.8):
             fix = say("value.did_you_mean", word=close[0])
@@ -140,7 +140,7 @@ def read_plan(source: Source, overrides: Mapping[str, Any]) -> PlanFile:
     if found:
         raise InputError(*found)
     plan = PlanFile(
-        base.get("title", path.stem if path else say("case.untitled")),
+        base.get("title", path.stem if path else str(say("case.untitled"))),
         path.parent if path else Path(),
         base,
         survey,
@@ -179,7 +179,7 @@ def _with_stage_apart(option: dict[str, Any]) -> dict[str, Any]:
 
 
 def _checked(
-    model: type[Model], table: str, raw: Any, found: list[str], number: int | None = None
+    model: type[Model], table: str, raw: Any, found: list[Text], number: int | None = None
 ) -> Model | None:
     """The table, or None with its problems added to those `found`."""
     if not isinstance(raw, dict):
@@ -199,14 +199,14 @@ def _checked(
         return None
 
 
-def _repeated_names(plan: PlanFile) -> Iterator[str]:
+def _repeated_names(plan: PlanFile) -> Iterator[Text]:
     for table, named in (("zone", plan.zones), ("option", plan.options)):
         counts = Counter(each.name.casefold() for each in named)
         for name in dict.fromkeys(each.name for each in named if counts[each.name.casefold()] > 1):
             yield say("plan.name_twice", table=table, name=name)
 
 
-def _other_currencies(options: list[dict[str, Any]], costs: dict[str, Any]) -> Iterator[str]:
+def _other_currencies(options: list[dict[str, Any]], costs: dict[str, Any]) -> Iterator[Text]:
     prices = [costs.get("damage"), *(p for o in options for p in (o.get("price") or {}).values())]
     named = [costs.get("currency", ""), *filter(None, map(currency_of, prices))]
     if len(currencies := sorted({each.upper() for each in named if each.isalpha()})) > 1:

@@ -10,7 +10,7 @@ from slfem.case.fields import CaseTable
 from slfem.case.materials import Binding, BuildUp, CoatingFilm, CoatingTest, Material, Mix
 from slfem.case.quantity import suggest_nearest
 from slfem.case.schema import ARRAYS, TABLES, keys_of
-from slfem.messages import Sentence, say
+from slfem.messages import Message, Text, say
 
 _INLINE: dict[str, type[CaseTable]] = {
     "binding": Binding,
@@ -34,12 +34,12 @@ def as_toml(value: Any, most: int = 90) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
-def key_problem(key: str, value: Any, fault: str) -> Sentence:
+def key_problem(key: str, value: Any, fault: Text) -> Message:
     """The key and its value, followed by a `fault` such as "is out of range. ..."."""
     return say("case.fault", key=key, value=as_toml(value), fault=fault)
 
 
-def missing_key_problem(path: str) -> Sentence:
+def missing_key_problem(path: str) -> Message:
     """The problem that "table.key" is missing, with what to add."""
     table, _, key = path.rpartition(".")
     if key in ("ageing_exponent", "diffusion_coefficient", "removal_depth"):
@@ -49,7 +49,7 @@ def missing_key_problem(path: str) -> Sentence:
     return say("case.missing_under" if table in TABLES else "case.missing", key=path, table=table)
 
 
-def fix_for_unknown(key: str, known: list[str]) -> Sentence:
+def fix_for_unknown(key: str, known: list[str]) -> Message:
     """Where a key belongs that is not among those `known`, or else the nearest of them."""
     if key in ("title", "chloride_unit"):
         return say("case.belongs_on_top")
@@ -62,7 +62,7 @@ def fix_for_unknown(key: str, known: list[str]) -> Sentence:
 
 def validation_problems(
     table: str, model: type[CaseTable], error: ValidationError
-) -> Iterator[Sentence]:
+) -> Iterator[Message]:
     """The problems that pydantic found in one table."""
     for problem in error.errors():
         key = ".".join(part for part in problem["loc"] if isinstance(part, str))
@@ -95,7 +95,7 @@ _STRENGTH_VALUE = re.compile(r"^L?C ?\d{2,3}(/\d{2,3})?$|\bR[1-4]$|\d ?(MPa|[pk]
 _ON_RESISTANCE = ("diffusion_coefficient", "migration_coefficient", "material", "mix")
 
 
-def what_to_ask_for(key: str, value: object, *, is_known: bool) -> Sentence | None:
+def what_to_ask_for(key: str, value: object, *, is_known: bool) -> Message | None:
     """The explanation for a refused key of a material, if it gives coulombs or a strength."""
     if is_known and key not in _ON_RESISTANCE:
         return None

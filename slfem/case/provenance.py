@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from slfem.messages import Text
+
 
 class Origin(Enum):
     """The kinds of source. Code decides by these, and never by the wording of a note."""
@@ -39,7 +41,7 @@ class Provenance:
         name: The preset, or the table of the material that a coating's resistance is set against.
     """
 
-    note: str
+    note: Text
     origin: Origin = Origin.DEFAULT
     name: str | None = None
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 
-from slfem.messages import Sentence, say
+from slfem.messages import Message, say
 from slfem.reliability.quantity import Quantity
 from slfem.units.conversion import ChlorideBasis
 from slfem.units.kinds import COVER, SHARE, TEMPERATURE, Kind, metres_fix
@@ -21,7 +21,7 @@ _READING = replace(COVER, low=0)
 MAX_READINGS = 200_000
 
 
-def suggest_nearest(word: object, known: Iterable[str]) -> Sentence:
+def suggest_nearest(word: object, known: Iterable[str]) -> Message:
     """A sentence that offers the closest known word, or else all of them."""
     options = {option.lower(): option for option in known}
     if close := get_close_matches(str(word).lower()[:100], options, n=1):

@@ -15,7 +15,7 @@ from slfem.case.problems import missing_key_problem
 from slfem.case.schema import RATIOS, Analysis, Exposure, Inspection, Residual, table_of
 from slfem.case.section import Section, section_conflicts
 from slfem.case.structure import structure_conflicts
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.units.conversion import ChlorideBasis
 
 _MOST_RENEWALS = 50
@@ -23,7 +23,7 @@ _MOST_RENEWALS = 50
 
 def conflicts(
     tables: dict[str, Any], stated: Tables, basis: ChlorideBasis, *, has_chloride: bool
-) -> Iterator[str]:
+) -> Iterator[Text]:
     """The problems between keys. `tables` are the valid ones among those `stated`."""
     concrete = tables.get("concrete")
     stages = {name: table for name, table in tables.items() if isinstance(table, Stage)}
@@ -59,7 +59,7 @@ def conflicts(
     yield from structure_conflicts(tables, stated)
 
 
-def _section(section: Section, tables: Tables, stated: Tables) -> Iterator[str]:
+def _section(section: Section, tables: Tables, stated: Tables) -> Iterator[Text]:
     concrete = tables.get("concrete")
     applied = {name: table for name, table in tables.items() if isinstance(table, Applied)}
     works = [
@@ -78,7 +78,7 @@ def _section(section: Section, tables: Tables, stated: Tables) -> Iterator[str]:
         yield from _own_mesh(applied, tables.get("exposure"))
 
 
-def _own_mesh(applied: Mapping[str, Applied], exposure: Exposure | None) -> Iterator[str]:
+def _own_mesh(applied: Mapping[str, Applied], exposure: Exposure | None) -> Iterator[Text]:
     """Refuse what a mesh cannot show: it has two materials, one shape and no back face."""
     for name, table in applied.items():
         if isinstance(table, Stage) and table.start and table.is_repair:
@@ -89,7 +89,7 @@ def _own_mesh(applied: Mapping[str, Applied], exposure: Exposure | None) -> Iter
         yield say("case.mesh_back_face")
 
 
-def _residual(residual: Residual) -> Iterator[str]:
+def _residual(residual: Residual) -> Iterator[Text]:
     depths = residual.depths
     for key in ("chloride", "cores", "sd"):
         if (entries := getattr(residual, key)) is not None and len(entries) != len(depths):
@@ -99,7 +99,7 @@ def _residual(residual: Residual) -> Iterator[str]:
         yield say("case.residual_in_metres", depth=max(depths))
 
 
-def _exposure(exposure: Exposure, stages: Collection[Stage], stated: Tables) -> Iterator[str]:
+def _exposure(exposure: Exposure, stages: Collection[Stage], stated: Tables) -> Iterator[Text]:
     concrete, surface, rise = stated.get("concrete"), exposure.surface_chloride, exposure.build_up
     has_source = surface or exposure.zone or "residual" in stated
     if not exposure.sealed and not has_source and "inspection" not in stated:
@@ -116,7 +116,7 @@ def _exposure(exposure: Exposure, stages: Collection[Stage], stated: Tables) -> 
         yield say("case.not_twelve_months", entries=len(months))
 
 
-def _applied(name: str, table: Applied) -> Iterator[str]:
+def _applied(name: str, table: Applied) -> Iterator[Text]:
     """The problems within one repair, layer or stage."""
     for key in ("diffusion_coefficient", "ageing_exponent"):
         if table.has_layer and getattr(table, key) is None:
@@ -140,7 +140,7 @@ def _applied(name: str, table: Applied) -> Iterator[str]:
             yield say("case.stage_changes_nothing", table=name)
 
 
-def _bar(concrete: Concrete, tables: Tables) -> Iterator[str]:
+def _bar(concrete: Concrete, tables: Tables) -> Iterator[Text]:
     section, repair, own = tables.get("section"), tables.get("repair"), concrete.bar_diameter
     of_section = section and section.bar_diameter
     if own and of_section and own != of_section:
@@ -151,7 +151,7 @@ def _bar(concrete: Concrete, tables: Tables) -> Iterator[str]:
         yield say("case.bar_past_back_face", bar=own, thickness=concrete.thickness.mean)
 
 
-def _geometry(concrete: Concrete, tables: Tables) -> Iterator[str]:
+def _geometry(concrete: Concrete, tables: Tables) -> Iterator[Text]:
     """Check the depths at their means. `surface` is that of the finished face below the original."""
     cover, surface = concrete.cover.mean, 0.0
     depth = concrete.thickness.mean if concrete.thickness else math.inf
@@ -176,7 +176,7 @@ def _geometry(concrete: Concrete, tables: Tables) -> Iterator[str]:
             yield say("case.steel_left_bare", table=name, removal=removal, cover=cover, layer=layer)
 
 
-def _analysis(analysis: Analysis, tables: Tables) -> Iterator[str]:
+def _analysis(analysis: Analysis, tables: Tables) -> Iterator[Text]:
     concrete, criteria, horizon = tables.get("concrete"), tables.get("criteria"), analysis.horizon
     if criteria and horizon < criteria.service_life:
         yield say("case.horizon_before_life", horizon=horizon, life=criteria.service_life)
@@ -188,7 +188,7 @@ def _analysis(analysis: Analysis, tables: Tables) -> Iterator[str]:
 
 def _stages_before(
     inspections: Collection[Inspection], stages: Mapping[str, Stage], concrete: Concrete
-) -> Iterator[str]:
+) -> Iterator[Text]:
     """Refuse each stage before the last inspection. One at the same time comes just after it."""
     last, age = max(each.age for each in inspections), concrete.age.mean if concrete.age else 0.0
     code = "case.stage_before_inspection" if age else "case.stage_before_inspection_no_age"
@@ -197,7 +197,7 @@ def _stages_before(
             yield say(code, table=name, made=age + stage.start, last=last, least=last - age)
 
 
-def _stage_times(stages: Mapping[str, Stage], horizon: float) -> Iterator[str]:
+def _stage_times(stages: Mapping[str, Stage], horizon: float) -> Iterator[Text]:
     for (_, earlier), (name, later) in pairwise(stages.items()):
         if later.start < earlier.start + 0.01:
             yield say("case.stages_too_close", table=name)
@@ -213,7 +213,7 @@ def _stage_times(stages: Mapping[str, Stage], horizon: float) -> Iterator[str]:
                 yield say("case.many_renewals", table=name, renewals=renewals, limit=_MOST_RENEWALS)
 
 
-def carbonation_conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
+def carbonation_conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[Text]:
     """The faults of [carbonation] across keys. `tables` are the valid ones among those `stated`."""
     carbonation, concrete = tables.get("carbonation"), tables.get("concrete")
     absent = [key for key in RATIOS if carbonation and getattr(carbonation, key) is None]
@@ -228,7 +228,7 @@ def carbonation_conflicts(tables: dict[str, Any], stated: Collection[str]) -> It
             )
 
 
-def crack_age_conflicts(tables: Mapping[str, Any], stated: Collection[str]) -> Iterator[str]:
+def crack_age_conflicts(tables: Mapping[str, Any], stated: Collection[str]) -> Iterator[Text]:
     """The faults of section.crack_age. `tables` are the valid ones among those `stated`."""
     section, concrete, analysis = tables["section"], tables.get("concrete"), tables.get("analysis")
     if not (section.crack_age and concrete and analysis):

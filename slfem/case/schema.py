@@ -258,7 +258,7 @@ class Case(CaseTable):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def defaults(self) -> dict[str, str]:
-        return {key: source.note for key, source in self.provenance.items()}
+        return {key: str(source.note) for key, source in self.provenance.items()}
 
 
 class ChlorideCase(Case):

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from slfem.case.fields import CaseTable, Fixed, Random, Whole, as_tuple
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
 from slfem.units.kinds import Kind
@@ -20,7 +20,7 @@ WATER_COEFFICIENT = 2e-9
 """That of chloride in water, in m²/s (Sagüés, Kranc and others 2001)."""
 
 
-def _micrometres_fix(width: float) -> str:
+def _micrometres_fix(width: float) -> Text:
     return say("materials.fix_micrometres", number=width) if width > 1 else ""
 
 
@@ -100,7 +100,7 @@ class Section(CaseTable):
 
 def section_conflicts(
     section: Section, cover: float | None, removal: float | None, has_layer: bool
-) -> Iterator[str]:
+) -> Iterator[Text]:
     """The faults of [section] across keys.
 
     `cover` and the deepest `removal` are means in mm. `cover` is None where it could not be read,
@@ -133,7 +133,7 @@ def section_conflicts(
         yield from _circle_conflicts(section, cover, removal or 0.0)
 
 
-def _circle_conflicts(section: Section, cover: float, removal: float) -> Iterator[str]:
+def _circle_conflicts(section: Section, cover: float, removal: float) -> Iterator[Text]:
     assert section.diameter and section.bar_diameter is not None
     bar, radius = section.bar_diameter, section.diameter / 2
     if (depth := max(cover + bar, removal)) >= radius - LEAST_GAP:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from slfem.case.fields import CaseTable, Fixed, Random, Whole
 from slfem.case.section import LEAST_GAP
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.reliability.quantity import Quantity
 from slfem.units import kinds
 from slfem.units.kinds import Kind, metres_fix
@@ -59,7 +59,7 @@ def bar_diameter(steel_area: Any, bars: int) -> Any:
     return (4 * steel_area / (math.pi * bars)) ** 0.5
 
 
-def structure_conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[str]:
+def structure_conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iterator[Text]:
     """The faults of [corrosion] and [beam]. `tables` are the valid ones among those `stated`."""
     if "beam" in stated and "corrosion" not in stated:
         yield say("table_faults.beam_without_corrosion")
@@ -74,7 +74,7 @@ def structure_conflicts(tables: dict[str, Any], stated: Collection[str]) -> Iter
         yield from _beam_conflicts(beam, tables)
 
 
-def _beam_conflicts(beam: Beam, tables: dict[str, Any]) -> Iterator[str]:
+def _beam_conflicts(beam: Beam, tables: dict[str, Any]) -> Iterator[Text]:
     """The faults of the beam at its mean values: first its own, then those with other tables."""
     bar, width, height = beam.bar_diameter, beam.width.mean, beam.height.mean
     if not kinds.BAR.low <= bar <= kinds.BAR.high:

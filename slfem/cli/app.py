@@ -56,20 +56,20 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(help=say("cli.slfem"))
+@app.callback(help=str(say("cli.slfem")))
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help=say("cli.version"))
+        bool, typer.Option("--version", callback=_print_version, help=str(say("cli.version")))
     ] = False,
 ) -> None:
     """Take the options that stand before a command."""
 
 
-@app.command(help=say("cli.init"))
+@app.command(help=str(say("cli.init")))
 def init(
     name: Annotated[Path | None, argument("cli.new_file")] = None,
-    examples: Annotated[bool, typer.Option("--examples", help=say("cli.examples"))] = False,
-    as_plan: Annotated[bool, typer.Option("--plan", help=say("cli.init_plan"))] = False,
+    examples: Annotated[bool, typer.Option("--examples", help=str(say("cli.examples")))] = False,
+    as_plan: Annotated[bool, typer.Option("--plan", help=str(say("cli.init_plan")))] = False,
 ) -> None:
     if examples and as_plan:
         raise slfem.InputError(say("cli.examples_or_plan"))
@@ -88,8 +88,8 @@ def init(
     print(say("cli.wrote_starter", path=path))
 
 
-@app.command("removal", help=say("cli.removal"))
-@app.command("run", help=say("cli.run"))
+@app.command("removal", help=str(say("cli.removal")))
+@app.command("run", help=str(say("cli.run")))
 def study_of_one_case(
     context: typer.Context,
     path: CaseFile,
@@ -103,7 +103,7 @@ def study_of_one_case(
     deliver(name, lambda: getattr(slfem, name)(case), json, out, verbose)
 
 
-@app.command(help=say("cli.design"))
+@app.command(help=str(say("cli.design")))
 def design(
     path: CaseFile,
     find: Annotated[Find, flag("cli.find")],
@@ -116,14 +116,14 @@ def design(
     deliver("design", lambda: slfem.design(case, find), json, out, verbose)
 
 
-@app.command(help=say("cli.calibrate"))
+@app.command(help=str(say("cli.calibrate")))
 def calibrate(
     paths: Annotated[list[Path] | None, argument("cli.design_cases", "[CASE]...")] = None,
     beta: Beta = None,
-    repair: Annotated[bool, typer.Option("--repair", help=say("cli.repair"))] = False,
+    repair: Annotated[bool, typer.Option("--repair", help=str(say("cli.repair")))] = False,
     find: Annotated[Find | None, flag("cli.designed")] = None,
     format: Annotated[Format, flag("cli.format")] = "rahimi",
-    at_least: Annotated[bool, typer.Option("--at-least", help=say("cli.at_least"))] = False,
+    at_least: Annotated[bool, typer.Option("--at-least", help=str(say("cli.at_least")))] = False,
     assignments: Assignments = None,
     json: AsJson = False,
     out: Out = None,
@@ -147,7 +147,7 @@ def _load_naming_the_file(path: Path, changes: dict[str, Any]) -> "slfem.Case":
         raise slfem.InputError(say("cli.in_file", path=path), *error.args) from None
 
 
-@app.command(help=say("cli.nomogram"))
+@app.command(help=str(say("cli.nomogram")))
 def nomogram(
     path: Annotated[Path | None, argument("cli.chart_case", "[CASE]")] = None,
     beta: Beta = None,
@@ -176,7 +176,7 @@ def nomogram(
     deliver("nomogram", lambda: slfem.nomogram(case, path=bool(path)), json, folder, verbose)
 
 
-@app.command(help=say("cli.plan"))
+@app.command(help=str(say("cli.plan")))
 def plan(
     path: CaseFile,
     scheduler: Annotated[str | None, flag("cli.scheduler", "ADDRESS")] = None,
@@ -191,7 +191,7 @@ def plan(
     deliver_resumable("plan", compute, json, out, verbose)
 
 
-@app.command(help=say("cli.fit"))
+@app.command(help=str(say("cli.fit")))
 def fit(
     context: typer.Context,
     file: Annotated[Path, argument("cli.profiles", "FILE")],
@@ -248,10 +248,10 @@ def fit(
 
     deliver("fit", study, json, out, verbose)
     if write_case:
-        print_afterword(say("cli.wrote_case", path=write_case), json)
+        print_afterword(str(say("cli.wrote_case", path=write_case)), json)
 
 
-@app.command(help=say("cli.sweep"))
+@app.command(help=str(say("cli.sweep")))
 def sweep(
     path: CaseFile,
     vary: Annotated[list[str] | None, flag("cli.vary", "KEY=FROM:TO:STEP")] = None,
@@ -300,7 +300,7 @@ def deliver_resumable(
         deliver(name, compute, json, out, verbose)
     except KeyboardInterrupt:
         message = say("sweep.stopped_with_out" if out else "sweep.stopped", folder=out)
-        print(printable(message), file=sys.stderr)
+        print(printable(str(message)), file=sys.stderr)
         raise
 
 
@@ -316,13 +316,15 @@ def _ranges(vary: list[str]) -> dict[str, str]:
     return ranges
 
 
-@app.command("app", help=say("app.help"))
+@app.command("app", help=str(say("app.help")))
 def serve(
     path: Annotated[Path | None, argument("app.file", "[FILE]")] = None,
     port: Annotated[
-        int | None, typer.Option(metavar="N", min=0, max=65535, help=say("app.port"))
+        int | None, typer.Option(metavar="N", min=0, max=65535, help=str(say("app.port")))
     ] = None,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help=say("app.no_browser"))] = False,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help=str(say("app.no_browser")))
+    ] = False,
 ) -> None:
     """Serve the page until Ctrl-C. Its address is the first line of standard output."""
     if missing := [name for name in _EXTRA if find_spec(name) is None]:
@@ -337,7 +339,7 @@ def serve(
         app.run()
 
 
-@app.command(help=say("cli.verify"))
+@app.command(help=str(say("cli.verify")))
 def verify(json: AsJson = False, out: Out = None, verbose: Verbose = False) -> None:
     if not deliver("verify", slfem.verify, json, out, verbose).passed:
         raise typer.Exit(1)
@@ -368,11 +370,11 @@ def main() -> None:
     except slfem.SlfemError as error:
         _fail(str(error), 2 if isinstance(error, slfem.InputError) else 1)
     except MemoryError:
-        _fail(say("cli.no_memory"), 1)
+        _fail(str(say("cli.no_memory")), 1)
     except Exception as error:
         if os.environ.get("SLFEM_DEBUG"):
             traceback.print_exc()
-        _fail(say("cli.fault", error=error), 1)
+        _fail(str(say("cli.fault", error=error)), 1)
 
 
 def _fail(message: str, status: int) -> None:

@@ -10,18 +10,18 @@ from slfem.messages import say
 
 def flag(code: str, metavar: str | None = None, *names: str) -> Any:
     """An option whose help is the sentence `code`. Without `names`, it is named after its parameter."""
-    return typer.Option(*names, metavar=metavar, help=say(code))
+    return typer.Option(*names, metavar=metavar, help=str(say(code)))
 
 
 def argument(code: str, metavar: str | None = None) -> Any:
     """A positional argument whose help is the sentence `code`."""
-    return typer.Argument(metavar=metavar, help=say(code))
+    return typer.Argument(metavar=metavar, help=str(say(code)))
 
 
 CaseFile = Annotated[Path, argument("cli.case", "CASE")]
 Assignments = Annotated[list[str] | None, flag("cli.set", "TABLE.KEY=VALUE", "--set")]
-AsJson = Annotated[bool, typer.Option("--json", help=say("cli.json"))]
-Verbose = Annotated[bool, typer.Option("--verbose", help=say("terminal.verbose_help"))]
+AsJson = Annotated[bool, typer.Option("--json", help=str(say("cli.json")))]
+Verbose = Annotated[bool, typer.Option("--verbose", help=str(say("terminal.verbose_help")))]
 Out = Annotated[Path | None, flag("cli.out", "DIR", "--out")]
 
 

@@ -44,14 +44,14 @@ def deliver(
         if out:
             from slfem.report.formats.folder import report_files
 
-            progress.report(say("cli.writing"), 0)
+            progress.report(str(say("cli.writing")), 0)
             files.write_together(out, report_files(page, result))
     if json:
         sys.stdout.writelines(json_pieces(result))
     else:
         print_page(page, verbose=verbose)
     if out:
-        print_afterword(say("cli.wrote_report", path=out / "report.html"), json)
+        print_afterword(str(say("cli.wrote_report", path=out / "report.html")), json)
     return result
 
 
@@ -77,7 +77,7 @@ def _showing_progress() -> Iterator[None]:
         return
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(say("cli.starting"), total=1)
+        task = bar.add_task(str(say("cli.starting")), total=1)
         with progress.listening(
             lambda what, share: bar.update(task, description=what, completed=share)
         ):

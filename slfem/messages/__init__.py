@@ -1,19 +1,35 @@
 """Everything that slfem says to a user, as whole sentences by code.
 
 The sentences are in `en/`, one TOML file for each topic. A second language is one more such folder.
-A message is rendered `in_units` and `for_reader` from its facts, so combine messages with `joined`.
+`say` gives a `Message`, which is data until it is rendered. Combine messages with `joined`.
 """
 
-from slfem.messages.message import ResultWarning, Sentence, by_unit_system
-from slfem.messages.rendering import for_reader, in_units, joined, one_line, say
+from slfem.messages.message import (
+    Message,
+    ResultWarning,
+    Text,
+    by_unit_system,
+    code_of,
+    for_reader,
+    in_units,
+    joined,
+    message_of,
+    on_lines,
+    one_line,
+    say,
+)
 
 __all__ = [
+    "Message",
     "ResultWarning",
-    "Sentence",
+    "Text",
     "by_unit_system",
+    "code_of",
     "for_reader",
     "in_units",
     "joined",
+    "message_of",
+    "on_lines",
     "one_line",
     "say",
 ]

@@ -1,62 +1,24 @@
-"""Numbers with a unit, as people read them in SI and in US customary units."""
+"""Numbers with a unit, as messages that read in SI or in US customary units."""
 
 import math
-from dataclasses import dataclass
-from fractions import Fraction
 
-from slfem.messages.message import Sentence, by_unit_system
-
-INCH = 25.4
-_FOOT, _YARD = 0.3048, 0.9144
-_POUND = 0.45359237
-_KIP = _POUND * 9.80665
-"""A kip in kN."""
-_SECONDS_PER_YEAR = 365.25 * 86400
-_EIGHTH = INCH / 8
-_NOISE = 1e-6
+from slfem.messages.message import Message, by_unit_system, say
+from slfem.messages.unit_systems import (
+    US_UNITS,
+    length_text,
+    rounded_layer,
+    rounded_up,
+    significant,
+)
 
 
-@dataclass(frozen=True)
-class UsUnit:
-    """A US unit. One of it is `size` of the SI unit, whose zero it reads as `zero`."""
-
-    name: str
-    size: float
-    zero: float = 0.0
-
-    def from_si(self, value: float, *, difference: bool = False) -> float:
-        return value / self.size + (0.0 if difference else self.zero)
+def unit_name(unit: str) -> Message:
+    """The name of an SI unit, or of the US unit that replaces it."""
+    us = US_UNITS[unit].name if unit in US_UNITS else unit
+    return by_unit_system(say("units.unit", unit=unit), say("units.unit", unit=us))
 
 
-US_UNITS = {
-    "mm": UsUnit("in", INCH),
-    "mm²": UsUnit("in²", INCH**2),
-    "mm²/year": UsUnit("in²/yr", INCH**2),
-    "m": UsUnit("ft", _FOOT),
-    "m²": UsUnit("ft²", _FOOT**2),
-    "m³": UsUnit("yd³", _YARD**3),
-    "m²/s": UsUnit("in²/yr", (INCH / 1000) ** 2 / _SECONDS_PER_YEAR),
-    "°C": UsUnit("°F", 5 / 9, 32.0),
-    "kg/m³": UsUnit("lb/yd³", _POUND / _YARD**3),
-    "kN/m": UsUnit("kip/ft", _KIP / _FOOT),
-    "MPa": UsUnit("ksi", 1000 * _KIP / INCH**2),
-}
-"""The US units, by the SI unit that each replaces."""
-
-
-def unit_name(unit: str) -> Sentence:
-    return by_unit_system(unit, US_UNITS[unit].name if unit in US_UNITS else unit)
-
-
-def significant(value: float) -> str:
-    """A number with three significant figures, or all of one that was typed, such as 2.125."""
-    if abs(value) >= 1000:
-        return f"{value:,.0f}"
-    is_typed = abs(value) >= 0.001 and math.isclose(value, round(value, 3), rel_tol=1e-9)
-    return f"{value:z.6g}" if is_typed else f"{float(f'{value:.3g}'):zg}"
-
-
-def number_in(value: float, unit: str, spec: str = "", *, difference: bool = False) -> Sentence:
+def number_in(value: float, unit: str, spec: str = "", *, difference: bool = False) -> Message:
     """A value in `unit`, for a cell whose heading names that. `spec` formats it in SI."""
     si = format(value, spec) if spec else significant(value)
     us = (
@@ -67,57 +29,42 @@ def number_in(value: float, unit: str, spec: str = "", *, difference: bool = Fal
     return by_unit_system(si, us)
 
 
-def precise(value: float, unit: str) -> Sentence:
+def precise(value: float, unit: str) -> Message:
     """A value in `unit`, with the five figures that a checker needs to follow a calculation."""
     return by_unit_system(f"{value:.5g}", f"{US_UNITS[unit].from_si(value):.5g}")
 
 
-def with_unit(number: Sentence, unit: str) -> Sentence:
-    """A number of `number_in`, `precise` or `at_least`, followed by its unit."""
-    si, us = (
-        f"{number.facts[each]} {unit_name(unit).facts[each]}".rstrip() for each in ("si", "us")
-    )
-    return by_unit_system(si, us)
+def with_unit(number: Message, unit: str) -> Message:
+    """A number of `number_in`, `precise` or `at_least`, followed by its unit if it has one."""
+    return say("units.amount", number=number, unit=unit_name(unit)) if unit else number
 
 
-def amount(value: float, unit: str, spec: str = "") -> Sentence:
+def amount(value: float, unit: str, spec: str = "") -> Message:
     return with_unit(number_in(value, unit, spec), unit)
 
 
-def rounded_up(length: float, us: bool) -> float:
-    """A length in mm, rounded up to the next 0.1 mm or 1/8 in."""
-    step = _EIGHTH if us else 0.1
-    return math.ceil(length / step - _NOISE) * step
-
-
-def rounded_layer(thickness: float, cut: float, us: bool) -> float:
-    """A layer's thickness, rounded up. It also refills the rounding of its `cut`, to keep the cover."""
-    return rounded_up(thickness + rounded_up(cut, us) - cut, us)
-
-
-def at_least(length: float, cut: float = 0.0) -> Sentence:
+def at_least(length: float, cut: float = 0.0) -> Message:
     """A required length in mm, rounded up so that it is enough as it is shown. It may refill a `cut`."""
-    si, us = (rounded_layer(length, cut, us) for us in (False, True))
-    return by_unit_system(f"{si:z.1f}".removesuffix(".0"), _eighths(us))
+    return by_unit_system(
+        *(length_text(rounded_layer(length, cut, us), us) for us in (False, True))
+    )
 
 
-def at_most(length: float) -> Sentence:
+def at_most(length: float) -> Message:
     """An allowed length in mm, rounded down."""
-    si, us = (-rounded_up(-length, us) for us in (False, True))
-    return by_unit_system(f"{si:z.1f}".removesuffix(".0"), _eighths(us))
+    return by_unit_system(*(length_text(-rounded_up(-length, us), us) for us in (False, True)))
 
 
-def rounded_down(allowed: float, unit: str, digits: int) -> Sentence:
+def millimetres(length: float, cut: float = 0.0) -> Message:
+    """A required length with its unit, rounded up so that it is enough as it is shown."""
+    return with_unit(at_least(length, cut), "mm")
+
+
+def rounded_down(allowed: float, unit: str, digits: int) -> Message:
     """An allowed coefficient or width with its unit, rounded down to so many significant digits."""
 
     def floor(value: float) -> str:
         digit = 10.0 ** (math.floor(math.log10(value) + 1e-9) - digits + 1)
-        return f"{math.floor(value / digit + _NOISE) * digit:.{digits}g}"
+        return f"{math.floor(value / digit + 1e-6) * digit:.{digits}g}"
 
     return with_unit(by_unit_system(floor(allowed), floor(US_UNITS[unit].from_si(allowed))), unit)
-
-
-def _eighths(length: float) -> str:
-    whole, rest = divmod(round(abs(length) / _EIGHTH), 8)
-    parts = [str(part) for part in (whole, Fraction(rest, 8)) if part]
-    return ("-" if parts and length < 0 else "") + (" ".join(parts) or "0")

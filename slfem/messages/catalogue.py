@@ -16,11 +16,11 @@ An entry is a string, or a table. In a table, `one` and `other` are chosen by th
 """
 
 import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from tomllib import loads
 from typing import Any
 
 LANGUAGE = "en"
@@ -67,7 +67,7 @@ def topic_files() -> dict[str, Path]:
 
 @cache
 def entries(topic: str) -> dict[str, Any]:
-    return tomllib.loads(topic_files()[topic].read_text("utf-8"))
+    return loads(topic_files()[topic].read_text("utf-8"))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""What a report calls the keys and tables of a case."""
+"""What a report calls the keys, tables and units of a case."""
 
 import re
 
@@ -54,6 +54,11 @@ def name_with_article(key: str) -> str:
     match = _KEY.fullmatch(key)
     is_named = match and match[1] in names["tables"] and (match[3] or not match[2])
     return names["definite"].format(name=name_of(key)) if is_named else name_of(key)
+
+
+def unit_symbol(unit: str) -> str:
+    """What the catalogue calls a unit, such as "mm" or "% of binder". Any other stays as it is."""
+    return entries("names")["units"].get(unit, unit)
 
 
 def symbol_of(key: str) -> str:

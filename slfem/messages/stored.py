@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from slfem.messages.contents import cited_sources
-from slfem.messages.message import VOICES, Sentence, by_voice
-from slfem.messages.rendering import render
+from slfem.messages.message import VOICES, Sentence, by_voice, render
 
 _VERSIONS = "versions_of_sentences"
 
@@ -32,7 +31,9 @@ def unpacked(fields: dict[str, Any]) -> dict[str, Any]:
         return fields
     own = {name: part for name, part in fields.items() if name != _VERSIONS}
     count = len(VOICES)
-    stored = {text: by_voice(*row[:count], cites=tuple(row[count:])) for text, row in found.items()}
+    stored = {
+        text: str(by_voice(*row[:count], cites=tuple(row[count:]))) for text, row in found.items()
+    }
     return _with_each_text(own, lambda text: stored.get(text, text))
 
 

@@ -24,7 +24,7 @@ from slfem.case.schema import (
     with_provenance,
 )
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.models.cores.curves import buried_peak
 from slfem.models.cores.fitted_curve import apparent_coefficient
 from slfem.models.cores.population import Population, fit_each_core
@@ -121,7 +121,7 @@ def _from_one_profile(case: ChlorideCase) -> ChlorideCase:
 
 
 def _with_defaults(
-    case: ChlorideCase, values: dict[str, Any], note: str, origin: Origin = Origin.DEFAULT
+    case: ChlorideCase, values: dict[str, Any], note: Text, origin: Origin = Origin.DEFAULT
 ) -> ChlorideCase:
     return with_provenance(
         replace_unchecked(case, values), dict.fromkeys(values, Provenance(note, origin))

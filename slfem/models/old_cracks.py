@@ -14,7 +14,7 @@ from slfem.case.schema import (
     with_provenance,
 )
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Message, say
 from slfem.numerics.arrays import Array
 from slfem.physics.member import CrackPast, Member
 from slfem.physics.residual import UniformProfile
@@ -63,7 +63,7 @@ def with_dated_cracks(case: AnyCase) -> AnyCase:
     return with_provenance(replace_unchecked(case, {"section.crack_age": age.mean}), source)
 
 
-def crack_age_sentence(case: Case) -> str:
+def crack_age_sentence(case: Case) -> Message:
     """How old the cracks are taken to be, for the assumptions of a report."""
     assert case.section
     if not has_old_cracks(case):

@@ -18,7 +18,7 @@ from slfem.case.schema import (
     table_of,
     tables_of,
 )
-from slfem.messages import Sentence, say
+from slfem.messages import Message, say
 from slfem.models.member_builder import MemberBuilder, Values, environment_factors, in_range
 from slfem.models.old_cracks import has_old_cracks
 from slfem.models.permeance import resistances_by_permeance
@@ -180,7 +180,7 @@ def mean_temperature_factor(case: ChlorideCase) -> Array:
     return np.asarray(environment_factors(case, Variables(case).means()).mean())
 
 
-def unused_keys(case: Case) -> dict[str, Sentence]:
+def unused_keys(case: Case) -> dict[str, Message]:
     """The values that this case's options leave without effect, each with the reason."""
     if not isinstance(case, ChlorideCase):
         return {} if case.repair else {"concrete.age": say("unused.first_exposure")}

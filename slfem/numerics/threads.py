@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.support import progress
 
 Item = TypeVar("Item")
@@ -31,7 +31,7 @@ def thread_count() -> int:
 
 
 def map_in_order(
-    work: Callable[[Item], Outcome], items: Sequence[Item], task: str | None = None
+    work: Callable[[Item], Outcome], items: Sequence[Item], task: Text | None = None
 ) -> list[Outcome]:
     """Apply a function to each item on a thread pool, and give the results in item order.
 
@@ -48,7 +48,7 @@ def map_in_order(
         for outcome in pool.map(work, items):
             outcomes.append(outcome)
             if task:
-                progress.report(task, len(outcomes) / len(items))
+                progress.report(str(task), len(outcomes) / len(items))
     finally:
         # An interrupt must not wait for the work in hand.
         abandoned.set()

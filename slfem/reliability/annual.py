@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.numerics.arrays import Array, Indices
 from slfem.numerics.threads import map_in_order, until_abandoned
 from slfem.reliability.distributions import exceedance, from_standard_normal
@@ -61,7 +61,7 @@ class Hazard:
 
 
 def annual_hazard(
-    system: SeriesSystem, last: int, wanted: int, count: int, seed: int, task: str
+    system: SeriesSystem, last: int, wanted: int, count: int, seed: int, task: Text
 ) -> Hazard:
     """The hazard up to the year `last`, by importance sampling with about `count` samples.
 
@@ -105,7 +105,7 @@ def year_when(pf: Array, beta: float) -> float | None:
     return float(sound + (index[sound - 1] - beta) / (index[sound - 1] - index[sound]))
 
 
-def _centres(system: SeriesSystem, years: Array, size: int, seed: int, task: str) -> Array:
+def _centres(system: SeriesSystem, years: Array, size: int, seed: int, task: Text) -> Array:
     """The centres of the failures in the first of the `years`, and of those that each later adds.
 
     The search draws the load too, which gives it a margin to follow for any distribution. A later

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from slfem.messages import Text
 from slfem.numerics.arrays import Array
 from slfem.reliability.design_points import DesignPoints
 from slfem.reliability.limit_state import LimitState
@@ -40,7 +41,7 @@ def mixture_weights(z: Array, centres: Array, shares: Array | None = None) -> Ar
 
 
 def failure_centres(
-    margins: Callable[[Array], Array], dimensions: int, size: int, seed: int, task: str
+    margins: Callable[[Array], Array], dimensions: int, size: int, seed: int, task: Text
 ) -> Array:
     """The mean of the draws with a negative margin, for each row of `margins`: (rows, dimensions).
 
@@ -58,7 +59,7 @@ def failure_centres(
     used = np.empty((0, dimensions))
     z, found = np.empty((dimensions, 0)), np.empty((len(centres), 0))
     for done in range(_ELITE_ROUNDS):
-        progress.report(task, done / _ELITE_ROUNDS)
+        progress.report(str(task), done / _ELITE_ROUNDS)
         mixture = np.vstack([np.zeros(dimensions), centres])
         new = np.repeat(mixture.T, size // len(mixture), axis=1)
         new += rng.standard_normal(new.shape)
@@ -120,7 +121,7 @@ class ImportanceSampler:
                 break
         return np.asarray(np.einsum("dn,n->d", z, weights / weights.sum()))
 
-    def sample(self, count: int, seed: int, task: str | None = None) -> Tally:
+    def sample(self, count: int, seed: int, task: Text | None = None) -> Tally:
         """A tally of `count` samples. With no failure within reach, subset simulation bounds p_f."""
         state, distances = self._state, np.linalg.norm(self._centres, axis=0)
         if self._medians_fail or distances.min(initial=np.inf) < _LEAST_BETA:
@@ -132,7 +133,7 @@ class ImportanceSampler:
             tally = subset_sample(state, self._at, count, seed, task)
         return replace(tally, solves=tally.solves + self._solves)
 
-    def _sample_mixture(self, likelihood: Array, count: int, seed: int, task: str | None) -> Tally:
+    def _sample_mixture(self, likelihood: Array, count: int, seed: int, task: Text | None) -> Tally:
         state, sizes = self._state, replicate_sizes(count)
         centres = (self._centres[:, :, None] * _FRACTIONS).reshape(len(state.names), -1)
         shares = np.outer(likelihood / likelihood.sum(), _SHARES).ravel()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slfem.messages import Text
 from slfem.numerics.arrays import Array
 from slfem.reliability.design_points import DesignPoints, NoDesignPointError
 from slfem.reliability.estimate import Reliability, beta_interval, estimate, finite_beta
@@ -39,7 +40,7 @@ class Settings:
     samples: int
     seed: int
     precision: float | None = None
-    task: str | None = None
+    task: Text | None = None
 
 
 class Simulation(NamedTuple):
@@ -96,7 +97,7 @@ def simulate(state: LimitState, at: float, settings: Settings) -> Simulation:
     return Simulation(_converged(sampler.sample, settings), "importance", points)
 
 
-def _converged(attempt: Callable[[int, int, str | None], Tally], settings: Settings) -> Tally:
+def _converged(attempt: Callable[[int, int, Text | None], Tally], settings: Settings) -> Tally:
     """The tally of `attempt`, repeated with more samples until β is precise enough."""
     count = min(settings.samples, _FIRST_ROUND) if settings.precision else settings.samples
     tally = attempt(count, settings.seed, settings.task)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from slfem.messages import Text
 from slfem.numerics.arrays import Array
 from slfem.reliability.limit_state import LimitState
 from slfem.reliability.sobol import CHUNK, normal_chunks, normal_points
@@ -16,7 +17,7 @@ def sample(
     at: float,
     count: int,
     seed: int,
-    task: str | None = None,
+    task: Text | None = None,
     chains: Callable[[int, int], Iterable[Array]] | None = None,
 ) -> Tally:
     """The tally of `count` samples. A seed gives every limit state the same draws.

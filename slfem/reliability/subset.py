@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from slfem.messages import Text
 from slfem.numerics.arrays import Array, Mask
 from slfem.reliability.limit_state import LimitState, log_margin
 from slfem.reliability.sampling import sample
@@ -124,7 +125,7 @@ def _plan(population: _Population, random: np.random.Generator) -> list[_Level]:
 
 
 def subset_sample(
-    state: LimitState, at: float, count: int, seed: int, task: str | None = None
+    state: LimitState, at: float, count: int, seed: int, task: Text | None = None
 ) -> Tally:
     """Estimate the failures by subset simulation.
 

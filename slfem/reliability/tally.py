@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from slfem.errors import ComputationError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.numerics.arrays import Array, Indices, Numbers
 from slfem.numerics.compiling import compiled
 from slfem.numerics.threads import map_in_order, until_abandoned
@@ -188,7 +188,7 @@ def count_failures(
     at: float,
     samples: list[int],
     batches: Callable[[int], Iterable[Batch]],
-    task: str | None,
+    task: Text | None,
     together: int = 1,
 ) -> Tally:
     """The tally of all replicates, for `at`, which is one of the limit state's times.

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slfem.messages import for_reader, in_units, say
+from slfem.messages import Message, for_reader, in_units, say
 from slfem.report.page import Chart, printable
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 FE, SIMPLIFIED, LIMIT, GOOD = "#0072b2", "#e69f00", "#d55e00", "#009e73"
 INK, GREY, REPAIR, CONCRETE = "#222222", "#777777", "#dcebf5", "#ececec"
 LAYERS = ("#f6e8c8", "#dff0e3", "#eedff0")
-MODELS: dict[str, tuple[str, str]] = {
+MODELS: dict[str, tuple[Message, str]] = {
     "fe": (say("page.fe"), FE),
     "fe_1d": (say("page.fe_1d"), GOOD),
     "simplified": (say("page.simplified"), SIMPLIFIED),

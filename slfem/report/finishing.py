@@ -5,10 +5,11 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any, get_args
 
 from slfem.case.schema import PRESENTATION_TABLES, Case, Project, stated
-from slfem.messages import for_reader, in_units, joined, say
+from slfem.messages import Message, Text, for_reader, in_units, joined, say
 from slfem.messages.catalogue import entries
 from slfem.messages.contents import cited_sources, plain_texts
 from slfem.reliability.limit_state import failure_probability
@@ -17,7 +18,7 @@ from slfem.report.shown_units import units_of
 from slfem.studies.batch.jobs import Job
 from slfem.studies.sweep.rows import study_of
 
-Change = Callable[[str], str]
+Change = Callable[[Text], str]
 _SYMBOL = re.compile(r"[^\W\d]\w*(?:,[a-z]+)*")
 _SIGNIFICANT_FIGURES = 8
 """The figures that a fingerprint takes, as a fitted value's last bits differ between machines."""
@@ -40,9 +41,9 @@ def finish_page(page: Page, case: Case | None, inputs: Any) -> Page:
         key_notes=[*notes, *page.key_notes],
         sections=[*sections, *_sources_section(page)],
     )
-    stamp = " | ".join(filter(None, [*block.heading, block.stamp]))
+    stamp = " | ".join(filter(None, [*block.heading, str(block.stamp)]))
 
-    def converted(text: str) -> str:
+    def converted(text: Text) -> str:
         return in_units(text, units)
 
     return replace(
@@ -59,14 +60,14 @@ def reword_for_reader(page: Page) -> Page:
     return replace(_map_main_part(page, for_reader), appendix=appendix)
 
 
-def main_texts(page: Page) -> Iterator[str]:
+def main_texts(page: Page) -> Iterator[Text]:
     """All the text of the page in front of its appendix, but for that within figures."""
     yield from (page.subject, page.verdict, *page.key_notes)
     yield from (warning.message for warning in page.warnings)
     yield from _texts(page.sections)
 
 
-def _texts(sections: Iterable[PageSection]) -> Iterator[str]:
+def _texts(sections: Iterable[PageSection]) -> Iterator[Text]:
     for section in sections:
         yield section.title
         for block in section.blocks:
@@ -76,7 +77,7 @@ def _texts(sections: Iterable[PageSection]) -> Iterator[str]:
                 yield block.caption if isinstance(block, Chart) else block
 
 
-def beta_note(case: Case | None) -> str:
+def beta_note(case: Case | None) -> Message:
     """The one explanation of β in a report, with the target of the case if there is one."""
     if case is None:
         return joined([say("page.beta_is"), say("page.beta_scale")])
@@ -95,12 +96,12 @@ def _legend_section(page: Page) -> Iterator[PageSection]:
     formulas = (formula for cell in cells for formula in plain_texts(cell))
     used = {symbol for formula in formulas for symbol in _SYMBOL.findall(formula)}
     used |= {re.sub(r"(,new|,old|²)$", "", symbol) for symbol in used}
-    pairs = [(name, say(f"symbols.{name}")) for name in entries("symbols") if name in used]
-    half = (len(pairs) + 1) // 2
-    rows = [
-        (*left, *right)
-        for left, right in zip(pairs[:half], [*pairs[half:], ("", "")], strict=False)
+    pairs: list[tuple[Text, Text]] = [
+        (name, say(f"symbols.{name}")) for name in entries("symbols") if name in used
     ]
+    half = (len(pairs) + 1) // 2
+    columns = zip_longest(pairs[:half], pairs[half:], fillvalue=("", ""))
+    rows: list[Sequence[Text]] = [(*left, *right) for left, right in columns]
     if rows:
         header = (say("basis.head_symbol"), say("basis.head_meaning")) * 2
         yield PageSection(say("basis.symbols"), [PageTable(header, rows)], part="calculation")

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
-from slfem.messages import ResultWarning, say
+from slfem.messages import Message, ResultWarning, Text, say
 from slfem.support.files import Content
 from slfem.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Cell = str | float | None
+Cell = Text | float | None
 Rows = Iterable[Sequence[Cell]]
 Part = Literal["finding", "basis", "calculation", "results", "limits", "checks"]
 """The parts of a report, in their order. The checks open its appendix."""
@@ -27,8 +27,8 @@ class PageTable:
     symbols in the columns of `equations` get a legend.
     """
 
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    header: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
     numeric: Sequence[int] = ()
     bold: Sequence[int] = ()
     alarming: Sequence[int] = ()
@@ -44,7 +44,7 @@ class Chart:
     """
 
     name: str
-    caption: str
+    caption: Text
     draw: Callable[["Figure"], None]
     height: float = 2.8
     as_pdf: bool = False
@@ -52,14 +52,14 @@ class Chart:
     stamp: str = ""
 
 
-Block = str | PageTable | Chart
+Block = Text | PageTable | Chart
 
 
 @dataclass(frozen=True)
 class PageSection:
     """A titled part of a page. One that is `in_terminal` is printed there without --verbose."""
 
-    title: str
+    title: Text
     blocks: Sequence[Block]
     in_terminal: bool = False
     part: Part = "results"
@@ -77,12 +77,12 @@ class TitleBlock:
         return [self.project.get(name, "") for name in ("name", "structure", "client")]
 
     @property
-    def stamp(self) -> str:
+    def stamp(self) -> Message:
         code = "page.stamp" if self.fingerprint else "page.stamp_without_inputs"
         return say(code, version=__version__, fingerprint=self.fingerprint)
 
     @property
-    def rows(self) -> list[tuple[str, str]]:
+    def rows(self) -> list[tuple[Text, Text]]:
         """The label and the text of each field that is filled."""
         fields = {
             **self.project,
@@ -101,9 +101,9 @@ class Page:
     order, and gets its `title_block`, in `finishing`.
     """
 
-    title: str
-    subject: str
-    verdict: str
+    title: Text
+    subject: Text
+    verdict: Text
     passes: bool | None
     sections: Sequence[PageSection]
     warnings: Sequence[ResultWarning] = ()
@@ -112,7 +112,7 @@ class Page:
     attachments: Callable[[], Mapping[str, Content]] = dict
     workbook: str | None = None
     """The stem of an XLSX file that holds the sheets as well."""
-    key_notes: Sequence[str] = ()
+    key_notes: Sequence[Text] = ()
     cites: Sequence[str] = ()
     """The sources that the page rests on, beside those that its messages cite."""
     title_block: TitleBlock = field(default_factory=TitleBlock)
@@ -128,5 +128,5 @@ def dataclass_rows(kind: type[Any], items: Iterable[Any]) -> Rows:
     return [[each.name for each in fields(kind)], *map(astuple, items)]
 
 
-def format_number(value: float | None, spec: str = ".2f", missing: str = "–") -> str:
+def format_number(value: float | None, spec: str = ".2f", missing: Text = "–") -> Text:
     return missing if value is None else format(value, spec)

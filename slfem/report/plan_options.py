@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from slfem.case.plan_file import Price
-from slfem.messages import by_unit_system, say, wording
-from slfem.messages.amounts import US_UNITS, at_least, rounded_layer, rounded_up
+from slfem.messages import Message, Text, by_unit_system, say, wording
+from slfem.messages.amounts import at_least
+from slfem.messages.unit_systems import US_UNITS, rounded_layer, rounded_up
 from slfem.report.page import PageTable
 from slfem.report.shown_units import units_of
 from slfem.studies.plan.costs import Works, works_cost
@@ -51,7 +52,7 @@ def prices_of(result: PlanResult, name: str) -> dict[str, float]:
     return {key: price for key, price in (stated or {}).items() if price is not None}
 
 
-def column_heading(result: PlanResult, column: str, gap: str = " ") -> str:
+def column_heading(result: PlanResult, column: str, gap: str = " ") -> Message:
     """A column's heading, with the plan's own unit of money or of chloride after the `gap`."""
     return say(
         f"plan_page.head_{column}",
@@ -66,7 +67,7 @@ def currency_suffix(result: PlanResult, gap: str = " ") -> str:
     return f"{gap}({result.currency})" if result.currency else ""
 
 
-def yes_or_no(answer: bool | None) -> str:
+def yes_or_no(answer: bool | None) -> Message:
     if answer is None:
         return say("plan_page.undecided")
     return say("plan_page.yes" if answer else "plan_page.no")
@@ -93,7 +94,7 @@ def total_rounding_cost(result: PlanResult) -> float:
     return sum(rounding_cost(result, zone, option) for zone, option in chosen if option)
 
 
-def rounding_decision_notes(result: PlanResult, zone: ZoneResult) -> Iterator[str]:
+def rounding_decision_notes(result: PlanResult, zone: ZoneResult) -> Iterator[Text]:
     """A sentence if another option is the cheapest at the rounded depths."""
     totals = {
         option.name: option.cost.total + rounding_cost(result, zone, option)
@@ -110,7 +111,7 @@ def rounding_decision_notes(result: PlanResult, zone: ZoneResult) -> Iterator[st
 def plan_table(
     result: PlanResult,
     columns: Sequence[str],
-    rows: Iterable[Mapping[str, str]],
+    rows: Iterable[Mapping[str, Text]],
     *,
     bold: Sequence[int] = (),
     alarming: Sequence[int] = (),
@@ -126,7 +127,7 @@ def plan_table(
     )
 
 
-def option_cells(zone: ZoneResult, option: OptionResult) -> dict[str, str]:
+def option_cells(zone: ZoneResult, option: OptionResult) -> dict[str, Text]:
     """An option's cells, by column. An option whose case cannot be stated has none."""
     if option.pf is None:
         return {}
@@ -154,7 +155,7 @@ def format_money(amount: float) -> str:
     return f"{amount:,.0f}"
 
 
-def format_area(square_metres: float) -> str:
+def format_area(square_metres: float) -> Message:
     si = f"{square_metres:,.2f}".rstrip("0").rstrip(".")
     return by_unit_system(si, f"{US_UNITS['m²'].from_si(square_metres):,.1f}".removesuffix(".0"))
 
@@ -164,31 +165,31 @@ def format_life(life: float) -> str:
     return f"{math.floor(10 * life + 1e-6) / 10:.1f}"
 
 
-def _start_cell(option: OptionResult) -> str:
+def _start_cell(option: OptionResult) -> Text:
     if option.start:
         return say("plan_page.later", start=option.start)
     has_work = option.removal_depth or option.thickness or option.coatings
     return say("plan_page.now") if has_work else EMPTY_CELL
 
 
-def _length_cell(millimetres: float, cut: float = 0.0) -> str:
+def _length_cell(millimetres: float, cut: float = 0.0) -> Text:
     return at_least(millimetres, cut) if millimetres else EMPTY_CELL
 
 
-def _volume_cell(cubic_metres: float) -> str:
+def _volume_cell(cubic_metres: float) -> Text:
     if not cubic_metres:
         return EMPTY_CELL
     volumes = cubic_metres, US_UNITS["m³"].from_si(cubic_metres)
     return by_unit_system(*(f"{each:,.1f}" if each >= 1 else f"{each:.2g}" for each in volumes))
 
 
-def _beta_cell(option: OptionResult, target: float) -> str:
+def _beta_cell(option: OptionResult, target: float) -> Text:
     beta, low, high = (
         value if value is not None and math.isfinite(value) else None
         for value in (option.beta, *option.beta_interval)
     )
     if beta is not None:
-        return wording.beta(beta, (low, high), target).removeprefix("= ")
+        return wording.beta_cell(beta, (low, high), target)
     if low is None and high is None:
         return say("plan_page.all_fail" if option.pf else "plan_page.none_fail")
     return wording.beta(None, (low, high))

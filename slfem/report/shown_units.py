@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from slfem.case.schema import Case
-from slfem.messages import say
-from slfem.messages.amounts import rounded_up
+from slfem.messages import Text, say
+from slfem.messages.unit_systems import rounded_up
 from slfem.studies.common.bars import bars_of
 
 
@@ -18,13 +18,13 @@ def as_built(case: Case, length: float) -> float:
     return rounded_up(length, us=units_of(case) == "us")
 
 
-def rounding_notes(case: Case) -> list[str]:
+def rounding_notes(case: Case) -> list[Text]:
     return [say("page.rounded_to_eighths")] if units_of(case) == "us" else []
 
 
 def rounded_cut_warnings(
     case: Case, depth: float, passing: Sequence[tuple[float, float]] = ()
-) -> list[str]:
+) -> list[Text]:
     """A sentence if the depth in mm is sound, but the rounded one is not. Deeper is not always safer.
 
     `passing` has the ranges of depth that pass, where they are known.

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.report.drawing import FE, GOOD, GREY, INK, LIMIT, MODELS, SIMPLIFIED
 from slfem.studies.sweep.sweeping import SweepResult
 from slfem.support import registry
@@ -27,7 +27,7 @@ class SweepColumn:
 
     path: str
     quantity: str = ""
-    label: str = ""
+    label: Text = ""
     colour: str = FE
 
     def get(self, row: dict[str, Any], default: Any = None) -> Any:
@@ -82,13 +82,13 @@ def run_columns() -> Iterator[SweepColumn]:
     yield SweepColumn("remaining_life.remaining")
 
 
-def _reliability(path: str, label: str, colour: str, *details: str) -> Iterator[SweepColumn]:
+def _reliability(path: str, label: Text, colour: str, *details: str) -> Iterator[SweepColumn]:
     yield SweepColumn(f"{path}.beta", BETA, label, colour)
     yield SweepColumn(f"{path}.service_life", LIFE, label, colour)
     yield from (SweepColumn(f"{path}.{name}") for name in (*details, "meets_target"))
 
 
-def _at_means(path: str, label: str, colour: str) -> Iterator[SweepColumn]:
+def _at_means(path: str, label: Text, colour: str) -> Iterator[SweepColumn]:
     yield SweepColumn(f"{path}.time_to_critical", TIME, label, colour)
     yield SweepColumn(f"{path}.peak_at_steel", PEAK, label, colour)
 

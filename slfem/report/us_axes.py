@@ -4,7 +4,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator
 
-from slfem.messages.amounts import US_UNITS, UsUnit
+from slfem.messages.unit_systems import US_UNITS, UsUnit
 
 
 def convert_axes(figure: Figure) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Message, Text, say
 
 MAX_CELLS = 2_000_000
 
@@ -27,7 +27,7 @@ class CellError(ValueError):
     def __init__(self, code: str, **facts: object) -> None:
         self.code, self.facts = code, facts
 
-    def sentence(self, row: int, column: str | int, cell: Cell) -> str:
+    def sentence(self, row: int, column: str | int, cell: Cell) -> Message:
         return say(self.code, row=row, column=column, cell=quoted(cell), **self.facts)
 
 
@@ -126,7 +126,7 @@ def quoted(cell: Cell) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 
-def some(items: Iterable[object], most: int = 6) -> str:
+def some(items: Iterable[object], most: int = 6) -> Text:
     """The first few, and a count of the others."""
     distinct = [str(item) for item in dict.fromkeys(items)]
     if len(distinct) > most:
@@ -134,6 +134,7 @@ def some(items: Iterable[object], most: int = 6) -> str:
     return ", ".join(distinct)
 
 
-def choices(names: Iterable[str]) -> str:
-    """Names to choose from, in quotes."""
-    return some(map(quoted, names), 20)
+def choices(names: Iterable[str]) -> Message:
+    """Names to choose from, in quotes. The fact `names` holds them for a form to offer."""
+    distinct = [*dict.fromkeys(names)]
+    return say("sheets.choices", listed=some(map(quoted, distinct), 20), names=distinct[:20])

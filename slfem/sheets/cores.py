@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets.cells import Grid, choices, quoted, same_text, some
 from slfem.sheets.finding import has_table
 from slfem.sheets.grid import hidden_question, naming, read_grid
@@ -86,7 +86,7 @@ def _read(grid: Grid, stem: str, basis: ChlorideBasis | None, options: SheetOpti
     if not cores:
         raise InputError(say("sheets.core_not_in_zone", core=option("core"), zone=option("zone")))
     notes = (*grid.notes, *survey.notes, *_notes(survey, basis.unit, cores, len(groups)))
-    return Sheet(cores, notes, basis.unit, survey.depth_unit)
+    return Sheet(cores, tuple(map(str, notes)), basis.unit, survey.depth_unit)
 
 
 def _with_limits(points: Sequence[Point], options: SheetOptions) -> Iterator[Point]:
@@ -137,7 +137,7 @@ def _check_choices(names: list[str], zones: Iterable[str | None], options: Sheet
 
 def _notes(
     survey: Survey, unit: ChlorideUnit, cores: tuple[Core, ...], total: int
-) -> Iterator[str]:
+) -> Iterator[Text]:
     if survey.unit_is_assumed:
         yield say("sheets.chloride_assumed", unit=unit)
     elif survey.unit == unit:

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, code_of, say
+from slfem.messages.contents import replace_nested
 from slfem.sheets.cells import (
     Cell,
     CellError,
@@ -28,7 +30,7 @@ from slfem.sheets.cover_units import cover_unit
 from slfem.sheets.depths import read_depth
 from slfem.sheets.grid import hidden_question, naming, read_grid
 from slfem.sheets.numbers import Numerals, decimal_marks, is_date
-from slfem.sheets.options import KEYS, SheetOptions, option
+from slfem.sheets.options import SheetOptions, option
 from slfem.sheets.unit_names import MILLIMETRES
 from slfem.sheets.words import mentions
 
@@ -63,12 +65,14 @@ def read_covers(path: Path, options: SheetOptions) -> CoverSheet:
     return replace(sheet, notes=tuple(map(_with_keys, sheet.notes)))
 
 
-def _with_keys(sentence: str) -> str:
-    """The sentences that all readers share name a flag too, and this one has none."""
-    for key in KEYS:
-        if option(key) in sentence:
-            sentence = sentence.replace(option(key), say("sheets.key", key=key))
-    return sentence
+def _with_keys(text: Text) -> str:
+    """The text with each option named by its key alone, as a cover sheet has no flags."""
+
+    def as_key(part: Any) -> Any:
+        is_option = code_of(part) == "sheets.option"
+        return say("sheets.key", key=part.facts["key"]) if is_option else part
+
+    return str(replace_nested(text, as_key))
 
 
 def _holds_readings(grid: Grid) -> bool:
@@ -105,7 +109,7 @@ def _read(grid: Grid, options: SheetOptions) -> CoverSheet:
     unit = cover_unit(table, list(columns.covers), options.depth_unit)
     remarks: _Remarks = defaultdict(list)
     by_zone = _by_zone(table, columns, unit or "mm", options.decimal, remarks)
-    notes = [*grid.notes, *_layout_notes(table, columns)]
+    notes: list[Text] = [*grid.notes, *_layout_notes(table, columns)]
     notes.append(say("sheets.covers_in", unit=unit) if unit else say("sheets.covers_assumed"))
     notes += [say(code, count=len(set(rows)), rows=some(rows)) for code, rows in remarks.items()]
     if options.zone and None not in by_zone:
@@ -116,12 +120,12 @@ def _read(grid: Grid, options: SheetOptions) -> CoverSheet:
         raise InputError(say("sheets.no_covers"))
     if unit is None and (least := min(map(median, found.values()))) < _LEAST_MEDIAN:
         raise InputError(say("sheets.cover_too_small", median=least))
-    return CoverSheet(found, tuple(notes))
+    return CoverSheet(found, tuple(map(str, notes)))
 
 
 def _with_decimal_commas(grid: Grid, decimal: str | None) -> tuple[Row, ...]:
     """A single column of numbers such as 45,5 looks like two columns with a comma between."""
-    is_split = any(getattr(note, "code", "") == "sheets.text_with_commas" for note in grid.notes)
+    is_split = any(code_of(note) == "sheets.text_with_commas" for note in grid.notes)
     numeric = [row for row in grid.rows if reading(row.at(0))]
     pairs = [row for row in numeric if len(row.cells) > 1]
     texts = [",".join(map(as_text, row.cells)) for row in pairs]
@@ -241,7 +245,7 @@ def _chosen(
     return {zone: covers for zone, covers in by_zone.items() if zone in names}
 
 
-def _layout_notes(table: CoverTable, columns: CoverColumns) -> Iterator[str]:
+def _layout_notes(table: CoverTable, columns: CoverColumns) -> Iterator[Text]:
     if table.header:
         yield say("sheets.header", row=table.header.number)
     yield say("sheets.covers_from", columns=choices(map(table.name, columns.covers)))

@@ -212,7 +212,7 @@ def _zone_column(table: CoverTable, covers: list[int], options: SheetOptions) ->
     if not found:
         found = [i for i in others if _may_name_zones(table, i, covers, options)]
         if found and (table.headings[found[0]] or found[0] > covers[0]):
-            raise InputError(say("sheets.may_name_zones", column=quoted(table.name(found[0]))))
+            raise InputError(say("sheets.may_name_zones", column=choices([table.name(found[0])])))
     if len(found) > 1:
         flag, offered = say("sheets.key", key="zone_column"), choices(map(table.name, found))
         raise InputError(say("sheets.several_zones", flag=flag, choices=offered))

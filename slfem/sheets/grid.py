@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, on_lines, say
 from slfem.sheets.cells import Grid, some
 from slfem.sheets.delimited import read_delimited
 from slfem.sheets.options import SheetOptions, option
@@ -42,7 +42,7 @@ def naming(path: Path, doubt: str | None = None) -> Iterator[None]:
         yield
     except InputError as error:
         problem = say("sheets.in_file", path=path, problem=error.args[0])
-        raise InputError(f"{problem}\n{doubt}" if doubt else problem) from None
+        raise InputError(on_lines([problem, doubt]) if doubt else problem) from None
 
 
 def hidden_question(grid: Grid) -> InputError:
@@ -61,7 +61,7 @@ def _settle_hidden(grid: Grid, rule: str | None) -> Grid:
         return grid
     note = say("sheets.hidden_omitted" if rule == "omit" else "sheets.hidden_read")
     settled = grid.without_hidden() if rule == "omit" else Grid(grid.rows, ())
-    return replace(settled, notes=(*grid.notes, note))
+    return replace(settled, notes=(*grid.notes, str(note)))
 
 
 def _read_text(data: bytes, given: str | None) -> Grid:
@@ -76,11 +76,11 @@ def _read_text(data: bytes, given: str | None) -> Grid:
         raise InputError(say(code, encoding=given, flag=flag)) from None
     rows, separator = read_delimited(text)
     shown = "utf-8" if encoding == MIXED else encoding.removesuffix("-sig")
-    notes: list[str] = [say(f"sheets.text_with_{separator}", encoding=shown)]
+    notes: list[Text] = [say(f"sheets.text_with_{separator}", encoding=shown)]
     doubt = None
     if encoding == MIXED:
         notes.append(say("sheets.stray_bytes", flag=flag))
     elif encoding == "cp1252" and not given:
-        doubt = say("sheets.encoding_assumed", flag=flag)
+        doubt = str(say("sheets.encoding_assumed", flag=flag))
         notes.append(doubt)
-    return Grid(rows, tuple(notes), doubt=doubt)
+    return Grid(rows, tuple(map(str, notes)), doubt=doubt)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets.cells import CellError, as_text, choices, is_formula, quoted, some
 from slfem.sheets.numbers import is_reading
 from slfem.sheets.options import NO_COLUMN, SheetOptions, option
@@ -50,7 +50,7 @@ def find_labels(table: Table, runs: Runs, free: Sequence[Column], options: Sheet
         runs = runs.by(zones)
 
     used = dict.fromkeys((*naming, *filter(None, [zone])))
-    notes = _check_filled(table, list(used))
+    notes: list[Text] = _check_filled(table, list(used))
     names = [" ".join(parts) for parts in zip(*naming.values(), strict=True)] or [""] * len(
         runs.keys
     )
@@ -61,7 +61,7 @@ def find_labels(table: Table, runs: Runs, free: Sequence[Column], options: Sheet
                 f"{name} {number}".strip() for name, number in zip(names, numbers, strict=True)
             ]
             notes.append(say("sheets.runs_numbered"))
-    return Labels(names, zones or [None] * len(names), tuple(naming), zone, tuple(notes))
+    return Labels(names, zones or [None] * len(names), tuple(naming), zone, tuple(map(str, notes)))
 
 
 def _filled_down(table: Table, column: Column) -> list[str]:
@@ -125,7 +125,7 @@ def _name_columns(table: Table, runs: Runs, texts: _Texts, zone: Column | None) 
     if not (is_named or naming):
         for column, labels in others.items():
             if column.role == "unknown" and _is_text(labels) and in_zones.interleaves(labels):
-                heading, flag = quoted(column.heading), option("core_column")
+                heading, flag = choices([column.heading]), option("core_column")
                 raise InputError(say("sheets.may_name_cores", column=heading, flag=flag))
     return dict(sorted(naming.items(), key=lambda item: item[0].index))
 
@@ -174,7 +174,7 @@ def _run_numbers(table: Table, runs: Runs, in_zones: bool) -> list[int] | None:
     return None
 
 
-def _check_filled(table: Table, columns: list[Column]) -> list[str]:
+def _check_filled(table: Table, columns: list[Column]) -> list[Text]:
     continued = []
     for column in columns:
         for position, row in enumerate(table.rows):

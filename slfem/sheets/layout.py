@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets import headers
 from slfem.sheets.cells import as_text, choices, quoted, some
 from slfem.sheets.contents import content_columns
@@ -31,7 +31,7 @@ class Layout:
     age: Column | None
     sd: Column | None
 
-    def notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Text]:
         table, labels = self.table, self.labels
         if table.rows[0].sources:
             yield say("sheets.header_across", row=table.header_row)
@@ -157,7 +157,7 @@ def _sd_column(table: Table, contents: tuple[Column, ...]) -> Column | None:
     return None if has_mean and not headers.is_mean(contents[0].heading) else found[0]
 
 
-def unused_rows(tables: list[Table]) -> Iterator[str]:
+def unused_rows(tables: list[Table]) -> Iterator[Text]:
     rows = {(r.number, r.text) for table in tables for r in (*table.titles, *table.footnotes)}
     if rows:
         shown = some(f"{number} ({quoted(text)})" for number, text in sorted(rows))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Message, say
 from slfem.sheets.unit_names import CONTENT_UNITS, content_unit
 
 NO_COLUMN = "none"
@@ -58,7 +58,7 @@ class SheetOptions:
 KEYS = tuple(field.name for field in fields(SheetOptions))
 
 
-def option(key: str) -> str:
+def option(key: str) -> Message:
     """An option by both of its names, for a message."""
     return say("sheets.option", flag=key.replace("_", "-"), key=key)
 

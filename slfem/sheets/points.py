@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets import headers, scales
 from slfem.sheets.cells import Cell, CellError, Row, is_formula, quoted
 from slfem.sheets.depths import read_depth
@@ -78,7 +78,7 @@ class PointReader:
         self._assumed_years = False
         self.deepest = 0.0
 
-    def notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Text]:
         if "comma" in self._numerals.seen:
             yield say("sheets.decimal_commas")
         if self._time_unit:

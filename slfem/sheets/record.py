@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets.cells import quoted, some
 from slfem.sheets.options import option
 
@@ -17,7 +17,7 @@ class Record:
     def add(self, code: str, row: int, cell: str = "", share: float = 0.0) -> None:
         self._rows[code, cell, share].append(row)
 
-    def notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Text]:
         flag = option("below_detection")
         for (code, cell, share), rows in self._rows.items():
             count = len(set(rows))

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets import scales
 from slfem.sheets.cells import Grid, Row
 from slfem.sheets.contents import chosen_tables
@@ -43,7 +43,7 @@ def read_survey(grid: Grid, options: SheetOptions, default_unit: ContentUnit) ->
     by_heading = len({c.heading for layout in layouts for c in layout.contents}) > 1
 
     record = Record()
-    notes = [note for layout in layouts[:_MOST_DESCRIBED] for note in layout.notes()]
+    notes: list[Text] = [note for layout in layouts[:_MOST_DESCRIBED] for note in layout.notes()]
     if len(found) > 1:
         notes.insert(0, say("sheets.tables", read=len(tables), found=len(found)))
     notes += unused_rows([layout.table for layout in layouts])
@@ -75,7 +75,9 @@ def read_survey(grid: Grid, options: SheetOptions, default_unit: ContentUnit) ->
         raise InputError(say("sheets.shallow_for_mm", deepest=deepest, flag=option("depth_unit")))
     ((unit, assumed),) = units.items()
     named = _with_titles(points, layouts, read_titles(tables)) if len(tables) > 1 else points[0]
-    return Survey(named, depth_units[0], unit, assumed, [*dict.fromkeys(notes), *record.notes()])
+    return Survey(
+        named, depth_units[0], unit, assumed, [*map(str, (*dict.fromkeys(notes), *record.notes()))]
+    )
 
 
 def _depth_unit(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets.cells import Cell, Row, as_text, choices, is_formula, quoted, same_text, some
 from slfem.sheets.headers import DEPTH_ROLES, Role, interval_end, role_of
 from slfem.sheets.options import option
@@ -49,7 +49,7 @@ class Table:
         return found[0]
 
 
-def headings(columns: Iterable[Column]) -> str:
+def headings(columns: Iterable[Column]) -> Text:
     return some(quoted(column.heading) for column in columns)
 
 

@@ -44,7 +44,7 @@ def read_workbook(data: bytes, name: str | None, holds_table: Callable[[Grid], b
         raise InputError(say(code, flag=option("sheet"), choices=titles))
     grid = shown.pop(found[0])
     note = say("sheets.other_sheets", titles=choices([*shown, *hidden]))
-    return replace(grid, notes=(*grid.notes, note))
+    return replace(grid, notes=(*grid.notes, str(note)))
 
 
 @contextmanager

@@ -49,7 +49,7 @@ def as_grid(title: str, stored: Stored) -> Grid:
     filled_columns = {column for cells in by_row.values() for column in cells}
     return Grid(
         rows,
-        tuple(notes),
+        tuple(map(str, notes)),
         frozenset(row.number for row in rows if row.number - 1 in stored.hidden_rows),
         frozenset(stored.hidden_columns & filled_columns),
     )

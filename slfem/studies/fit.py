@@ -10,7 +10,7 @@ from typing import Any
 
 from slfem.case import presets
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, say
+from slfem.messages import Message, ResultWarning, Text, say
 from slfem.models.cores.ageing import MAX_EXPONENT, Ageing, find_ageing
 from slfem.models.cores.fitted_profile import WIDE_INTERVAL, FittedProfile, fit_profile
 from slfem.models.cores.intervals import CONFIDENCE
@@ -144,7 +144,7 @@ def fit(
     first_depth = max(origin, given["from_depth"])
     profiles = []
     for done, core in enumerate(_with_age(sheet.cores, given.get("age"))):
-        progress.report(say("fit.progress"), done / len(sheet.cores))
+        progress.report(str(say("fit.progress")), done / len(sheet.cores))
         profiles.append(fit_profile(core, origin, first_depth, background, basis))
     celsius = given.setdefault("temperature", _DEFAULT_TEMPERATURE)
     ageing = _ageing(profiles, given.get("ageing_exponent"), cement, celsius)
@@ -158,12 +158,12 @@ def fit(
     stated = {"file": str(file), **given, "initial": background, "cement": cement}
     return FitResult(
         inputs={key: v for key, v in (stated | asdict(options)).items() if v not in (None, ())},
-        verdict=_verdict(profiles, sheet.unit),
+        verdict=str(_verdict(profiles, sheet.unit)),
         chloride_unit=sheet.unit,
         confidence=CONFIDENCE,
         profiles=tuple(profiles),
         ageing=ageing,
-        notes=(*sheet.notes, *_notes(sheet, profiles)),
+        notes=(*sheet.notes, *map(str, _notes(sheet, profiles))),
         warnings=tuple(warnings),
         sds=tuple(core.sd for core in sheet.cores),
     )
@@ -253,7 +253,7 @@ def _profile_warnings(profiles: list[FittedProfile]) -> Iterator[ResultWarning]:
     ):
         if names := [profile.name for profile in profiles if warning.code in profile.warnings]:
             message = say("fit.of_profiles", names=some(names), finding=warning.message)
-            yield replace(warning, message=message)
+            yield replace(warning, message=str(message))
 
 
 def _ageing_warnings(ageing: Ageing, cement: str | None) -> Iterator[ResultWarning]:
@@ -268,7 +268,7 @@ def _ageing_warnings(ageing: Ageing, cement: str | None) -> Iterator[ResultWarni
         yield ResultWarning("unused_input", say(f"fit.cement_unused_{ageing.source}"))
 
 
-def _notes(sheet: Sheet, profiles: list[FittedProfile]) -> Iterator[str]:
+def _notes(sheet: Sheet, profiles: list[FittedProfile]) -> Iterator[Text]:
     if any(profile.age is None for profile in profiles):
         yield say("fit.needs_age")
     sds = [sd for core in sheet.cores for sd in core.sd or ()]
@@ -278,11 +278,11 @@ def _notes(sheet: Sheet, profiles: list[FittedProfile]) -> Iterator[str]:
         yield say("fit.zero_sd")
 
 
-def _verdict(profiles: list[FittedProfile], unit: str) -> str:
+def _verdict(profiles: list[FittedProfile], unit: str) -> Message:
     surfaces = [p.surface_chloride for p in profiles if p.surface_chloride is not None]
     if not surfaces:
         return say("fit.verdict_no_fit", count=len(profiles), problem=profiles[0].problem)
-    values = [f"C_s = {median(surfaces):.3g} {unit}"]
+    values = [say("fit.value", symbol="C_s", value=median(surfaces), unit=unit)]
     if known := [d for p in profiles if (d := p.apparent_diffusion_coefficient)]:
-        values.append(f"D_app = {median(known):.3g} m²/s")
+        values.append(say("fit.value", symbol="D_app", value=median(known), unit="m²/s"))
     return say("fit.verdict", count=len(profiles), fitted=len(surfaces), values=values)

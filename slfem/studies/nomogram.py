@@ -12,7 +12,7 @@ import numpy as np
 from slfem.case.compatibility import beyond_thesis, chloride_case_for
 from slfem.case.schema import Case, ChlorideCase, as_chloride_case, basis_of, replace_unchecked
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, say
+from slfem.messages import Message, ResultWarning, Text, say
 from slfem.models.loading import load_case
 from slfem.models.variables import Variables, mean_temperature_factor
 from slfem.physics.ageing import Clock
@@ -104,7 +104,7 @@ def chart_case(repair: bool, overrides: dict[str, Any]) -> ChlorideCase:
     """The thesis's setting, for a chart that belongs to no particular structure."""
     material = {"diffusion_coefficient": 5e-12, "ageing_exponent": 0.5}
     tables = {
-        "title": say("nomogram.title_repair" if repair else "nomogram.title_one_material"),
+        "title": str(say("nomogram.title_repair" if repair else "nomogram.title_one_material")),
         "concrete": {"cover": 60, **material},
         "exposure": {"surface_chloride": 3, "convection_depth": 10, "temperature": 10},
         "criteria": {"critical_chloride": 0.6, "service_life": 50},
@@ -169,10 +169,10 @@ def nomogram(case: Case, *, path: bool = True) -> NomogramResult:
         warnings += [*simplified_limits(case), *input_warnings(case, "nomogram")]
     return NomogramResult(
         case=case,
-        verdict=_verdict(case, two, reading),
+        verdict=str(_verdict(case, two, reading)),
         layers=2 if two else 1,
         factors=asdict(factors),
-        factors_source=source,
+        factors_source=str(source),
         coefficients=tuple(coefficients.tolist()),
         curves=tuple(curves),
         rays=_rays(case, check, factors),
@@ -194,7 +194,7 @@ def _check_by_elements(case: ChlorideCase, two: bool, nominal: float) -> list[Re
         return [ResultWarning("check_not_run", say("nomogram.not_checked", reason=str(reason)))]
 
 
-def _factors(case: ChlorideCase, two: bool) -> tuple[Factors, str, list[ResultWarning]]:
+def _factors(case: ChlorideCase, two: bool) -> tuple[Factors, Text, list[ResultWarning]]:
     """The case's factors, or else newly calibrated ones, with their source and warnings."""
     try:
         return *factor_design.factors_for(case, two), []
@@ -246,7 +246,7 @@ def _read(
     return ChartReading(coefficient, exponent, length, ray, reading, minimum, nominal)
 
 
-def _verdict(case: Case, two: bool, path: ChartReading | None) -> str:
+def _verdict(case: Case, two: bool, path: ChartReading | None) -> Message:
     facts = {"target": case.criteria.target_beta, "life": case.criteria.service_life}
     if path is None:
         return say("nomogram.chart_only", **facts)

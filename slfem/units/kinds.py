@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.units import conversion as units
 from slfem.units.conversion import ChlorideBasis, ChlorideUnit
 
@@ -33,7 +33,7 @@ class Kind:
     low: float
     high: float
     may_be_zero: bool = False
-    likely_fix: Callable[[float], str] = lambda _: ""
+    likely_fix: Callable[[float], Text] = lambda _: ""
 
     def label(self, basis: ChlorideBasis) -> str:
         """The unit as it is shown."""
@@ -76,16 +76,16 @@ class Kind:
         raise ValueError(fault)
 
 
-def metres_fix(number: float) -> str:
+def metres_fix(number: float) -> Text:
     """The likely fix for a length of 50 mm or more that is given as a smaller number."""
     return say("value.fix_metres", number=number) if 0 < number < 50 else ""
 
 
-def _length_fix(number: float) -> str:
+def _length_fix(number: float) -> Text:
     return say("value.fix_length", number=number, mm=number * 1000) if 0 < number < 1 else ""
 
 
-def _coefficient_fix(number: float) -> str:
+def _coefficient_fix(number: float) -> Text:
     if 0.01 <= number <= 1e5:
         fix = say("value.fix_large_coefficient", number=number)
         if number >= _FEWEST_COULOMBS:
@@ -94,23 +94,23 @@ def _coefficient_fix(number: float) -> str:
     return say("value.fix_small_coefficient", number=number) if 1e-8 < number < 0.01 else ""
 
 
-def _temperature_fix(number: float) -> str:
+def _temperature_fix(number: float) -> Text:
     if 230 < number < 350:
         return say("value.fix_kelvin", number=number)
     return say("value.fix_fahrenheit", number=number) if 0 < number < 150 else ""
 
 
-def _percent_fix(number: float) -> str:
+def _percent_fix(number: float) -> Text:
     return (
         say("materials.fix_percent", number=number, percent=100 * number) if 0 < number < 1 else ""
     )
 
 
-def _days_fix(number: float) -> str:
+def _days_fix(number: float) -> Text:
     return say("materials.fix_days", number=number) if number > 1 else ""
 
 
-def _micrometres_fix(number: float) -> str:
+def _micrometres_fix(number: float) -> Text:
     return say("materials.fix_micrometres", number=number) if number > 1 else ""
 
 

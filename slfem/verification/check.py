@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from slfem.case.schema import Case
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.models.loading import load_case
 from slfem.support.shipped import shipped_folder
 
@@ -32,15 +32,15 @@ class Disagreement:
 
 
 def check(
-    name: str, expected: float, computed: float | None, tolerance: float, source: str
+    name: Text, expected: float, computed: float | None, tolerance: float, source: Text
 ) -> Check:
     """Compare a computed value with the expected one. None fails."""
     value = None if computed is None else float(computed)
     passed = value is not None and bool(abs(value - expected) <= tolerance)
-    return Check(name, expected, value, tolerance, passed, source)
+    return Check(str(name), expected, value, tolerance, passed, str(source))
 
 
-def difference_check(case: str, difference: float | None, tolerance: float, source: str) -> Check:
+def difference_check(case: str, difference: float | None, tolerance: float, source: Text) -> Check:
     """The check that two solutions give the same chloride at the steel."""
     return check(say("verify.difference", case=case), 0, difference, tolerance, source)
 

@@ -9,7 +9,7 @@ from scipy import optimize
 
 from slfem.case.schema import ChlorideCase, as_chloride_case
 from slfem.choices import Find
-from slfem.messages import say
+from slfem.messages import Message, say
 from slfem.models.chloride import SampledCase
 from slfem.models.variables import Variables
 from slfem.numerics.arrays import Array
@@ -101,10 +101,12 @@ def _row(row: DesignCase, z: Array) -> Iterator[Check | Disagreement]:
             yield check(name, printed, computed, tolerance, _THESIS)
         else:
             yield check(name, recomputed, computed, tolerance, say("verify.by_recomputing"))
-            yield Disagreement(name, printed, computed, _reason(row, column, printed, computed))
+            yield Disagreement(
+                name, printed, computed, str(_reason(row, column, printed, computed))
+            )
 
 
-def _reason(row: DesignCase, column: str, printed: float, computed: float) -> str:
+def _reason(row: DesignCase, column: str, printed: float, computed: float) -> Message:
     """The likely reason why a printed value is not reproduced."""
     if column == "partial_factors" and row.number("surface") == 5:
         other = by_factors(row.case({"exposure.surface_chloride": 4}), row.find)
@@ -160,7 +162,7 @@ def examples() -> Iterator[Check | Disagreement]:
     yield check("Example 4.2, thickness from its printed inputs", 30.3, thickness, 1.0, _THESIS)
     reason = say("verify.reason_example_4_2")
     thickness = by_factors(quay_wall, "thickness")
-    yield Disagreement("Example 4.2, thickness from its profile", 30.3, thickness, reason)
+    yield Disagreement("Example 4.2, thickness from its profile", 30.3, thickness, str(reason))
 
     setting = {"exposure.surface_chloride": 4, "criteria.service_life": 70}
     path = nomogram(_repair(2.65, 0.45, 2.65, 0.45, **setting)).path

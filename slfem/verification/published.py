@@ -116,7 +116,7 @@ def publications() -> Iterator[Check | Disagreement]:
     ternary, specified = _tally("foundation-ternary-2").pf, _tally("foundation-specified").pf
     yield check("p_f, foundation-ternary-2", 0.1, ternary, 0.02, _FOUNDATION)
     reason = say("verify.reason_foundation", source=_FOUNDATION)
-    yield Disagreement("p_f, foundation-specified", 0.1, specified, reason)
+    yield Disagreement("p_f, foundation-specified", 0.1, specified, str(reason))
 
 
 def other_programs() -> Iterator[Check]:
@@ -181,7 +181,7 @@ def fits() -> Iterator[Check | Disagreement]:
     _, second = _fit([15, 25, 35, 45, 55], [2.15, 0.72, 0.21, 0.035, 0.01], 20, 10)
     name = "Fitted D_app in 1e-12 m²/s, Example 3.2, 10 years"
     yield check(name, 0.262, first, 0.001, say("verify.by_levenberg_marquardt"))
-    yield Disagreement(name, 0.201, first, say("verify.reason_example_3_2"))
+    yield Disagreement(name, 0.201, first, str(say("verify.reason_example_3_2")))
     yield check("Fitted D_app in 1e-12 m²/s, Example 3.2, 20 years", 0.132, second, 0.001, source)
     exponent = regression_exponent({10: 0.201, 20: 0.132})
     name = "Exponent from the printed coefficients, Example 3.2"

@@ -61,7 +61,7 @@ def verify() -> VerifyResult:
     """
     by_group = {}
     for done, group in enumerate(_GROUPS):
-        progress.report(say("verify.progress"), done / len(_GROUPS))
+        progress.report(str(say("verify.progress")), done / len(_GROUPS))
         by_group[group] = list(group())
     found = [each for outcomes in by_group.values() for each in outcomes]
     checks = tuple(each for each in found if isinstance(each, Check))

@@ -1,16 +1,18 @@
 """The catalogue and the code agree on every sentence and on its facts."""
 
 import ast
+import json
 import pickle
 import re
+from dataclasses import FrozenInstanceError
 from functools import cache
 
 import pytest
 
 from slfem.case.schema import ARRAYS, TABLES, keys_of
 from slfem.messages import say
-from slfem.messages.amounts import US_UNITS
 from slfem.messages.catalogue import Citation, Placeholder, entries, topic_files
+from slfem.messages.unit_systems import US_UNITS
 from tests.messages.source import CODES, MODULES, NODES, calls_of, codes_of, facts_of, parts_of
 from tests.support import ROOT
 
@@ -164,6 +166,21 @@ def test_braces_in_a_fact_stay_text():
     assert say("units.all_of", first=["{last}"], last="{0}") == "{last} and {0}"
 
 
-def test_a_sentence_keeps_its_code_between_processes():
-    copy = pickle.loads(pickle.dumps(say("units.days", count=3)))
+def test_a_message_is_frozen_data_and_its_text_is_a_string():
+    message = say("units.days", count=3)
+    assert (isinstance(message, str), json.dumps(str(message))) == (False, '"3 days"')
+    with pytest.raises(FrozenInstanceError):
+        message.code = "units.years"
+
+
+def test_a_message_does_not_change_with_the_list_that_it_was_given():
+    parts = ["a"]
+    message = say("basis.list", parts=parts)
+    parts.append("b")
+    assert str(message) == "a"
+
+
+@pytest.mark.parametrize("kept_as", [lambda message: message, str])
+def test_a_sentence_keeps_its_code_between_processes(kept_as):
+    copy = pickle.loads(pickle.dumps(kept_as(say("units.days", count=3))))
     assert (copy, copy.code, copy.facts) == ("3 days", "units.days", {"count": 3})

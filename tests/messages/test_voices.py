@@ -67,7 +67,7 @@ def test_no_two_keys_of_a_table_have_one_name():
         lambda text: joined([text, ""]),
         lambda text: str(InputError(text)),
         lambda text: pickle.loads(pickle.dumps(text)),
-        lambda text: unpacked(json.loads(json.dumps(packed({"notes": [text]}))))["notes"][0],
+        lambda text: unpacked(json.loads(json.dumps(packed({"notes": [str(text)]}))))["notes"][0],
     ],
 )
 def test_a_sentence_keeps_its_voices_as_it_is_passed_on(passed_on):

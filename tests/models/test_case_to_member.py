@@ -57,7 +57,7 @@ def at_steel(keys):
 
 
 def beta(keys):
-    return sampled_trial(plain(SCATTER | keys), "fe").index
+    return sampled_trial(plain(SCATTER | keys), "fe").beta_clipped
 
 
 @given(st.lists(cores(), min_size=1, max_size=4), ZONES, st.sampled_from([0, 0.05]))

@@ -222,7 +222,7 @@ def test_a_smooth_failure_mode_does_not_hide_a_nearer_jump():
     with pytest.raises(ComputationError, match="did not converge") as caught:
         approximated(state, second_order=False)
     assert "method =" not in str(caught.value)
-    assert 'there. Use method = "sampling"' in with_advice(caught.value)
+    assert 'there. Use method = "sampling"' in str(with_advice(caught.value))
 
 
 @pytest.mark.parametrize("method", ["importance", "subset"])

@@ -16,14 +16,17 @@ from tests.report.gallery import (
     KINDS,
     US,
     all_that_is_read,
+    appendix,
     charts_of,
+    html_of,
     main_part,
     page_of,
     read,
     result_of,
+    words,
 )
 from tests.report.test_main_part import OF_THE_OPERATOR
-from tests.support import PLAIN, QUAY_WALL, as_json, call, plain
+from tests.support import PLAIN, QUAY_WALL, as_json, call, plain, published
 
 SI = re.compile(r"\b(?:mm|cm|MPa|kN)\b|(?<![a-z])m[²³]|°C|\d m\b|\(m\)")
 
@@ -99,7 +102,7 @@ def test_the_cover_that_a_design_leaves_follows_from_the_rounded_thickness():
 def test_a_cut_that_rounding_makes_unsound_is_pointed_out(depth, passing, said):
     case = plain({"concrete.bar_diameter": 12, "report.units": "us"})
     found = rounded_cut_warnings(case, depth, passing)
-    assert [said in text for text in found] == ([True] if said else [])
+    assert [said in str(text) for text in found] == ([True] if said else [])
 
 
 def test_that_stands_in_the_verdict_of_a_plan():
@@ -240,3 +243,24 @@ def test_a_cracked_section_has_neither_si_units_nor_keys():
     text = all_that_is_read(page)
     assert "On cracks of 0.00315 to 0.0165 in" in text
     assert (SI.findall(text), OF_THE_OPERATOR.findall(text)) == ([], [])
+
+
+def test_a_sweeps_failed_row_is_in_inches_wherever_it_is_quoted():
+    """A cover of 60 mm is 2.36 in."""
+    result = slfem.sweep(
+        QUAY_WALL, US | {"repair.thickness": 10}, vary={"repair.removal_depth": "0:100:100"}
+    )
+    quoted = re.findall(r"the cover is ([\d.]+ \w+)", words(html_of(page_of(result))))
+    assert (len(quoted) >= 3, set(quoted)) == (True, {"2.36 in"})
+
+
+def test_the_source_of_a_cover_from_a_file_is_in_inches(tmp_path):
+    path = tmp_path / "covers.csv"
+    path.write_text("Cover (mm)\n" + "50.8\n63.5\n76.2\n" * 10)
+    result = slfem.run(published("quay-wall", US | {"concrete.cover": {"file": str(path)}}))
+    assert "From 30 readings of 2 to 3 in " in main_part(page_of(result))
+
+
+def test_a_correlation_length_is_in_inches_in_the_appendix_too():
+    """2,000 mm are 78.7 in."""
+    assert "correlation over 78.7 in" in appendix(page_of(result_of("beam")))

@@ -27,6 +27,6 @@ def test_only_the_failures_of_the_design_tables_stand_among_the_other_checks(mon
 
     monkeypatch.setattr(design_tables, "tables", tables)
     monkeypatch.setattr(suite, "_GROUPS", (tables, others))
-    _, first, _, last = verify_page(slfem.verify()).sections
+    _, first, _, last, _ = verify_page(slfem.verify()).sections
     assert [row[0] for row in first.blocks[0].rows] == ["wrong", "Table of another kind"]
     assert [row[0] for row in last.blocks[0].rows] == ["right", "wrong"]

@@ -21,8 +21,8 @@ from slfem.app.workspace import ValidatedDraft
 from slfem.case import schema
 from slfem.case.quantity import CORRELATIONS, DISTRIBUTIONS
 from slfem.messages import say
-from slfem.messages.amounts import INCH
 from slfem.messages.catalogue import entries
+from slfem.messages.unit_systems import INCH
 from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.reliability.quantity import Quantity
 from slfem.report.shown_units import units_of
@@ -51,7 +51,7 @@ _SLIDER_REACH = 2
 def label_of(name: str) -> str:
     """The catalogue's name for a key or a table, or else the key in words."""
     if name in entries("app_labels"):
-        return say(f"app_labels.{name}")
+        return str(say(f"app_labels.{name}"))
     return name.replace("_", " ").capitalize()
 
 
@@ -91,21 +91,24 @@ class FormViews:
             own = [place for place in self._tables if (place[0] if place else "") == name]
             groups += [self._group(name, place) for place in own]
             if name in REPEATED_TABLES:
-                groups.append({"adds": name, "title": say("app.add", table=label_of(f"[{name}]"))})
+                groups.append(
+                    {"adds": name, "title": str(say("app.add", table=label_of(f"[{name}]")))}
+                )
         return groups
 
     def _group(self, name: str, place: KeyPath) -> GroupView:
         stated, title = value_at(self.document, place), label_of(f"[{name}]")
         if name in REPEATED_TABLES:
             own_name = value_at(stated, ("name",)) or ""
-            title = say("app.numbered", table=title, number=int(place[1]) + 1, name=own_name)
+            numbered = say("app.numbered", table=title, number=int(place[1]) + 1)
+            title = str(say("app.named", title=numbered, name=own_name) if own_name else numbered)
         short, own = _UNFOLDED_KEYS.get(name, ()), self._tables[place]
         rank = {key: at for at, key in enumerate(short)}
         own = sorted(own, key=lambda field: rank.get(str(field.place[len(place)]), len(rank)))
         is_optional = name in (*REPEATED_TABLES, *schema.OPTIONAL_TABLES, "costs")
         return {
             "key": key_of(place),
-            "title": title.strip(" :"),
+            "title": title,
             "open": bool(short)
             and name not in REPEATED_TABLES
             and (stated is not None or not is_optional),
@@ -133,7 +136,7 @@ class FormViews:
             "free": is_list or spec.limits is not None,
             "value": _input_text(stated),
             "default": self._default(field.key),
-            "source": sources.get(field.key, ""),
+            "source": str(sources.get(field.key, "")),
             "problem": self._problem_by_key.get(field.key, ""),
         }
         return self._with_scatter(view, stated) if spec.may_be_random else view
@@ -144,7 +147,7 @@ class FormViews:
         # A coefficient from the cores holds at their age and a typed one at 28 days, so its number
         # must not be offered for copying.
         if key == COEFFICIENT and isinstance(case, schema.ChlorideCase) and is_derived(case, key):
-            return say("app.from_cores")
+            return str(say("app.from_cores"))
         return _placeholder_text(self._loaded_values.get(key))
 
     def _with_scatter(self, view: FieldView, stated: Any) -> FieldView:
@@ -152,13 +155,13 @@ class FormViews:
         parts = stated if isinstance(stated, dict) else {"mean": stated}
         loaded = self._loaded_values.get(view["key"])
         if isinstance(loaded, Quantity) and loaded.is_random:
-            scatter: str = say("app.scatter", dist=loaded.dist, sd=loaded.sd)
+            scatter: str = str(say("app.scatter", dist=loaded.dist, sd=loaded.sd))
         elif loaded is None and parts.keys() != {"mean"}:
             scatter = ", ".join(
                 f"{key} {_input_text(parts[key])}" for key in parts if key != "mean"
             )
         else:
-            scatter = say("app.scatter_unknown" if loaded is None else "app.no_scatter")
+            scatter = str(say("app.scatter_unknown" if loaded is None else "app.no_scatter"))
         return {
             **view,
             "value": _input_text(parts.get("mean")),
@@ -204,7 +207,7 @@ def scatter_fields() -> list[InputView]:
         {
             "key": part,
             "label": label_of(part),
-            "help": say(f"app_help.scatter_{part}"),
+            "help": str(say(f"app_help.scatter_{part}")),
             "choices": _PART_CHOICES.get(part, ()),
         }
         for part in SCATTER_PARTS

@@ -9,7 +9,7 @@ from dataclasses import replace
 from slfem.app.views.shapes import AreaView, LineView, MarkView, PlotView
 from slfem.case.schema import ChlorideCase
 from slfem.messages import in_units, say
-from slfem.messages.amounts import US_UNITS
+from slfem.messages.unit_systems import US_UNITS
 from slfem.report.drawing import CONCRETE, FE, GOOD, GREY, INK
 from slfem.report.figures.plot import Axis, Line, Mark, Plot, Span, Values
 from slfem.report.figures.removal import depth_plots
@@ -59,7 +59,7 @@ def plot_view(plot: Plot, units: str) -> PlotView:
     if plot.spans:
         view["areas"] = [*map(area, plot.spans)]
     if plot.bar:
-        view["bar"] = area(Span(say("app.bar"), *plot.bar, INK))
+        view["bar"] = area(Span(str(say("app.bar")), *plot.bar, INK))
     return view
 
 
@@ -69,7 +69,7 @@ def relabel_steel_plot(plot: Plot) -> Plot:
     Its lines say "at the means". Its marks of time go unnamed, since the plot of β above names them.
     """
     marks = [replace(mark, name="") if mark.axis == "x" else mark for mark in plot.marks]
-    lines = [replace(line, name=say("app.at_means", model=line.name)) for line in plot.lines]
+    lines = [replace(line, name=str(say("app.at_means", model=line.name))) for line in plot.lines]
     return replace(plot, lines=lines, marks=marks)
 
 
@@ -78,23 +78,23 @@ def profile_with_cuts(case: ChlorideCase, curves: Curves, time: float) -> Plot:
     plot, shape = profiles_plot(case, curves, [FE]), curves.geometry
     marks = [*plot.marks]
     if removed := shape.interface - shape.original_surface:
-        marks.append(Mark(say("app.cut", length=removed), "x", shape.interface, GOOD))
+        marks.append(Mark(str(say("app.cut", length=removed)), "x", shape.interface, GOOD))
     if shape.original_surface:
-        marks.append(Mark(say("run_plot.original_surface"), "x", shape.original_surface, GREY))
+        marks.append(Mark(str(say("run_plot.original_surface")), "x", shape.original_surface, GREY))
     for stage in case.stage:
         if stage.removal_depth and stage.start <= time:
             cut = shape.original_surface + stage.removal_depth.mean
-            marks.append(Mark(say("app.later_cut", time=stage.start), "x", cut, GOOD))
-    old = Span(say("run_plot.old_concrete"), shape.interface, curves.depths[-1], CONCRETE)
+            marks.append(Mark(str(say("app.later_cut", time=stage.start)), "x", cut, GOOD))
+    old = Span(str(say("run_plot.old_concrete")), shape.interface, curves.depths[-1], CONCRETE)
     title = "app.profile_title_1d" if case.section else "app.profile_title"
-    y = Axis(say(title, unit=case.chloride_unit))
+    y = Axis(str(say(title, unit=case.chloride_unit)))
     return replace(plot, y=y, marks=marks, spans=[old, *plot.spans])
 
 
 def removal_scan(result: RemovalResult) -> Plot:
     """The report's first plot over the removal depth, with a name for its curve."""
     plot = depth_plots(result)[0]
-    return replace(plot, lines=[replace(line, name=say("app.scan")) for line in plot.lines])
+    return replace(plot, lines=[replace(line, name=str(say("app.scan"))) for line in plot.lines])
 
 
 def option_betas(zone: ZoneResult) -> Plot:
@@ -104,7 +104,7 @@ def option_betas(zone: ZoneResult) -> Plot:
 
 def measured_cores(sheet: Sheet) -> Plot:
     lines = [Line(core.name, core.depths, core.contents, stroke="joined") for core in sheet.cores]
-    return Plot(Axis(say("run_plot.original_depth"), "mm"), chloride_axis(sheet.unit), lines)
+    return Plot(Axis(str(say("run_plot.original_depth")), "mm"), chloride_axis(sheet.unit), lines)
 
 
 def measured_covers(sheet: CoverSheet) -> Plot:
@@ -113,5 +113,5 @@ def measured_covers(sheet: CoverSheet) -> Plot:
     for zone, readings in sheet.by_zone.items():
         shares = [100 * rank / len(readings) for rank in range(1, len(readings) + 1)]
         name = zone or say("run_plot.measured")
-        lines.append(Line(name, sorted(readings), shares, stroke="points"))
-    return Plot(Axis(say("run_plot.cover"), "mm"), Axis(say("app.cover_share")), lines)
+        lines.append(Line(str(name), sorted(readings), shares, stroke="points"))
+    return Plot(Axis(str(say("run_plot.cover")), "mm"), Axis(say("app.cover_share")), lines)

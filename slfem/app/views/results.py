@@ -12,7 +12,7 @@ from slfem.app.views.shapes import (
 )
 from slfem.case.schema import ChlorideCase, tables_of
 from slfem.messages import in_units, say, wording
-from slfem.messages.amounts import INCH, rounded_layer, rounded_up
+from slfem.messages.unit_systems import INCH, rounded_layer, rounded_up
 from slfem.reliability.quantity import Quantity
 from slfem.report.figures.run import beta_lines, beta_plot, steel_plot, steel_plot_of_run
 from slfem.report.page import Chart, Page, PageSection, PageTable
@@ -28,9 +28,9 @@ _SHOWN_PARTS = ("finding", "results")
 
 def result_view(result: RunResult | RemovalResult | PlanResult, page: Page) -> ResultView:
     sections = [_section_view(each) for each in page.sections if each.part in _SHOWN_PARTS]
-    sections[0]["blocks"] += page.key_notes
+    sections[0]["blocks"] += map(str, page.key_notes)
     view = ResultView(
-        verdict=page.verdict,
+        verdict=str(page.verdict),
         passed=result.passed,
         warnings=[warning.message for warning in page.warnings],
         sections=[each for each in sections if each["blocks"]],
@@ -43,7 +43,7 @@ def result_view(result: RunResult | RemovalResult | PlanResult, page: Page) -> R
     else:
         by_title, units = {each["title"]: each for each in sections}, units_of(result.zones[0].case)
         for number, zone in enumerate(result.zones, 1):
-            title = say("plan_page.zone", number=number, name=zone.name)
+            title = str(say("plan_page.zone", number=number, name=zone.name))
             by_title[title]["plot"] = plot_view(plots.option_betas(zone), units)
         # The page of a plan has only a few of its warnings at the top.
         view["warnings"] = [in_units(warning.message, units) for warning in result.warnings]
@@ -60,14 +60,16 @@ def estimate_view(revision: int, origin: str, preview: Preview) -> EstimateView:
         return view
     low, high = found.beta_interval
     has_ends = found.beta is not None and low is not None and high is not None
-    view["verdict"] = say(
-        "app.estimate" if has_ends else "app.estimate_bound",
-        beta=wording.beta(found.beta, found.beta_interval),
-        low=low,
-        high=high,
-        life=case.criteria.service_life,
-        target=case.criteria.target_beta,
-        samples=found.evaluations,
+    view["verdict"] = str(
+        say(
+            "app.estimate" if has_ends else "app.estimate_bound",
+            beta=wording.beta(found.beta, found.beta_interval),
+            low=low,
+            high=high,
+            life=case.criteria.service_life,
+            target=case.criteria.target_beta,
+            samples=found.evaluations,
+        )
     )
     view["beta"] = plot_view(beta_plot(case, beta_lines({"fe": found})), units)
     return view
@@ -116,14 +118,14 @@ def _input_for_mean(value: Quantity, mean: float, is_us: bool) -> str:
 
 def _section_view(section: PageSection) -> SectionView:
     blocks = [block for block in section.blocks if not isinstance(block, Chart)]
-    views = [block if isinstance(block, str) else _table_view(block) for block in blocks]
-    return SectionView(title=section.title, blocks=views)
+    views = [_table_view(block) if isinstance(block, PageTable) else str(block) for block in blocks]
+    return SectionView(title=str(section.title), blocks=views)
 
 
 def _table_view(table: PageTable) -> TableView:
     return TableView(
-        header=list(table.header),
-        rows=list(table.rows),
+        header=[*map(str, table.header)],
+        rows=[[*map(str, row)] for row in table.rows],
         numeric=list(table.numeric),
         bold=list(table.bold),
         alarming=list(table.alarming),

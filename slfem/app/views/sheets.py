@@ -1,6 +1,5 @@
 """The views of a draft's sheets: how each was read, and the options that settle what is unclear."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,24 +17,24 @@ from slfem.app.views.shapes import (
     SheetView,
 )
 from slfem.case.loading import stated_basis
-from slfem.messages import say
+from slfem.messages import Message, Text, code_of, joined, say
+from slfem.messages.contents import named_keys, nested_messages, plain_texts, replace_nested
 from slfem.report.figures.plot import Plot
 from slfem.sheets.cores import read_cores
 from slfem.sheets.cover import read_covers
-from slfem.sheets.options import KEYS, option, pop_options
+from slfem.sheets.options import pop_options
 from slfem.studies.plan.survey_sheets import FOR_BOTH_SHEETS
 
 _CASE_KEYS_FOR_SHEET = ("concrete.binder_content", "concrete.density", "concrete.age")
 """The keys that a chloride sheet may need, or contradict."""
-_FLAGS_WITH_CASE_KEYS = re.compile(r"--[\w-]+(?: and --[\w-]+)? \(in a case: (concrete\.[^)]*)\)")
-_QUOTED = re.compile(r'"([^"]+)"')
+_NEEDS_MIX = ("sheets.needs_density", "sheets.needs_binder_content", "sheets.needs_mix")
 
 
 @dataclass(frozen=True)
 class _SheetContents:
     """What was read from a sheet. `names` has its zones and its cores, by the option that picks them."""
 
-    notes: list[str]
+    notes: Sequence[Text]
     plot: Plot | None
     names: Mapping[str, Sequence[str | None]]
 
@@ -47,15 +46,24 @@ def sheet_views(form: FormViews, folder: Path) -> list[SheetView]:
         return [_sheet_view(form, each, folder) for each in named if each.role != "mesh"]
 
 
-def with_field_labels(text: str) -> str:
+def with_field_labels(text: Text) -> str:
     """The text with the form's labels in place of the flags and keys of a sheet's options."""
-    for key in KEYS:
-        text = text.replace(option(key), say("app.quoted", label=label_of(key)))
-    return _FLAGS_WITH_CASE_KEYS.sub(lambda found: _labels(found[1]), text)
+
+    def labelled(part: Any) -> Any:
+        if code_of(part) not in ("sheets.option", *_NEEDS_MIX):
+            return part
+        names = (key.rpartition(".")[2] for key in named_keys(part))
+        labels = [say("app.quoted", label=label_of(name)) for name in names]
+        if part.code in _NEEDS_MIX:
+            return say("app.needs_for_conversion", labels=labels, **part.facts)
+        return labels[0]
+
+    return str(replace_nested(text, labelled))
 
 
-def _labels(keys: str) -> str:
-    return re.sub(r"concrete\.(\w+)", lambda key: say("app.quoted", label=label_of(key[1])), keys)
+def _offered_names(problem: Message) -> list[str]:
+    lists = (each for each in nested_messages(problem) if each.code == "sheets.choices")
+    return [name for each in lists for name in each.facts["names"]]
 
 
 def _sheet_view(form: FormViews, named: NamedFile, folder: Path) -> SheetView:
@@ -63,21 +71,25 @@ def _sheet_view(form: FormViews, named: NamedFile, folder: Path) -> SheetView:
     try:
         contents = _read_sheet(form.document, named, fields, folder / named.name)
     except Exception as error:
-        problem = " ".join(problems_of(error, folder))
+        problem = joined(problems_of(error, folder))
     else:  # It can be read, but the case may not be able to use it as it is.
-        problem = " ".join(each for each in form.validated.problems if named.name in each)
+        problem = joined(each for each in form.validated.problems if _is_about(each, named))
     shown = [_option_view(form, field, problem, contents) for field in fields]
     for key in _CASE_KEYS_FOR_SHEET if named.role == "chloride" else ():
-        shown.append({**form.field(form.fields[key]), "short": key in problem})
+        shown.append({**form.field(form.fields[key]), "short": key in named_keys(problem)})
     units = str(value_at(form.document, ("report", "units")))
     return SheetView(
         key=key_of(named.place),
-        title=say(f"app.sheet_of_{named.role}", name=named.name),
+        title=str(say(f"app.sheet_of_{named.role}", name=named.name)),
         problem=with_field_labels(problem),
         notes=[with_field_labels(note) for note in contents.notes],
         plot=plots.plot_view(contents.plot, units) if contents.plot else None,
         fields=shown,
     )
+
+
+def _is_about(problem: str, named: NamedFile) -> bool:
+    return any(named.name in fact for fact in plain_texts(problem))
 
 
 def _read_sheet(
@@ -91,7 +103,7 @@ def _read_sheet(
     if named.role == "cover":
         readings = read_covers(path, options)
         count = sum(map(len, readings.by_zone.values()))
-        notes = [say("app.readings_read", count=count), *readings.notes]
+        notes: list[Text] = [say("app.readings_read", count=count), *readings.notes]
         return _SheetContents(notes, plots.measured_covers(readings), {"zone": [*readings.by_zone]})
     sheet = read_cores(path, stated_basis(document), options)
     points = sum(len(core.depths) for core in sheet.cores)
@@ -104,20 +116,20 @@ def _read_sheet(
 
 
 def _option_view(
-    form: FormViews, field: FormField, problem: str, contents: _SheetContents
+    form: FormViews, field: FormField, problem: Message, contents: _SheetContents
 ) -> FieldView:
     """The field of an option, unfolded if the problem names it or there are zones to choose from.
 
-    It offers the names that were found in the sheet, or else those that the problem quotes.
+    It offers the names that were found in the sheet, or else those that the problem offers.
     """
     view, name = form.field(field), _option_name(field)
-    is_asked = option(name) in problem or say("sheets.key", key=name) in problem
+    is_asked = name in named_keys(problem)
     if field.spec.choices:
         return {**view, "short": is_asked}
     names = [each for each in dict.fromkeys(contents.names.get(name, ())) if each]
-    names = names or (_QUOTED.findall(problem) if is_asked else [])
+    names = names or (_offered_names(problem) if is_asked else [])
     if field.kind == "names":  # Typed bare, a name with a comma would be two.
-        names = [toml_value([each]) if re.search(r"[,;\[]", each) else each for each in names]
+        names = [toml_value([each]) if {*each} & {*",;["} else each for each in names]
     is_choice_of_zone = name == "zone" and len(names) > 1 and field.place[0] != "survey"
     return {**view, "short": is_asked or is_choice_of_zone, "free": True, "choices": names}
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from slfem.messages import Text
 from slfem.models.beam.system import MODES, Beams
 from slfem.numerics.arrays import Array
 from slfem.reliability.annual import Hazard, annual_hazard, year_when
@@ -56,7 +57,7 @@ class StructureResult:
     hazard: Hazard = internal()
 
 
-def beam_life(beams: Beams, task: str) -> StructureResult:
+def beam_life(beams: Beams, task: Text) -> StructureResult:
     """The annual β up to the horizon, and the service life. `task` names the progress."""
     case, target = beams.corroding.case, beams.beam.target_annual_beta
     last, required = beams.corroding.last_year, case.criteria.service_life

@@ -7,7 +7,7 @@ from statistics import geometric_mean
 import numpy as np
 
 from slfem.case import presets
-from slfem.messages import Sentence, say
+from slfem.messages import Message, say
 from slfem.physics.ageing import reference_coefficient
 
 MAX_EXPONENT = 0.8
@@ -63,7 +63,9 @@ def find_ageing(
     coefficient = geometric_mean(
         float(reference_coefficient(mean, age, exponent, k_e)) for age, mean in by_age.items()
     )
-    return Ageing(exponent, source, fitted, problem, tuple(by_age), k_e, coefficient)
+    return Ageing(
+        exponent, source, fitted, str(problem) if problem else None, tuple(by_age), k_e, coefficient
+    )
 
 
 def regression_exponent(by_age: dict[float, float]) -> float:
@@ -73,7 +75,7 @@ def regression_exponent(by_age: dict[float, float]) -> float:
     return float(-logs @ np.log(list(by_age.values())) / (logs @ logs))
 
 
-def _unmet_condition(ages: list[float]) -> Sentence | None:
+def _unmet_condition(ages: list[float]) -> Message | None:
     """Why these rising ages do not support an exponent, if they do not."""
     if ages[0] < _FIRST_AGE:
         return say("fit.ages_too_early", first=_FIRST_AGE)

@@ -288,7 +288,7 @@ class SurrogateBuilder:
     def _solve(self, index: int, done: int, total: int) -> Array:
         from slfem.solvers.dolfinx.section_solver import COARSE
 
-        progress.report(say("section_solve.progress"), done / total)
+        progress.report(str(say("section_solve.progress")), done / total)
         member = take_samples(self._members, slice(index, index + 1))
         solution = self._solver.solve(member, self._times, COARSE)
         return solution.by_zone()[np.searchsorted(solution.times, self._times)].T

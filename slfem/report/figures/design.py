@@ -56,7 +56,7 @@ def draw_design_scan(figure: Figure, result: DesignResult) -> None:
     if scan.is_beta:
         label = say("plan_page.legend_target", beta=case.criteria.target_beta)
         axes.axhline(case.criteria.target_beta, color=LIMIT, linewidth=1, label=label)
-        axes.set_ylabel(say("run_plot.beta"))
+        axes.set_ylabel(str(say("run_plot.beta")))
     else:
         draw_marks(axes, critical_mark(case))
         axes.set(ylim=(0, None), ylabel=say("removal.axis_peak", unit=case.chloride_unit))

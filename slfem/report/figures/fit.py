@@ -68,7 +68,7 @@ def _draw_profile(upper: Axes, lower: Axes, profile: FittedProfile) -> None:
     else:
         lower.set_yticks([])
         label = say("fit.no_curve")
-        lower.text(0.5, 0.5, label, transform=lower.transAxes, ha="center", va="center")
+        lower.text(0.5, 0.5, str(label), transform=lower.transAxes, ha="center", va="center")
     age = f", {profile.age:.3g} y" if profile.age else ""
     upper.set_title(printable(profile.name[:22]) + age, fontsize=9)
     label_axis(lower.xaxis, Axis(say("run_plot.depth"), "mm"))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slfem.case.schema import ChlorideCase
-from slfem.messages import say, wording
+from slfem.messages import Message, say, wording
 from slfem.models.section.at_means import SectionResult
 from slfem.report.drawing import CONCRETE, FE, GREY, INK, LIMIT
 from slfem.report.figures.plot import (
@@ -32,7 +32,7 @@ def draw_groups(figure: Figure, shapes: GroupShapes) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    legend: dict[str, Any] = {
+    legend: dict[Message, Any] = {
         say("mesh.legend_concrete"): Patch(facecolor=CONCRETE, edgecolor=GREY)
     }
     if len(shapes.repair):
@@ -46,7 +46,9 @@ def draw_groups(figure: Figure, shapes: GroupShapes) -> None:
         _draw_plane(figure, shapes)
     else:
         _draw_solid(figure, shapes)
-    figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=len(legend))
+    figure.legend(
+        legend.values(), [*map(str, legend)], loc="outside lower center", ncols=len(legend)
+    )
 
 
 def _draw_plane(figure: Figure, shapes: GroupShapes) -> None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import textwrap
 from typing import TYPE_CHECKING
 
-from slfem.messages import for_reader, in_units, say
-from slfem.messages.amounts import US_UNITS, number_in
+from slfem.messages import Text, for_reader, in_units, say
+from slfem.messages.amounts import number_in
+from slfem.messages.unit_systems import US_UNITS
 from slfem.physics.ageing import REFERENCE_TIME
 from slfem.report import drawing
 from slfem.report.drawing import INK, LIMIT
@@ -60,7 +61,7 @@ def draw_nomogram(figure: Figure, result: NomogramResult) -> None:
         _draw_path(left, right, path, top, scale)
     criteria = result.case.criteria
     code = "nomogram.heading_repair" if two else "nomogram.heading_one_material"
-    figure.suptitle(say(code, target=criteria.target_beta, life=criteria.service_life))
+    figure.suptitle(str(say(code, target=criteria.target_beta, life=criteria.service_life)))
     notes.set_axis_off()
     text = "\n".join(
         textwrap.fill(for_reader(in_units(line, units)), 118) for line in _notes(result)
@@ -76,10 +77,12 @@ def _draw_path(left: Axes, right: Axes, path: ChartReading, top: float, scale: f
     right.plot([0, path.reading, path.reading], [path.length, path.length, 0], color=LIMIT)
     reading = number_in(path.reading, "mm", ".1f")
     for axes, x, label in ((left, start, f"{start:.3g}"), (right, path.reading, reading)):
-        axes.annotate(label, (x, 0), (4, 4), textcoords="offset points", color=LIMIT, weight="bold")
+        axes.annotate(
+            str(label), (x, 0), (4, 4), textcoords="offset points", color=LIMIT, weight="bold"
+        )
 
 
-def _notes(result: NomogramResult) -> list[str]:
+def _notes(result: NomogramResult) -> list[Text]:
     """The lines under the chart: what it holds for, and how to use it."""
     case, factors, exposure = result.case, result.factors, result.case.exposure
     critical, source = case.criteria.critical_chloride.mean, result.factors_source

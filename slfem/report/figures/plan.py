@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.numerics.arrays import Array
 from slfem.reliability.distributions import exceedance
 from slfem.report.drawing import CONCRETE, FE, GOOD, GREY, INK, LIMIT, SIMPLIFIED, add_legend_below
@@ -46,8 +46,8 @@ class _Scale:
 
     low: int
     high: int
-    below: str
-    above: str
+    below: Text
+    above: Text
 
     @property
     def gap(self) -> float:
@@ -61,9 +61,9 @@ class _Scale:
         ticks: dict[float, str] = {beta: str(beta) for beta in range(self.low, self.high + 1)}
         for level, label in (self.low - self.gap, self.below), (self.high + self.gap, self.above):
             if label:
-                ticks[level] = label
+                ticks[level] = str(label)
                 axes.axhspan(level - self.gap / 2, level + self.gap / 2, color=CONCRETE, zorder=0)
-        axes.set_yticks(list(ticks), list(ticks.values()))
+        axes.set_yticks(list(ticks), [*map(str, ticks.values())])
         axes.set_ylim(min(ticks) - self.gap / 2, max(ticks) + self.gap / 2)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.messages.amounts import unit_name
 from slfem.numerics.arrays import Array
 from slfem.report.drawing import INK
@@ -37,11 +37,11 @@ class Axis:
     A unit that is never converted, such as years or that of chloride, is part of the `name`.
     """
 
-    name: str
+    name: Text
     unit: str = ""
 
     @property
-    def label(self) -> str:
+    def label(self) -> Text:
         if not self.unit:
             return self.name
         return say("basis.with_unit", name=self.name, unit=unit_name(self.unit))
@@ -51,7 +51,7 @@ class Axis:
 class Line:
     """A series of points. Without a `colour` it takes the next of the default ones."""
 
-    name: str
+    name: Text
     x: Values
     y: Values
     colour: str | None = None
@@ -62,7 +62,7 @@ class Line:
 class Envelope:
     """The shaded band between a `low` and a `high` curve."""
 
-    name: str
+    name: Text
     x: Array
     low: Array
     high: Array
@@ -73,7 +73,7 @@ class Envelope:
 class Mark:
     """A straight line across the plot, `at` a value of one `axis`."""
 
-    name: str
+    name: Text
     axis: Literal["x", "y"]
     at: float
     colour: str
@@ -125,7 +125,7 @@ def draw_marks(axes: Axes, *marks: Mark) -> None:
         draw(mark.at, color=mark.colour, lw=width, label=mark.name, **_STROKES[mark.stroke])
 
 
-def draw_bar(axes: Axes, front: float, back: float, name: str) -> None:
+def draw_bar(axes: Axes, front: float, back: float, name: Text) -> None:
     """Draw a line at the front of the steel, and shade the bar if it has a diameter."""
     axes.axvline(front, color=INK, linewidth=1, label=name)
     if back > front:
@@ -139,6 +139,6 @@ def label_axes(axes: Axes, x: Axis, y: Axis) -> None:
 
 def label_axis(drawn: matplotlib.axis.Axis, axis: Axis) -> None:
     """Label an axis, and record its unit on it for `us_axes.convert_axes`."""
-    drawn.set_label_text(axis.label)
+    drawn.set_label_text(str(axis.label))
     # Not by `set_units`, which would fit the limits again, to the lines alone.
     drawn.units = axis.unit or None

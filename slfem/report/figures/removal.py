@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from slfem.case.schema import bar_diameter_of
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.report.drawing import (
     FE,
     GOOD,
@@ -64,7 +64,7 @@ def depth_plots(result: RemovalResult) -> list[Plot]:
         name = say("removal.legend_recommended")
         marks.append(Mark(name, "x", as_built(case, depth), GREY, "dotted"))
 
-    def plot(y: str, values: Values, limit: Mark, passing: Depths) -> Plot:
+    def plot(y: Text, values: Values, limit: Mark, passing: Depths) -> Plot:
         x, line = Axis(say("run_plot.removal_depth"), "mm"), Line("", curve.depths, values, FE)
         spans = [Span("", low, high, translucent(GOOD, 0.12)) for low, high in passing.ranges]
         return Plot(x, Axis(y), [line], [limit, *marks], spans=spans, bar=_bar(result))
@@ -73,7 +73,7 @@ def depth_plots(result: RemovalResult) -> list[Plot]:
     peak = plot(peak_name, curve.peak_at_steel, critical_mark(case), result.means)
     if all(beta is None for beta in curve.beta):
         return [peak]
-    target = replace(target_mark(case), name=say("removal.legend_target"), stroke="dotted")
+    target = replace(target_mark(case), name=str(say("removal.legend_target")), stroke="dotted")
     return [plot(say("run_plot.beta"), curve.beta, target, result.reliability), peak]
 
 

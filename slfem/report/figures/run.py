@@ -11,7 +11,7 @@ import numpy as np
 
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of
 from slfem.case.structure import Beam
-from slfem.messages import say
+from slfem.messages import Message, say
 from slfem.messages.names import name_of
 from slfem.messages.wording import variable_name
 from slfem.models.beam.life import StructureResult
@@ -75,11 +75,11 @@ def draw_layers(figure: Figure, case: Case, curves: Curves) -> None:
         if stop > start:
             axes.plot([start, stop], [level] * 2, "|-", color=INK, linewidth=0.8)
             label = say(f"run_plot.length_{name}", length=stop - start)
-            axes.text(stop + unit, level, label, va="center")
+            axes.text(stop + unit, level, str(label), va="center")
 
     axes.fill_between([interface, end], 0, height, color=CONCRETE)
     concrete = say("run_plot.old_concrete" if shape.layers else "mesh.legend_concrete")
-    axes.text(end - unit, height - unit, concrete, ha="right", va="top")
+    axes.text(end - unit, height - unit, str(concrete), ha="right", va="top")
     for layer in _layers(shape):
         axes.fill_between([layer.start, layer.end], 0, height, color=layer.colour)
         axes.plot([layer.end] * 2, [0, height], color=GREY, linewidth=0.8)
@@ -195,7 +195,7 @@ def draw_inspections(figure: Figure, case: Case, shown: Sequence[InspectionCompa
         axes.errorbar(each.depths, each.chloride, each.sd, fmt="o", color=INK, ms=4, label=label)
         axes.set(xlim=(0, depths[-1]), ylim=(0, None))
         label_axes(axes, Axis(say("run_plot.depth"), "mm"), chloride_axis(case.chloride_unit))
-        axes.set_title(say("run_page.at", time=each.age), fontsize=9)
+        axes.set_title(str(say("run_page.at", time=each.age)), fontsize=9)
     drawing.add_legend_below(figure)
 
 
@@ -245,7 +245,7 @@ def draw_sensitivities(figure: Figure, found: dict[str, Reliability]) -> None:
         levels = np.arange(len(keys)) + height * ((len(found) - 1) / 2 - number)
         alphas = [reliability.sensitivities.get(key, 0) for key in keys]
         axes.barh(levels, alphas, height, color=colour, label=name)
-    axes.set_yticks(range(len(keys)), [variable_name(key) for key in keys])
+    axes.set_yticks(range(len(keys)), [str(variable_name(key)) for key in keys])
     axes.axvline(0, color=INK, linewidth=0.8)
     axes.set(xlim=(-1, 1), xlabel=say("run_plot.alpha"))
     axes.grid(axis="y", visible=False)
@@ -311,19 +311,24 @@ def draw_carbonation_depth(figure: Figure, case: Case, found: CarbonationReliabi
 
 
 def draw_annual_beta(
-    figure: Figure, case: Case, beam: Beam, beams: dict[str, StructureResult]
+    figure: Figure, case: Case, beam: Beam, beams: dict[Message, StructureResult]
 ) -> None:
     """Draw the annual β of each of the named `beams`, with its interval."""
     axes, life = figure.subplots(), case.criteria.service_life
     for (name, each), colour in zip(beams.items(), (FE, SIMPLIFIED), strict=False):
-        axes.plot(each.years, np.array(each.annual_beta, float), color=colour, label=name.lower())
+        axes.plot(
+            each.years,
+            np.array(each.annual_beta, float),
+            color=colour,
+            label=say("beam.legend_of", name=name),
+        )
         low, high = np.array(each.annual_beta_interval, float).T
         axes.fill_between(each.years, low, high, color=colour, alpha=0.25, linewidth=0)
     axes.axhline(beam.target_annual_beta, color=LIMIT, linewidth=1, label=say("run_plot.target"))
     axes.axvline(life, color=GREY, linestyle=":", label=say("run_plot.service_life"))
     axes.set(xlim=(0, each.years[-1]), ylim=np.clip(axes.get_ylim(), *_BETA_SHOWN))
-    axes.set_xlabel(say("beam.years_after" if case.repair else "beam.years"))
-    axes.set_ylabel(say("beam.beta"))
+    axes.set_xlabel(str(say("beam.years_after" if case.repair else "beam.years")))
+    axes.set_ylabel(str(say("beam.beta")))
     add_legend_below(figure, 4)
 
 
@@ -333,7 +338,7 @@ def draw_failures(figure: Figure, beam: Beam, found: StructureResult, year: int)
     shares = found.hazard.shares[year - 1].reshape(len(MODES), -1)
     bottoms = 0.0, 100 * shares[0]
     for mode, share, bottom, colour in zip(MODES, shares, bottoms, (FE, SIMPLIFIED), strict=True):
-        label = f"{say(f'beam.mode_{mode}')}, {100 * share.sum():.1f} %"
+        label = say("basis.list", parts=[say(f"beam.mode_{mode}"), f"{100 * share.sum():.1f} %"])
         axes.bar(x, 100 * share, 0.8 * x[1], bottom, color=colour, label=label)
     label_axes(axes, Axis(say("beam.axis_span"), "m"), Axis(say("beam.axis_failures")))
     axes.set_ylim(0, 110 * shares.sum(axis=0).max())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slfem.messages import joined, say
+from slfem.messages import Text, joined, say
 from slfem.messages.names import heading_of
 from slfem.numerics.arrays import Array
 from slfem.report import drawing
@@ -85,7 +85,7 @@ def sweep_charts(result: SweepResult, columns: list[SweepColumn]) -> list[Chart]
             words = say(f"sweep.axis_{result.find if name == VALUE else name}")
             value_axis = _value_axis(result, name, words)
             swept = _SweptQuantity(result, own, value_axis, _target(result, name), axes)
-            text: str = say(caption, quantity=words)
+            text: Text = say(caption, quantity=words)
             if name in (LIFE, TIME) and (horizon := _common_horizon(result)):
                 text = joined([text, say("sweep.drawn_at_horizon", horizon=horizon)])
             charts.append(Chart(name.replace("_", "-"), text, partial(draw, swept), height))
@@ -98,7 +98,7 @@ def _common_horizon(result: SweepResult) -> float | None:
     return None if keys & set(result.keys) else result.case.analysis.horizon
 
 
-def _value_axis(result: SweepResult, quantity: str, name: str) -> Axis:
+def _value_axis(result: SweepResult, quantity: str, name: Text) -> Axis:
     if quantity in (DEPTH, VALUE):
         return Axis(name, "m²/s" if result.find == "diffusion_coefficient" else "mm")
     if quantity in (LIFE, TIME):
@@ -126,9 +126,9 @@ def _draw_by_row(swept: _SweptQuantity, figure: Figure) -> None:
         names = (
             row.get("name", say("sheets.unnamed_row", row=at)) for at, row in enumerate(rows, 1)
         )
-        axes.set_yticks(numbers, [printable(name)[:40] for name in names])
+        axes.set_yticks(numbers, [printable(str(name))[:40] for name in names])
     else:
-        axes.set_ylabel(say("sweep.row"))
+        axes.set_ylabel(str(say("sweep.row")))
     axes.set_ylim(len(rows) + 0.5, 0.5)
     label_axis(axes.xaxis, swept.value_axis)
     swept.mark_target(axes, "v")
@@ -178,7 +178,7 @@ def _draw_ranges(swept: _SweptQuantity, figure: Figure) -> None:
             axes.plot(sorted(x), np.ma.median(rest, 1), color=column.colour, label=column.label)
             axes.fill_between(sorted(x), rest.min(1), rest.max(1), color=column.colour, alpha=0.15)
         axis = swept.key_axis(key)
-        wrapped = textwrap.fill(axis.name, 24 - len(axis.unit))
+        wrapped = textwrap.fill(str(axis.name), 24 - len(axis.unit))
         label_axis(axes.xaxis, replace(axis, name=wrapped))
         swept.mark_target(axes)
     label_axis(panels[0].yaxis, swept.value_axis)

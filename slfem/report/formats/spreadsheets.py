@@ -11,6 +11,7 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
+from slfem.messages import Text
 from slfem.report.page import Cell, Rows, printable
 
 # An Excel that splits at semicolons or tabs ignores the quotes around a field in mid-line. For it,
@@ -27,8 +28,8 @@ def as_csv(rows: Rows) -> bytes:
 
 
 def _cell(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return _FORMULA_START.sub("'", printable(cell))
+    if isinstance(cell, Text):
+        return _FORMULA_START.sub("'", printable(str(cell)))
     return "" if cell is None or math.isnan(cell) else f"{cell:.8g}"
 
 
@@ -38,9 +39,9 @@ def as_xlsx(sheets: dict[str, Callable[[], Rows]]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     def typed(sheet: Any, value: Cell) -> Any:
-        if not isinstance(value, str):
+        if not isinstance(value, Text):
             return value
-        cell = WriteOnlyCell(sheet, printable(value))
+        cell = WriteOnlyCell(sheet, printable(str(value)))
         cell.data_type = "s"  # Or a leading = would make a formula.
         return cell
 
@@ -61,6 +62,6 @@ def _widths(rows: Rows) -> dict[int, int]:
     widths: dict[int, int] = {}
     for row in islice(rows, _ROWS_MEASURED):
         for column, cell in enumerate(row, 1):
-            needed = min(len(cell) + 2, _WIDEST) if isinstance(cell, str) else 0
+            needed = min(len(str(cell)) + 2, _WIDEST) if isinstance(cell, Text) else 0
             widths[column] = max(widths.get(column, _NARROWEST), needed)
     return widths

@@ -8,9 +8,9 @@ from rich import box
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table as RichTable
-from rich.text import Text
+from rich.text import Text as RichText
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.report.formats.spelling import spelled_out
 from slfem.report.page import Chart, Page, PageSection, PageTable, printable
 
@@ -60,10 +60,10 @@ def _print_section(section: PageSection, console: Console) -> None:
         console.print(Padding(shown, (0, 0, 0, 2), expand=False))
 
 
-def _shortened_blocks(section: PageSection) -> Iterator[str | PageTable]:
+def _shortened_blocks(section: PageSection) -> Iterator[Text | PageTable]:
     """The blocks with long tables cut short. A row that stands out is never cut."""
     for block in section.blocks:
-        if isinstance(block, str):
+        if isinstance(block, Text):
             yield block
         elif isinstance(block, PageTable):
             marked = {*block.bold, *block.alarming}
@@ -78,9 +78,9 @@ def _shortened_blocks(section: PageSection) -> Iterator[str | PageTable]:
                 yield say("terminal.more_rows", count=left)
 
 
-def _text(text: str, encoding: str, style: str = "") -> Text:
+def _text(text: Text, encoding: str, style: str = "") -> RichText:
     # Spelt out before the layout, so that columns stay aligned.
-    return Text(spelled_out(printable(text), encoding), style)
+    return RichText(spelled_out(printable(str(text)), encoding), style)
 
 
 def _table(table: PageTable, encoding: str) -> RichTable:

@@ -7,8 +7,9 @@ import numpy as np
 
 from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase
-from slfem.messages import by_unit_system, say
+from slfem.messages import Text, by_unit_system, joined, say
 from slfem.messages.amounts import precise, with_unit
+from slfem.messages.names import unit_symbol
 from slfem.models.cores.population import Population
 from slfem.models.derived_values import COEFFICIENT, is_derived, measured_population
 from slfem.models.residual_profile import residual_fit
@@ -34,10 +35,13 @@ _EQUATIONS = {
 """The numbers of the equations in Rahimi (2020), by the symbol that each gives."""
 
 
-def model_equations(case: Case) -> Iterator[str | PageTable]:
+def model_equations(case: Case) -> Iterator[Text | PageTable]:
     if not isinstance(case, ChlorideCase):
         return
-    equations = {"k_e": "exp(b_e · (1/T_ref − 1/T))", "τ": "k_e · D · (t0/t)^α · t"}
+    equations: dict[str, Text] = {
+        "k_e": "exp(b_e · (1/T_ref − 1/T))",
+        "τ": "k_e · D · (t0/t)^α · t",
+    }
     if case.exposure.environment_factor:
         del equations["k_e"]
     if "fe" in case.analysis.models:
@@ -58,21 +62,24 @@ def model_equations(case: Case) -> Iterator[str | PageTable]:
 
 def step_table(case: Case, steps: Iterable[Step], own: dict[str, str] | None = None) -> PageTable:
     """Numbered steps, each with its equation in Rahimi (2020). `own` gives further ones by symbol."""
-    rows = []
+    rows: list[tuple[Text, ...]] = []
     for number, step in enumerate(steps, 1):
-        value = f"{step.value:.5g} {step.unit}".strip()
+        value = joined([f"{step.value:.5g}", unit_symbol(step.unit)])
         if step.unit and step.unit != case.chloride_unit:
             value = with_unit(precise(step.value, step.unit), step.unit)
         equation = (_EQUATIONS | (own or {})).get(
             step.symbol.removesuffix(",new").removesuffix(",old"), ""
         )
         rows.append((f"({number})", step.symbol, step.formula, step.numbers, value, equation))
-    heads = [say(f"basis.head_{name}") for name in ("symbol", "formula", "numbers", "result", "eq")]
+    heads: list[Text] = [
+        say(f"basis.head_{name}") for name in ("symbol", "formula", "numbers", "result", "eq")
+    ]
+    heads.insert(0, "")
     shown = slice(None if any(row[-1] for row in rows) else -1)
-    return PageTable(["", *heads][shown], [row[shown] for row in rows], (4,), equations=(1, 2))
+    return PageTable(heads[shown], [row[shown] for row in rows], (4,), equations=(1, 2))
 
 
-def derivation_blocks(case: Case, *, with_residual: bool = True) -> Iterator[str | PageTable]:
+def derivation_blocks(case: Case, *, with_residual: bool = True) -> Iterator[Text | PageTable]:
     """The tables that derive the case's values from its cores, and C_r too if `with_residual`."""
     if not isinstance(case, ChlorideCase):
         return
@@ -106,13 +113,13 @@ def residual_steps(case: ChlorideCase) -> Iterator[Step]:
     cover, background = case.concrete.cover.mean, case.concrete.initial_chloride.mean
     factor = case.residual.factor.mean if case.residual.factor else 1.0
     if case.repair and case.repair.removal_depth.mean > cover:
-        yield Step("C_r", say("basis.steel_in_repair"), "0", value, case.chloride_unit)
+        yield Step("C_r", str(say("basis.steel_in_repair")), "0", value, case.chloride_unit)
         return
     if fit := residual_fit(case):
-        formula = "C_0 + (C_fit − C_0) · erfc((c − Δx) / L)"
+        formula: Text = "C_0 + (C_fit − C_0) · erfc((c − Δx) / L)"
         lengths = max(cover, fit.origin), fit.origin, fit.length
         c, origin, length = (precise(each, "mm") for each in lengths)
-        numbers: str = say("basis.on_curve", fit=fit, c=c, origin=origin, length=length)
+        numbers: Text = say("basis.on_curve", fit=fit, c=c, origin=origin, length=length)
     else:
         contents = _contents_at_cover(case, residual_population(case))
         formula = "Σ C_c / n" if len(contents) > 1 else say("basis.read_off", cover="c")
@@ -121,7 +128,7 @@ def residual_steps(case: ChlorideCase) -> Iterator[Step]:
         base = 0.0 if case.residual.shape == "interpolate" else background
         formula = say("basis.with_factor", formula=formula)
         numbers = say("basis.factored", numbers=numbers, base=base, factor=factor)
-    yield Step("C_r", formula, numbers, value, case.chloride_unit)
+    yield Step("C_r", str(formula), str(numbers), value, case.chloride_unit)
 
 
 def _derived_steps(case: ChlorideCase, surfaces: Array, lengths: Array | None) -> Iterator[Step]:
@@ -130,14 +137,15 @@ def _derived_steps(case: ChlorideCase, surfaces: Array, lengths: Array | None) -
         squares = lengths**2
         terms = [say("basis.squared", length=precise(each, "mm")) for each in lengths]
         mean = _mean_formula(terms, precise(squares.sum(), "mm²"))
-        yield Step("L²_mean", "Σ L² / n", mean, squares.mean(), "mm²")
+        yield Step("L²_mean", "Σ L² / n", str(mean), squares.mean(), "mm²")
         square, age = precise(squares.mean(), "mm²"), case.concrete.age.mean
-        formula: str = by_unit_system(
-            "L²_mean / (4 · t_a) / (mm²/year per m²/s)", "L²_mean / (4 · t_a)"
-        )
+        bare = "L²_mean / (4 · t_a)"
+        formula: Text = by_unit_system(say("basis.over_conversion", formula=bare), bare)
         per_second = by_unit_system(f" / {MM2_PER_YEAR:.6g}", "")
-        numbers: str = say("basis.apparent", square=square, age=age, conversion=per_second)
-        yield Step("D", formula, numbers, case.concrete.diffusion_coefficient.mean, "m²/s")
+        numbers: Text = say("basis.apparent", square=square, age=age, conversion=per_second)
+        yield Step(
+            "D", str(formula), str(numbers), case.concrete.diffusion_coefficient.mean, "m²/s"
+        )
     if is_derived(case, SURFACE) and case.exposure.surface_chloride:
         formula = "Σ C_fit / n"
         numbers = _mean_formula([f"{each:.5g}" for each in surfaces], f"{surfaces.sum():.5g}")
@@ -145,10 +153,10 @@ def _derived_steps(case: ChlorideCase, surfaces: Array, lengths: Array | None) -
         if not math.isclose(rise := value / surfaces.mean(), 1):
             formula = say("basis.yet_to_rise", formula=formula)
             numbers = say("basis.times", rise=rise, by=numbers)
-        yield Step("C_s", formula, numbers, value, case.chloride_unit)
+        yield Step("C_s", str(formula), str(numbers), value, case.chloride_unit)
 
 
-def _mean_formula(terms: Sequence[str], total: str) -> str:
+def _mean_formula(terms: Sequence[Text], total: Text) -> Text:
     """The arithmetic of a mean. Many terms are given as their `total`."""
     if len(terms) == 1:
         return terms[0]
@@ -173,6 +181,12 @@ def _fit_table(
         quality = [f"{fit.r_squared:.3f}" if fit else say("fit.no_curve")] if with_quality else []
         cells = f"{surfaces[at]:.5g}", length, *quality, f"{at_cover[at]:.5g}"
         rows.append((core_label(core, count), *cells))
-    header = ("", "C_fit", say("basis.head_length"), *(["R²"] if with_quality else []), "C_c")
-    rows.sort(key=lambda row: (len(row[0]), row[0]))
+    header: Sequence[Text] = (
+        "",
+        "C_fit",
+        say("basis.head_length"),
+        *(["R²"] if with_quality else []),
+        "C_c",
+    )
+    rows.sort(key=lambda row: (len(str(row[0])), str(row[0])))
     return PageTable(header, rows, range(1, len(header)))

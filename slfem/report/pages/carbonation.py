@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from slfem.case.schema import Case
-from slfem.messages import say, wording
+from slfem.messages import Text, say, wording
 from slfem.messages.names import heading_of
 from slfem.reliability.estimate import Reliability
 from slfem.report.figures.run import draw_beta_over_time, draw_carbonation_depth, draw_sensitivities
@@ -53,12 +53,12 @@ def with_carbonation(chloride: Page, result: RunResult) -> Page:
     causes = {"initiation": together, "chloride": alone, "carbonation": found}
     columns = {name: each for name, each in causes.items() if each}
     own = [
-        replace(s, title=say("carbonation.chloride_alone", title=s.title))
+        replace(s, title=str(say("carbonation.chloride_alone", title=s.title)))
         for s in chloride.sections
     ]
     return replace(
         chloride,
-        subject=say("carbonation.subject_with_chloride"),
+        subject=str(say("carbonation.subject_with_chloride")),
         sections=[*_sections(result, found, columns), *own],
         sheets=chloride.sheets | {"carbonation": lambda: _curves(found, together)},
     )
@@ -93,7 +93,9 @@ def _sections(
     random = {name: each for name, each in columns.items() if each.sensitivities}
     case = result.case
     life = wording.life(found.deterministic.time_to_steel, case.analysis.horizon)
-    at_means = [time_to_critical_row(result)] if result.deterministic else []
+    at_means: list[tuple[Text, Text]] = (
+        [time_to_critical_row(result)] if result.deterministic else []
+    )
     at_means.append((say("carbonation.steel_at_means"), life))
     main_numbers = finding_section(result, next(iter(random.values()), None), at_means)
     if not random:
@@ -123,7 +125,9 @@ def _sections(
 
 def _front(case: Case, found: CarbonationReliability) -> PageSection:
     means, horizon = found.deterministic, case.analysis.horizon
-    rows = [(say("carbonation.time_to_steel"), wording.life(means.time_to_steel, horizon))]
+    rows: list[tuple[Text, Text]] = [
+        (say("carbonation.time_to_steel"), wording.life(means.time_to_steel, horizon))
+    ]
     shown = list(zip(means.times, means.depths, strict=True))
     for time, depth in shown[:: (len(shown) - 1) // _MOST_TIME_ROWS + 1]:
         label = say("carbonation.depth_after" if time else "carbonation.depth_at_start", time=time)
@@ -134,7 +138,7 @@ def _front(case: Case, found: CarbonationReliability) -> PageSection:
     return PageSection(say("carbonation.title_front"), [table, *_cover(case, found), chart])
 
 
-def _cover(case: Case, found: CarbonationReliability) -> Iterator[str]:
+def _cover(case: Case, found: CarbonationReliability) -> Iterator[Text]:
     target, life = case.criteria.target_beta, case.criteria.service_life
     if found.required_cover is not None:
         code = "carbonation.cover_random" if found.sensitivities else "carbonation.cover_fixed"

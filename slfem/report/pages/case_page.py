@@ -6,7 +6,7 @@ from typing import Any
 
 from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase, start_age
-from slfem.messages import joined, say
+from slfem.messages import Text, joined, say
 from slfem.models.old_cracks import crack_age_sentence
 from slfem.models.residual_profile import residual_fit
 from slfem.models.variables import Variables
@@ -20,7 +20,7 @@ from slfem.report.pages.measurements import measurement_blocks
 def finish_case_page(
     page: Page,
     case: Case,
-    assumptions: Iterable[str] = (),
+    assumptions: Iterable[Text] = (),
     *,
     replaced: Collection[str] = (),
     inputs: Any = None,
@@ -57,7 +57,7 @@ def finish_case_page(
     return finish_page(whole, case, case if inputs is None else inputs)
 
 
-def assumptions_of(case: Case) -> Iterator[str]:
+def assumptions_of(case: Case) -> Iterator[Text]:
     """The assumptions that limit a report on the case, a paragraph at a time."""
     if isinstance(case, ChlorideCase):
         yield from _chloride_assumptions(case)
@@ -66,7 +66,7 @@ def assumptions_of(case: Case) -> Iterator[str]:
     yield say("assumptions.forecast")
 
 
-def _chloride_assumptions(case: ChlorideCase) -> Iterator[str]:
+def _chloride_assumptions(case: ChlorideCase) -> Iterator[Text]:
     if case.section:
         yield say("crack.assumption" if case.section.is_cracked else "assumptions.section")
         if case.section.shape == "crack" and not case.section.crack_depth:
@@ -100,7 +100,7 @@ def _chloride_assumptions(case: ChlorideCase) -> Iterator[str]:
         yield say("assumptions.fitted", fit=fit, unit=case.chloride_unit, depth=depth)
 
 
-def _carbonation_assumptions(case: Case) -> Iterator[str]:
+def _carbonation_assumptions(case: Case) -> Iterator[Text]:
     front, age = say("carbonation.assumes_front"), start_age(case)
     if case.repair:
         yield joined([front, say("carbonation.from_repair")])

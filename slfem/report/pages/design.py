@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from slfem.messages import joined, say, wording
+from slfem.messages import Message, Text, joined, say, wording
 from slfem.messages.names import heading_of, name_of
 from slfem.report.figures.design import draw_design_scan
 from slfem.report.page import Chart, Page, PageSection, PageTable, dataclass_rows, format_number
@@ -48,7 +48,7 @@ def design_page(result: DesignResult) -> Page:
     )
 
 
-def _stated_value_note(result: DesignResult) -> Iterator[str]:
+def _stated_value_note(result: DesignResult) -> Iterator[Text]:
     """A sentence if the case's own value fails, since the verdict's colour does not show that."""
     if (own := result.stated_check) and not own.passed:
         yield say(
@@ -60,11 +60,11 @@ def _is_length(result: DesignResult) -> bool:
     return result.find in LENGTHS
 
 
-def _answer_text(result: DesignResult, answer: Answer) -> str:
+def _answer_text(result: DesignResult, answer: Answer) -> Text:
     return "–" if answer.value is None else describe_found(answer.value, result.find)
 
 
-def _answer_cell(result: DesignResult, answer: Answer) -> str:
+def _answer_cell(result: DesignResult, answer: Answer) -> Text:
     return "–" if answer.value is None else describe_beside_beta(answer.value, result.find)
 
 
@@ -75,7 +75,7 @@ def _finding(result: DesignResult, answers: dict[str, Answer]) -> PageSection:
     ]
     name = name_of(result.key)
     header = say("design.head_method"), say("design.head_value"), say("design.head_beta"), ""
-    blocks: list[str | PageTable] = [PageTable(header, rows, (1, 2))]
+    blocks: list[Text | PageTable] = [PageTable(header, rows, (1, 2))]
     if any(answer.beta is not None for answer in answers.values()):
         blocks.append(say("design.beta_note"))
     if own := result.stated_check:
@@ -87,7 +87,7 @@ def _finding(result: DesignResult, answers: dict[str, Answer]) -> PageSection:
     return PageSection(heading_of(result.key), blocks, in_terminal=True, part="finding")
 
 
-def _stated_value(result: DesignResult, check: FactorCheck) -> str:
+def _stated_value(result: DesignResult, check: FactorCheck) -> Message:
     return wording.amount(check.value, "mm" if _is_length(result) else "m²/s")
 
 
@@ -113,9 +113,9 @@ def _checks(result: DesignResult) -> Iterator[PageSection]:
 
 
 def _check(
-    result: DesignResult, check: FactorCheck, title: str, conclusion: str, *, with_factors: bool
+    result: DesignResult, check: FactorCheck, title: Text, conclusion: Text, *, with_factors: bool
 ) -> PageSection:
-    blocks: list[str | PageTable] = []
+    blocks: list[Text | PageTable] = []
     if with_factors:
         blocks += [factor_table(check.factors), say("design.factors_source", source=check.source)]
     has_two_layers = any(step.symbol == "k_D" for step in check.steps)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from slfem.case import presets
 from slfem.errors import InputError
-from slfem.messages import joined, say
+from slfem.messages import Message, Text, joined, say
 from slfem.models.cores.ageing import Ageing
 from slfem.models.cores.fitted_curve import Interval
 from slfem.models.cores.fitted_profile import FittedProfile
@@ -79,7 +79,7 @@ def fit_page(result: FitResult) -> Page:
     return finish_page(page, None, [options, result.chloride_unit, points, result.sds])
 
 
-def _measurement_blocks(result: FitResult) -> Iterator[str | PageTable]:
+def _measurement_blocks(result: FitResult) -> Iterator[Text | PageTable]:
     has_ages = len({each.age for each in result.profiles}) > 1
     yield say("fit.points_are", unit=result.chloride_unit)
     yield from profile_tables(
@@ -98,13 +98,13 @@ def _scaled_cell(value: float | None, scale: float = 1.0) -> str:
     return "–" if value is None else f"{float(f'{value * scale:.3g}'):g}"
 
 
-def _interval_cell(interval: Interval | None, scale: float = 1.0) -> str:
+def _interval_cell(interval: Interval | None, scale: float = 1.0) -> Text:
     return (
         say("fit.between", ends=[_scaled_cell(end, scale) for end in interval]) if interval else "–"
     )
 
 
-def _profiles(result: FitResult) -> Iterator[str | PageTable]:
+def _profiles(result: FitResult) -> Iterator[Text | PageTable]:
     depth, level = result.inputs["convection_depth"], 100 * result.confidence
     yield say("fit.table_units", unit=result.chloride_unit, depth=depth, level=level)
     rows = [
@@ -133,13 +133,13 @@ def _profiles(result: FitResult) -> Iterator[str | PageTable]:
         yield say("fit.rows_cut", shown=MOST_ROWS, total=len(result.profiles))
 
 
-def exponent_source(result: FitResult, ageing: Ageing) -> str:
+def exponent_source(result: FitResult, ageing: Ageing) -> Message:
     """The sentence that says where the ageing exponent is from."""
     cement = result.inputs.get("cement")
     return say(f"fit.exponent_{ageing.source}", count=len(ageing.ages), cement=cement)
 
 
-def _ageing(result: FitResult, ageing: Ageing) -> Iterator[str | Chart]:
+def _ageing(result: FitResult, ageing: Ageing) -> Iterator[Text | Chart]:
     yield say(
         "fit.reference_coefficient",
         count=len(result.profiles),
@@ -153,7 +153,7 @@ def _ageing(result: FitResult, ageing: Ageing) -> Iterator[str | Chart]:
         yield Chart("ageing", say("fit.caption_ageing"), draw, 2.8)
 
 
-def _charts(result: FitResult) -> Iterator[str | Chart]:
+def _charts(result: FitResult) -> Iterator[Text | Chart]:
     drawn, step = result.profiles[:MOST_DRAWN], fit_figures.COLUMNS
     if len(drawn) < len(result.profiles):
         yield say("fit.charts_cut", shown=MOST_DRAWN)
@@ -205,7 +205,7 @@ def fitted_case_text(result: FitResult) -> str:
         *(say("fit.case_warning", message=warning.message) for warning in result.warnings),
     ]
     comments = "\n".join(
-        f"# {line}" for text in head for line in textwrap.wrap(printable(text), 98)
+        f"# {line}" for text in head for line in textwrap.wrap(printable(str(text)), 98)
     )
     title = _toml_string(say("fit.case_title", name=name[:200]))
     mix = "".join(f"{k} = {inputs[k]:g}\n" for k in ("binder_content", "density") if k in inputs)
@@ -266,5 +266,5 @@ def _residual_lists(cores: list[FittedProfile]) -> str:
     )
 
 
-def _toml_string(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+def _toml_string(text: Text) -> str:
+    return json.dumps(str(text), ensure_ascii=False)

@@ -8,22 +8,21 @@ from slfem.case.fields import CaseTable as CaseTable
 from slfem.case.problems import as_toml
 from slfem.case.provenance import Origin
 from slfem.case.schema import PRESENTATION_TABLES, Case, entries, origin_of, per_core_keys, table_of
-from slfem.messages import Sentence, joined, say, wording
+from slfem.messages import Message, Text, joined, message_of, say, wording
 from slfem.messages.amounts import amount, number_in
 from slfem.messages.contents import cited_sources
-from slfem.messages.message import VOICES, Voice, by_voice
+from slfem.messages.message import VOICES, Voice, by_voice, render
 from slfem.messages.names import heading_of, is_key, name_of, symbol_of
-from slfem.messages.rendering import render
 from slfem.models.variables import unused_keys
 from slfem.reliability.quantity import Quantity
 from slfem.report.page import PageSection, PageTable
 
-QuantityRow = tuple[str, str, str, str, str]
+QuantityRow = tuple[str, str, Text, Text, Text]
 """A name, with its symbol, its value, its scatter and its source."""
 _SHOWN_ELSEWHERE = ("analysis", "residual", *PRESENTATION_TABLES)
 _SOLVER_KEYS = ("file", "unit", "groups", "refinement", "solves")
 _MIX_KEYS = ("binder_content", "density")
-InputRow = tuple[str, str, str, str]
+InputRow = tuple[str, Text, Text, Text]
 """A key, with its value, its unit and its source."""
 
 
@@ -50,9 +49,11 @@ def quantities_by_key(case: Case, owner: str | None = None) -> dict[str, Quantit
         # A content keeps the case's unit, even where that is kg/m³.
         is_content = unit == case.chloride_unit and field not in _MIX_KEYS
         shown = (
-            joined([_quantity_cell(value, ""), unit]) if is_content else _quantity_cell(value, unit)
+            say("units.amount", number=_quantity_cell(value, ""), unit=unit)
+            if is_content
+            else _quantity_cell(value, unit)
         )
-        parts = (
+        parts: list[Text] = (
             [*_scatter(value, "" if is_content else unit)] if isinstance(value, Quantity) else []
         )
         parts += [say("zone.by_place")] if key in by_place else []
@@ -77,7 +78,7 @@ def factor_table(factors: dict[str, float]) -> PageTable:
     )
 
 
-def _quantity_cell(value: Any, unit: str) -> str:
+def _quantity_cell(value: Any, unit: str) -> Text:
     if isinstance(value, bool):
         return say("run_page.yes" if value else "run_page.no")
     if isinstance(value, Quantity | float | int):
@@ -93,7 +94,7 @@ def _quantity_cell(value: Any, unit: str) -> str:
     return name_of(value) if is_key(value) else value
 
 
-def _scatter(value: Quantity, unit: str) -> Iterator[str]:
+def _scatter(value: Quantity, unit: str) -> Iterator[Text]:
     if not value.is_random:
         return
     sd = number_in(value.sd, unit, difference=True)
@@ -109,12 +110,12 @@ def _scatter(value: Quantity, unit: str) -> Iterator[str]:
         yield say("basis.random_field", value=value)
 
 
-def _source_cell(case: Case, key: str) -> str:
+def _source_cell(case: Case, key: str) -> Message:
     """Where a value comes from, in the reader's words. The appendix has the operator's."""
     source = case.defaults.get(key)
     if source is None:
         return say("basis.stated")
-    if isinstance(source, Sentence):
+    if message_of(source):
         texts = (render(source, Voice(voice.us, reader=True)) for voice in VOICES)
         return by_voice(*texts, cites=tuple(cited_sources(source)))
     return say("basis.see_appendix")
@@ -125,7 +126,7 @@ def inputs_section(case: Case) -> PageSection:
     return PageSection(say("appendix.inputs"), blocks)
 
 
-def input_header() -> tuple[str, ...]:
+def input_header() -> tuple[Text, ...]:
     return tuple(say(f"appendix.head_{column}") for column in ("key", "value", "unit", "source"))
 
 
@@ -133,7 +134,7 @@ def input_rows(case: Case) -> list[InputRow]:
     """Every value of the case, as text."""
     unused = [key for key in unused_keys(case) if key in case.defaults and "temperature" in key]
     notes = case.defaults | dict.fromkeys(unused, say("appendix.not_used"))
-    rows = [
+    rows: list[InputRow] = [
         (key, _input_cell(value), unit, notes.get(key, ""))
         for key, value, unit in entries(case)
         if table_of(key) not in PRESENTATION_TABLES
@@ -150,17 +151,24 @@ def input_rows(case: Case) -> list[InputRow]:
     return rows
 
 
-def _input_cell(value: Any) -> str:
+def _input_cell(value: Any) -> Text:
     if isinstance(value, Quantity):
-        return ", ".join(_distribution(value)) if value.is_random else f"{value.mean:.6g}"
+        return (
+            say("basis.list", parts=_distribution(value))
+            if value.is_random
+            else f"{value.mean:.6g}"
+        )
     if isinstance(value, CaseTable):
-        return "; ".join(f"{key} {_input_cell(part)}" for key, part in value if part is not None)
+        return say(
+            "basis.clauses",
+            parts=(joined([key, _input_cell(part)]) for key, part in value if part is not None),
+        )
     if isinstance(value, tuple):
-        return ", ".join(map(_input_cell, value))
+        return say("basis.list", parts=map(_input_cell, value))
     return f"{value:.6g}" if isinstance(value, float) else as_toml(value, 300).strip('"')
 
 
-def _distribution(value: Quantity) -> Iterator[str]:
+def _distribution(value: Quantity) -> Iterator[Text]:
     """Labels for a random value: its moments, its bounds and its correlation along a beam."""
     yield say("appendix.with_sd" if value.cov is None else "appendix.with_cov", value=value)
     if value.min is not None:

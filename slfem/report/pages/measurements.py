@@ -9,7 +9,7 @@ import numpy as np
 from slfem.case.cores import cores_of, inspected_cores
 from slfem.case.provenance import Origin
 from slfem.case.schema import Case, ChlorideCase, origin_of
-from slfem.messages import say, wording
+from slfem.messages import Message, Text, say, wording
 from slfem.messages.amounts import number_in
 from slfem.models.zone.chain import HEIGHT, LENGTH
 from slfem.models.zone.places import InferredZone
@@ -25,14 +25,14 @@ _MOST_DEPTHS_ACROSS, _MOST_CORES, _MOST_DEPTHS = 10, 120, 200
 class MeasuredCore(NamedTuple):
     """A core's row in a table. `more` cells follow its contents, and one that `stands_out` is bold."""
 
-    name: str
+    name: Text
     depths: tuple[float, ...]
     contents: tuple[float, ...]
-    more: tuple[str, ...] = ()
+    more: tuple[Text, ...] = ()
     stands_out: bool = False
 
 
-def measurement_blocks(case: Case) -> Iterator[str | PageTable]:
+def measurement_blocks(case: Case) -> Iterator[Text | PageTable]:
     from_inspection = origin_of(case, "residual.chloride") is Origin.INSPECTION
     if case.residual and not from_inspection:
         yield say("basis.residual_is", unit=case.chloride_unit)
@@ -43,8 +43,8 @@ def measurement_blocks(case: Case) -> Iterator[str | PageTable]:
 
 
 def profile_tables(
-    cores: Sequence[MeasuredCore], more: Sequence[str] = ()
-) -> Iterator[str | PageTable]:
+    cores: Sequence[MeasuredCore], more: Sequence[Text] = ()
+) -> Iterator[Text | PageTable]:
     """A table for each set of depths. `more` heads the further cells of the cores."""
     for depths, alike in _group_by_depths(cores[:_MOST_CORES]).items():
         for start in range(0, len(depths), _MOST_DEPTHS_ACROSS):
@@ -83,7 +83,7 @@ def _cells(core: MeasuredCore, depths: tuple[float, ...]) -> list[str]:
     return [by_depth.get(depth, "–") for depth in depths]
 
 
-def core_label(core: Core, count: int) -> str:
+def core_label(core: Core, count: int) -> Message:
     return say("basis.core", name=core.name) if count > 1 else say("basis.profile")
 
 
@@ -93,15 +93,15 @@ def _measured_cores(cores: Sequence[Core]) -> list[MeasuredCore]:
     ]
 
 
-def interval_rows(interval: Interval | None) -> Iterator[tuple[str, str]]:
+def interval_rows(interval: Interval | None) -> Iterator[tuple[Text, Text]]:
     """A label and a cell for the survey's interval of β, if it has an end."""
     if interval and interval != (None, None):
         yield say("zone.row_interval"), interval_words(interval)
 
 
 def next_survey_rows(
-    inspect_by: float | None, more: Sequence[MoreCores], horizon: float, question: str
-) -> Iterator[tuple[str, str]]:
+    inspect_by: float | None, more: Sequence[MoreCores], horizon: float, question: Text
+) -> Iterator[tuple[Text, Text]]:
     """Rows for the next inspection, and for the chance that more cores change the `question`."""
     if not more:
         return
@@ -111,12 +111,12 @@ def next_survey_rows(
     yield label, say("zone.chances", chances=[f"{100 * each.chance:.0f}" for each in more])
 
 
-def zone_table(case: ChlorideCase, zone: InferredZone) -> Iterator[str | PageTable]:
+def zone_table(case: ChlorideCase, zone: InferredZone) -> Iterator[Text | PageTable]:
     """The values of the zone's model, each with the range that the cores allow."""
     draws, unit = zone.posterior.draws, case.chloride_unit
     rows = []
 
-    def add(name: str, values: Array, shown_unit: str = "", material: str = "") -> None:
+    def add(name: str, values: Array, shown_unit: str = "", material: Text = "") -> None:
         low, median, high = (
             number_in(each, "mm", ".3g") if shown_unit == "mm" else f"{each:.2g}"
             for each in np.percentile(values, BAND).tolist()

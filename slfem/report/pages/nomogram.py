@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.messages.wording import amount, millimetres
 from slfem.report.figures.nomogram import draw_nomogram
 from slfem.report.finishing import finish_page
@@ -40,16 +40,14 @@ def nomogram_page(result: NomogramResult) -> Page:
 
 
 def _reading(result: NomogramResult, path: ChartReading) -> PageTable:
-    two = result.layers == 2
-    rows = [
+    rows: list[tuple[Text, Text]] = [
         (say("nomogram.coefficient"), amount(path.coefficient, "m²/s", ".3g")),
         (say("nomogram.exponent"), f"{path.exponent:g}"),
         ("d_R", amount(path.length, "mm", ".1f")),
-        *(
-            [("k_D", f"{path.ray.parameter:.3f}"), ("d_c", amount(path.reading, "mm", ".1f"))]
-            if two
-            else []
-        ),
+    ]
+    if result.layers == 2:
+        rows += [("k_D", f"{path.ray.parameter:.3f}"), ("d_c", amount(path.reading, "mm", ".1f"))]
+    rows += [
         (say("nomogram.minimum"), millimetres(path.minimum)),
         (say("nomogram.nominal"), millimetres(path.nominal)),
     ]

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from slfem.messages import ResultWarning, joined, say, wording
+from slfem.messages import ResultWarning, Text, joined, say, wording
 from slfem.report.figures.plan import condition_charts, option_charts
 from slfem.report.finishing import finish_page
 from slfem.report.page import Page, PageSection, PageTable
@@ -99,10 +99,10 @@ def _decisions(result: PlanResult) -> Iterator[PageSection]:
 
 
 def _zone_table(result: PlanResult) -> PageTable:
-    rows: list[dict[str, str]] = []
+    rows: list[dict[str, Text]] = []
     alarming = []
     for zone in result.zones:
-        own = {"zone": zone.name, "area": format_area(zone.area)}
+        own: dict[str, Text] = {"zone": zone.name, "area": format_area(zone.area)}
         if not chosen_options(zone):
             alarming.append(len(rows))
             rows.append(own | _closest_cells(zone))
@@ -115,13 +115,13 @@ def _zone_table(result: PlanResult) -> PageTable:
     return plan_table(result, columns, rows, bold=[len(rows) - 1], alarming=alarming)
 
 
-def _closest_cells(zone: ZoneResult) -> dict[str, str]:
+def _closest_cells(zone: ZoneResult) -> dict[str, Text]:
     is_open = any(option.meets_target is None for option in zone.options)
     finding = say("plan_page.none_proven" if is_open else "plan_page.no_option")
     closest = option_named(zone, zone.closest)
     if closest is None:
         return {"decision": finding}
-    cells = {
+    cells: dict[str, Text] = {
         column: say("plan_page.of_closest", cell=cell)
         for column, cell in option_cells(zone, closest).items()
         if cell != EMPTY_CELL
@@ -129,7 +129,7 @@ def _closest_cells(zone: ZoneResult) -> dict[str, str]:
     return cells | {"decision": say("plan_page.closest", finding=finding, name=closest.name)}
 
 
-def _total_cells(result: PlanResult) -> dict[str, str]:
+def _total_cells(result: PlanResult) -> dict[str, Text]:
     """The cells of the total row. If a zone has no decision, they are marked as a partial sum."""
     decided = [zone for zone in result.zones if chosen_options(zone)]
     if not decided or not has_costs(result):
@@ -139,8 +139,11 @@ def _total_cells(result: PlanResult) -> dict[str, str]:
     return _sums(decided) | part
 
 
-def _sums(zones: Sequence[ZoneResult]) -> dict[str, str]:
-    cells = {"zones": str(len(zones)), "area": format_area(sum(zone.area for zone in zones))}
+def _sums(zones: Sequence[ZoneResult]) -> dict[str, Text]:
+    cells: dict[str, Text] = {
+        "zones": str(len(zones)),
+        "area": format_area(sum(zone.area for zone in zones)),
+    }
     chosen = (option_named(zone, zone.recommended) for zone in zones)
     if costs := [option.cost for option in chosen if option and option.cost]:
         cells["works"] = format_money(sum(cost.works for cost in costs))
@@ -148,15 +151,15 @@ def _sums(zones: Sequence[ZoneResult]) -> dict[str, str]:
     return cells
 
 
-def _summary(result: PlanResult) -> Iterator[str | PageTable]:
+def _summary(result: PlanResult) -> Iterator[Text | PageTable]:
     """The zones, added up by their decision."""
-    groups: dict[str, list[ZoneResult]] = defaultdict(list)
+    groups: dict[Text, list[ZoneResult]] = defaultdict(list)
     for zone in result.zones:
         if chosen_options(zone):
             groups[zone.recommended or say("plan_page.to_choose")].append(zone)
     rows = [{"decision": name} | _sums(zones) for name, zones in groups.items()]
     total = _total_cells(result)
-    label = f"{say('plan_page.total')} {total.get('decision', '')}".rstrip()
+    label = joined([say("plan_page.total"), total.get("decision", "")])
     rows.append(total | {"decision": label})
     if unsolved := [zone for zone in result.zones if not chosen_options(zone)]:
         rows.insert(0, {"decision": say("plan_page.no_option")} | _sums(unsolved))
@@ -179,7 +182,7 @@ def _first_warnings(warnings: Sequence[ResultWarning]) -> Sequence[ResultWarning
     kept = sorted(position for _, position in sorted(turns)[: max(MOST_WARNINGS, len(seen))])
     shown = [warnings[position] for position in kept]
     if left := len(warnings) - len(shown):
-        shown.append(replace(shown[-1], message=say("plan_page.more_warnings", count=left)))
+        shown.append(replace(shown[-1], message=str(say("plan_page.more_warnings", count=left))))
     return shown
 
 
@@ -195,7 +198,7 @@ def _zones_to_draw(zones: Sequence[ZoneResult]) -> list[str]:
     return [zone.name for zone in sorted(zones, key=urgency, reverse=True)[:MOST_DRAWN]]
 
 
-def _basis(result: PlanResult, drawn: Sequence[str]) -> Iterator[str]:
+def _basis(result: PlanResult, drawn: Sequence[str]) -> Iterator[Text]:
     criteria = (zone.case.criteria for zone in result.zones)
     (_, life), *others = {(each.target_beta, each.service_life) for each in criteria}
     target = say("plan_page.targets_differ") if others else say("plan_page.target", life=life)
@@ -234,7 +237,7 @@ def zone_section(
     return PageSection(say("plan_page.zone", number=number, name=zone.name), blocks)
 
 
-def rounding_warnings(result: PlanResult, zone: ZoneResult) -> Iterator[str]:
+def rounding_warnings(result: PlanResult, zone: ZoneResult) -> Iterator[Text]:
     """Warnings on a chosen depth that is unsound, or not the cheapest, once it is rounded."""
     yield from rounding_decision_notes(result, zone)
     for option in chosen_options(zone):
@@ -248,11 +251,11 @@ def _condition_table(result: PlanResult, zone: ZoneResult) -> PageTable:
     threshold = criteria.critical_chloride.mean
     critical = sum(location.critical for location in zone.locations)
     counted = say("plan_page.count_of", critical=critical, count=len(zone.locations))
-    left = wording.life(zone.years_left, zone.case.analysis.horizon)
+    left: Text = wording.life(zone.years_left, zone.case.analysis.horizon)
     if zone.years_left and zone.years_left >= 1:
         left = say("units.years", count=zone.years_left, number=format_life(zone.years_left))
     required = say("plan_page.requirement", beta=criteria.target_beta, life=criteria.service_life)
-    rows = [
+    rows: list[tuple[Text, Text]] = [
         (say("plan_page.area"), say("plan_page.square_metres", area=format_area(zone.area))),
         (say("plan_page.cover"), say(read, cover=cover, count=cover.readings)),
         (
@@ -273,7 +276,7 @@ def _condition_table(result: PlanResult, zone: ZoneResult) -> PageTable:
     return PageTable((column_heading(result, "condition"), column_heading(result, "value")), rows)
 
 
-def _location_tables(result: PlanResult, zone: ZoneResult) -> Iterator[str | PageTable]:
+def _location_tables(result: PlanResult, zone: ZoneResult) -> Iterator[Text | PageTable]:
     cores = [
         MeasuredCore(
             each.name,
@@ -291,7 +294,7 @@ def _location_tables(result: PlanResult, zone: ZoneResult) -> Iterator[str | Pag
         yield say("plan_page.extrapolated")
 
 
-def _option_table(result: PlanResult, zone: ZoneResult) -> Iterator[str | PageTable]:
+def _option_table(result: PlanResult, zone: ZoneResult) -> Iterator[Text | PageTable]:
     rows = [
         option_cells(zone, option)
         | {
@@ -315,7 +318,7 @@ def _option_table(result: PlanResult, zone: ZoneResult) -> Iterator[str | PageTa
             yield say("plan_page.option_note", name=option.name, note=option.note)
 
 
-def _status_cell(zone: ZoneResult, option: OptionResult) -> str:
+def _status_cell(zone: ZoneResult, option: OptionResult) -> Text:
     if not option.can_be_built:
         return say("plan_page.cannot_be_built")
     if option.name == zone.closest and option.meets_target is False:
@@ -325,7 +328,7 @@ def _status_cell(zone: ZoneResult, option: OptionResult) -> str:
 
 def _warning_table(result: PlanResult, zone: ZoneResult) -> Iterator[PageTable]:
     """Each warning once, beside the options that raise it."""
-    concerned: dict[str, str] = {
+    concerned: dict[str, Text] = {
         warning.message: say("plan_page.the_zone") for warning in zone.warnings
     }
     raising: dict[str, list[str]] = defaultdict(list)

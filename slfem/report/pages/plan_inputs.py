@@ -7,8 +7,8 @@ from slfem.case.cores import POINT_KEYS
 from slfem.case.cover_file import COVER
 from slfem.case.loading import read_case
 from slfem.case.schema import Case, table_of
-from slfem.messages import by_unit_system, say
-from slfem.messages.amounts import US_UNITS
+from slfem.messages import Message, Text, by_unit_system, say
+from slfem.messages.unit_systems import US_UNITS
 from slfem.report.page import PageSection, PageTable
 from slfem.report.pages.calculation import model_equations
 from slfem.report.pages.case_page import assumptions_of
@@ -79,7 +79,7 @@ def plan_appendix(result: PlanResult) -> Iterator[PageSection]:
                 yield PageSection(title, [PageTable(input_header()[:-1], works)])
 
 
-def price_text(result: PlanResult, price: float, per: str) -> str:
+def price_text(result: PlanResult, price: float, per: str) -> Message:
     """A price that is given `per` m² or m³, with its currency."""
     amounts = f"{price:,.10g}", f"{float(f'{price * US_UNITS[per].size:.6g}'):,.10g}"
     in_cents = (each + "0" if each[-2:-1] == "." else each for each in amounts)
@@ -94,12 +94,12 @@ def _common_lines(lists: Sequence[Sequence[_Line]]) -> list[_Line]:
     return [line for line in lists[0] if all(line in other for other in lists)]
 
 
-def _option_blocks(result: PlanResult, name: str) -> Iterator[str | PageTable]:
+def _option_blocks(result: PlanResult, name: str) -> Iterator[Text | PageTable]:
     stated = stated_option(result, name)
     if stated.keys() <= {"name", "price"}:
         yield say("plan_page.nothing_done")
     elif case := _case_of(result, name):
-        named = quantities_by_key(case, say("plan_page.the_option")).items()
+        named = quantities_by_key(case, str(say("plan_page.the_option"))).items()
         table = quantity_table([row for key, row in named if _is_of_option(result, name, key)])
         # The sources are lost in the option's case, where every value stands as if it were given.
         yield PageTable(table.header[:-1], [row[:-1] for row in table.rows])

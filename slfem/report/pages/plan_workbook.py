@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from slfem.messages import by_unit_system, for_reader, in_units, say
-from slfem.messages.amounts import US_UNITS, rounded_up
+from slfem.messages import Message, Text, by_unit_system, for_reader, in_units, say
+from slfem.messages.unit_systems import US_UNITS, rounded_up
 from slfem.messages.wording import millimetres
 from slfem.report.page import Cell
 from slfem.report.plan_options import (
@@ -23,7 +23,7 @@ from slfem.studies.plan.results import OptionResult, PlanResult, ZoneResult
 
 
 class _Item(NamedTuple):
-    description: str
+    description: Text
     quantity: float
     unit: str
     year: float
@@ -65,7 +65,7 @@ def _item_in_units(item: _Item, units: str) -> _Item:
     )
 
 
-def _item_description(code: str, length: float, cut: float = 0.0) -> str:
+def _item_description(code: str, length: float, cut: float = 0.0) -> Message:
     """An item with its depth as it is built, and as computed where 1/8 in makes those differ."""
     built = say(code, length=millimetres(length, cut))
     is_exact = all(math.isclose(rounded_up(each, us=True), each) for each in (length, cut))

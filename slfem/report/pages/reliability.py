@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from slfem.case.schema import Case, entries
-from slfem.messages import say, wording
+from slfem.messages import Text, say, wording
 from slfem.messages.wording import variable_name
 from slfem.reliability.estimate import Reliability
 from slfem.reliability.limit_state import failure_probability
@@ -15,11 +15,15 @@ from slfem.studies.run.assessment import RunResult
 MODEL_HEADS = {model: say(f"run_page.model_{model}") for model in (*MODELS, "chloride")}
 
 
-def sensitivity_notes(sensitivities: dict[str, float] | None) -> list[str]:
+def sensitivity_notes(sensitivities: dict[str, float] | None) -> list[Text]:
     """A sentence on the three values with the largest α², or none where nothing is random."""
     largest = sorted((sensitivities or {}).items(), key=lambda item: -abs(item[1]))[:3]
-    shares = "; ".join(f"{variable_name(key)} ({100 * a * a:.0f} %)" for key, a in largest if a)
-    return [say("run_page.drivers", shares=shares)] if shares else []
+    shares = [
+        say("basis.with_unit", name=variable_name(key), unit=f"{100 * alpha**2:.0f} %")
+        for key, alpha in largest
+        if alpha
+    ]
+    return [say("run_page.drivers", shares=say("basis.clauses", parts=shares))] if shares else []
 
 
 def reliability_section(case: Case, found: dict[str, Reliability]) -> PageSection:
@@ -41,7 +45,7 @@ def reliability_section(case: Case, found: dict[str, Reliability]) -> PageSectio
     return PageSection(title, [table], part="checks")
 
 
-def _cells(found: Reliability, horizon: float) -> dict[str, str]:
+def _cells(found: Reliability, horizon: float) -> dict[str, Text]:
     """One model's column, by the key of each row."""
     low, high = (format_number(end, ".2f", "…") for end in found.beta_interval)
     shares = {"pf": found.pf, "pf_at_start": found.pf_at_start, "pf_later": found.pf_later}
@@ -58,11 +62,11 @@ def _cells(found: Reliability, horizon: float) -> dict[str, str]:
     }
 
 
-def method_sections(case: Case, found: Reliability, model: str) -> Iterator[PageSection]:
+def method_sections(case: Case, found: Reliability, model: Text) -> Iterator[PageSection]:
     """The design points and the Sobol indices, where the method gives them."""
     units = {key: unit for key, _, unit in entries(case)}
     if points := found.design_points:
-        rows = [["β", "", *(f"{point.beta:.2f}" for point in points)]]
+        rows: list[list[Text]] = [["β", "", *(f"{point.beta:.2f}" for point in points)]]
         for key in points[0].values:
             cells = [
                 f"{p.values[key]:.4g} ({100 * p.importance_factors[key]:.0f} %)" for p in points
@@ -91,7 +95,7 @@ def curve_columns(found: Reliability, times: list[float]) -> dict[str, list[Cell
 
 
 def finding_section(
-    result: RunResult, governing: Reliability | None, at_means: Sequence[tuple[str, str]]
+    result: RunResult, governing: Reliability | None, at_means: Sequence[tuple[Text, Text]]
 ) -> PageSection:
     """The few numbers that a run's verdict rests on. `at_means` has rows of a label and a cell."""
     case = result.case
@@ -110,11 +114,11 @@ def finding_section(
         rows.append((label, wording.life(by_factors.remaining, 0), ""))
     header = "", say("run_page.head_found"), say("run_page.head_required")
     notes = sensitivity_notes(governing.sensitivities) if governing else []
-    blocks: list[str | PageTable] = [PageTable(header, rows, (1, 2)), *notes]
+    blocks: list[Text | PageTable] = [PageTable(header, rows, (1, 2)), *notes]
     return PageSection(say("page.finding"), blocks, in_terminal=True, part="finding")
 
 
-def time_to_critical_row(result: RunResult) -> tuple[str, str]:
+def time_to_critical_row(result: RunResult) -> tuple[Text, Text]:
     """The row for chloride at the mean values, by the model that the verdict rests on."""
     means, analysis = result.deterministic, result.case.analysis
     assert means and analysis.models
@@ -124,9 +128,9 @@ def time_to_critical_row(result: RunResult) -> tuple[str, str]:
     return say(code), wording.life(time, analysis.horizon)
 
 
-def _reliability_rows(case: Case, found: Reliability) -> Iterator[tuple[str, str, str]]:
+def _reliability_rows(case: Case, found: Reliability) -> Iterator[tuple[Text, Text, Text]]:
     target, life = case.criteria.target_beta, case.criteria.service_life
-    beta = wording.beta(found.beta, found.beta_interval, target).removeprefix("= ")
+    beta = wording.beta_cell(found.beta, found.beta_interval, target)
     yield say("run_page.beta_at", life=life), beta, f"≥ {target:g}"
     allowed = wording.percent(failure_probability(target))
     share = wording.percent(found.pf) if found.pf else say("plan_page.none_fail")

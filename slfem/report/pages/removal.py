@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from slfem.messages import by_unit_system, in_units, joined, say
-from slfem.messages.amounts import at_least, at_most, number_in, rounded_up
+from slfem.messages import Message, Text, by_unit_system, in_units, joined, say
+from slfem.messages.amounts import at_least, at_most, number_in
+from slfem.messages.unit_systems import rounded_up
 from slfem.report.figures.removal import draw_depth_scan, draw_profile_with_cut
 from slfem.report.page import Chart, Page, PageSection, PageTable
 from slfem.report.pages.case_page import finish_case_page
@@ -69,20 +70,20 @@ def _critical_left(result: RemovalResult) -> Iterator[PageSection]:
         yield PageSection(title, [PageTable(header, rows, (1, 2))], part="finding")
 
 
-def _row(name: str, found: Depths) -> tuple[str, ...]:
+def _row(name: Text, found: Depths) -> tuple[Text, ...]:
     """The depths that meet one requirement, rounded inwards so that they pass as they are shown."""
     least = "–" if found.depth is None else _least(found.depth)
     ranges = [_range(low, high) for low, high in found.ranges]
     return name, least, say("basis.list", parts=ranges) if ranges else "–", found.note
 
 
-def _range(low: float, high: float) -> str:
+def _range(low: float, high: float) -> Message:
     """A range of passing depths. One that holds no multiple of 1/8 in is given in decimals."""
     if rounded_up(math.ceil(low), us=True) > high:
         return say("run_page.range", low=number_in(low, "mm"), high=number_in(high, "mm"))
     return say("run_page.range", low=_least(low), high=at_most(high))
 
 
-def _least(depth: float) -> str:
+def _least(depth: float) -> Message:
     """A least depth, rounded up. In inches it starts from whole mm, as the recommended depth does."""
     return by_unit_system(at_least(depth), in_units(at_least(math.ceil(depth - 1e-9)), "us"))

@@ -6,7 +6,7 @@ from typing import Any
 
 from slfem.case.materials import Stage
 from slfem.case.schema import Case, ChlorideCase, as_chloride_case
-from slfem.messages import say, wording
+from slfem.messages import Message, Text, say, wording
 from slfem.messages.amounts import amount, number_in
 from slfem.reliability.estimate import Reliability
 from slfem.report.figures import run as figures
@@ -86,7 +86,7 @@ def _means_section(case: ChlorideCase, result: RunResult, curves: Curves) -> Pag
         by_model["simplified"] = means.simplified
     columns = by_model.values()
     lives = (wording.life(each.time_to_critical, horizon) for each in columns)
-    rows = [
+    rows: list[tuple[Text, ...]] = [
         (say("run_page.time_to_critical"), *lives),
         (say("run_page.peak"), *(wording.content(each.peak_at_steel) for each in columns)),
     ]
@@ -136,15 +136,19 @@ def _differences(result: RunResult) -> Iterator[PageSection]:
     quantity = differences[0].quantity
     scale, spec = (100, "z.2f") if quantity == "pf" else (1, "z.4f")
 
-    def row(label: str, values: Iterator[float], sign: str = "") -> list[str]:
+    def row(label: Text, values: Iterator[float], sign: str = "") -> list[Text]:
         return [label, *(format(scale * value, sign + spec) for value in values)]
 
     rows = [row(say("run_page.simplified"), (each.simplified for each in differences))]
     for name in differences[0].effects:
         label = say(f"run_page.effect_{name}")
-        rows.append(row(f"  {label}", (each.effects[name] for each in differences), "+"))
+        rows.append(
+            row(
+                say("units.indented", text=label), (each.effects[name] for each in differences), "+"
+            )
+        )
     rows.append(row(reliability.MODEL_HEADS["fe"], (each.fe for each in differences)))
-    heads = ("", *(say("run_page.why_at", time=each.time) for each in differences))
+    heads: Sequence[Text] = ("", *(say("run_page.why_at", time=each.time) for each in differences))
     notes = [say("run_page.why_rough")] if quantity == "pf" else []
     yield PageSection(
         say(f"run_page.why_{quantity}"), [PageTable(heads, rows, (1, 2, 3)), *notes], part="checks"
@@ -152,9 +156,11 @@ def _differences(result: RunResult) -> Iterator[PageSection]:
 
 
 def _checks(result: RunResult) -> PageSection:
-    rows = []
+    rows: list[tuple[Text, ...]] = []
+    exact: Text
+    note: Text
     for check in result.cross_checks:
-        exact, note = str(say("run_page.yes" if check.exact else "run_page.no")), check.note
+        exact, note = say("run_page.yes" if check.exact else "run_page.no"), check.note
         if check.max_difference is None:
             exact, note = "–", say("run_page.not_run")
         largest = format_number(check.max_difference, ".1e")
@@ -205,7 +211,7 @@ def timeline_section(case: Case) -> PageSection:
     return PageSection(say("run_page.timeline"), [table], part="basis")
 
 
-def _stage_changes(case: Case, stage: Stage) -> Iterator[str]:
+def _stage_changes(case: Case, stage: Stage) -> Iterator[Text]:
     if stage.removal_depth and stage.removal_depth.mean:
         yield say("run_page.stage_cut", depth=stage.removal_depth.mean)
     if stage.has_layer:
@@ -223,7 +229,7 @@ def _stage_changes(case: Case, stage: Stage) -> Iterator[str]:
 
 
 def inspections_section(case: Case, found: UpdatedReliability) -> PageSection:
-    def spread(band: Band, i: int) -> str:
+    def spread(band: Band, i: int) -> Message:
         return say("run_page.range", low=f"{band.low[i]:z.2f}", high=f"{band.high[i]:z.2f}")
 
     rows = []
@@ -250,10 +256,13 @@ def remaining_life_section(case: Case, found: RemainingLife) -> PageSection:
     title = say("run_page.remaining_life", age=found.age)
     if found.diffusion_coefficient is None:
         return PageSection(title, [found.note])
-    rows = [
+    rows: list[tuple[Text, Text]] = [
         (say("run_page.coefficient"), amount(found.diffusion_coefficient, "m²/s", ".3g")),
         (say("nomogram.exponent"), f"{found.ageing_exponent:.3g}"),
-        (say("run_page.surface"), f"{found.surface_chloride:.3g} {case.chloride_unit}"),
+        (
+            say("run_page.surface"),
+            say("units.amount", number=f"{found.surface_chloride:.3g}", unit=case.chloride_unit),
+        ),
         (say("run_page.whole_life"), _life_cell(found.service_life, say("run_page.no_limit"))),
         (say("run_page.remaining"), _life_cell(found.remaining, say("run_page.no_limit"))),
     ]
@@ -261,5 +270,5 @@ def remaining_life_section(case: Case, found: RemainingLife) -> PageSection:
     return PageSection(title, [table, say("run_page.separate_method", note=found.note)])
 
 
-def _life_cell(time: float | None, endless: str) -> str:
+def _life_cell(time: float | None, endless: Text) -> Text:
     return endless if time is None else wording.life(time, 0)

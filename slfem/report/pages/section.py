@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from slfem.case.schema import ChlorideCase
-from slfem.messages import say, wording
+from slfem.messages import Text, say, wording
 from slfem.messages.amounts import amount
 from slfem.models.section.at_means import SectionResult
 from slfem.report.figures.mesh import draw_contours, draw_groups
@@ -25,7 +25,7 @@ def _results(case: ChlorideCase, found: SectionResult) -> PageSection:
     ]
     where = say(f"run_page.spot_{spot.material}", place=place, time=spot.time)
     code = "run_page.hot_spot" if found.time_to_critical is None else "run_page.first_critical"
-    rows: list[tuple[str, str]] = [(say(code), where)]
+    rows: list[tuple[Text, Text]] = [(say(code), where)]
     if found.ratio_to_1d is not None:
         rows.insert(0, (say("run_page.ratio_to_1d"), f"{found.ratio_to_1d:.3f}"))
     for label, size, unit in (
@@ -53,8 +53,11 @@ def _checks(case: ChlorideCase, found: SectionResult) -> PageSection:
             say("section_solve.own_error"): found.mesh_error,
             say("section_solve.with_steps"): found.error,
         }
-    rows: list[tuple[str, str]] = [(say("run_page.unknowns"), f"{found.unknowns:,}")]
-    rows += [(label, f"{error:.1e} {case.chloride_unit}") for label, error in errors.items()]
+    rows: list[tuple[Text, Text]] = [(say("run_page.unknowns"), f"{found.unknowns:,}")]
+    rows += [
+        (label, say("units.amount", number=f"{error:.1e}", unit=case.chloride_unit))
+        for label, error in errors.items()
+    ]
     if error := found.model_error:
         rows.append((say("run_page.surrogate"), say("run_page.surrogate_solves", error=error)))
         rows.append((say("run_page.surrogate_peak"), say("run_page.surrogate_errors", error=error)))
@@ -62,7 +65,7 @@ def _checks(case: ChlorideCase, found: SectionResult) -> PageSection:
     return PageSection(say("section_solve.checks"), [_table(rows)], part="checks")
 
 
-def _table(rows: list[tuple[str, str]]) -> PageTable:
+def _table(rows: list[tuple[Text, Text]]) -> PageTable:
     return PageTable((say("run_page.quantity"), say("appendix.head_value")), rows)
 
 
@@ -72,9 +75,11 @@ def _with_and_without_cracks(case: ChlorideCase, found: SectionResult) -> Iterat
     rows, criteria, horizon = [], case.criteria, case.analysis.horizon
     if found.reliability and sound.reliability:
         both = found.reliability, sound.reliability
-        betas = (wording.beta(each.beta, each.beta_interval, criteria.target_beta) for each in both)
+        betas = (
+            wording.beta_cell(each.beta, each.beta_interval, criteria.target_beta) for each in both
+        )
         label = say("crack.row_beta", life=criteria.service_life)
-        rows.append((label, *(beta.removeprefix("= ") for beta in betas)))
+        rows.append((label, *betas))
         rows.append((say("crack.row_life"), *(wording.life(r.service_life, horizon) for r in both)))
     times = found.time_to_critical, sound.time_to_critical
     rows.append((say("crack.row_time"), *(wording.life(time, horizon) for time in times)))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from slfem.case.schema import Case
-from slfem.messages import say, wording
+from slfem.messages import Message, Text, say, wording
 from slfem.models.beam.life import Interval, StructureResult
 from slfem.models.beam.propagation import CorrosionResult
 from slfem.report.figures import run as figures
@@ -29,7 +29,7 @@ def structure_sheets(result: RunResult) -> dict[str, Callable[[], Rows]]:
     }
 
 
-def _beams(found: StructureResult) -> dict[str, StructureResult]:
+def _beams(found: StructureResult) -> dict[Message, StructureResult]:
     """The beam and, if there is one, its unrepaired twin, by the heads of their columns."""
     if found.unrepaired:
         return {say("beam.repaired"): found, say("beam.unrepaired"): found.unrepaired}
@@ -40,8 +40,8 @@ def _beam_sections(case: Case, found: StructureResult) -> Iterator[PageSection]:
     beam, beams = case.beam, _beams(found)
     assert beam
     years = sorted({1, math.ceil(case.criteria.service_life), found.years[-1]})
-    confidence = "  " + say("run_page.row_interval")
-    heads: list[str] = [say("beam.beta_in_year", year=year) for year in years]
+    confidence = say("units.indented", text=say("run_page.row_interval"))
+    heads: list[Text] = [say("beam.beta_in_year", year=year) for year in years]
     heads += [say("run_page.row_life", target=beam.target_annual_beta), confidence]
     columns = (_column(each, years, beam.span) for each in beams.values())
     rows = list(zip([*heads, say("beam.governed_by")], *columns, strict=True))
@@ -62,17 +62,21 @@ def _beam_sections(case: Case, found: StructureResult) -> Iterator[PageSection]:
     yield PageSection(say("beam.title_over_time"), charts)
 
 
-def _column(found: StructureResult, years: list[int], span: float) -> Iterator[str]:
+def _column(found: StructureResult, years: list[int], span: float) -> Iterator[Text]:
     """One beam's cells: β in each of the `years`, its life with the interval, and what governs."""
     for year in years:
         beta, ends = annual_beta(found, year, equals=""), found.annual_beta_interval[year - 1]
-        yield beta if found.annual_beta[year - 1] is None else f"{beta} ({_interval(ends, '.2f')})"
+        yield (
+            beta
+            if found.annual_beta[year - 1] is None
+            else say("beam.with_interval", beta=beta, interval=_interval(ends, ".2f"))
+        )
     yield wording.life(found.service_life, found.years[-1])
     yield _interval(found.service_life_interval, "z.1f")
     yield describe_governing_failure(found.governing, span) if found.governing else "–"
 
 
-def _interval(ends: Interval, spec: str) -> str:
+def _interval(ends: Interval, spec: str) -> Message:
     return say(
         "run_page.range",
         low=format_number(ends[0], spec, "…"),
@@ -109,7 +113,7 @@ def _loss_rows(found: CorrosionResult) -> Rows:
     return [header, *zip(*columns, strict=True)]
 
 
-def structure_assumptions(case: Case) -> Iterator[str]:
+def structure_assumptions(case: Case) -> Iterator[Text]:
     if case.corrosion:
         yield say("beam.assumes_corrosion")
     if case.beam:

@@ -7,7 +7,7 @@ from typing import Any
 
 from slfem.case.problems import as_toml
 from slfem.case.schema import Case, quantities
-from slfem.messages import joined, say, wording
+from slfem.messages import Text, code_of, joined, one_line, say, wording
 from slfem.messages.amounts import at_least, number_in, unit_name
 from slfem.messages.names import heading_of
 from slfem.report.drawing import MODELS
@@ -27,7 +27,7 @@ from slfem.units.kinds import CHLORIDE_UNIT
 SHEET = "sweep.csv"
 _MOST_KEYS, _MOST_COLUMNS = 3, 6
 _SHORT_MODEL_NAMES = {
-    MODELS[model][0]: say(f"sweep.brief_{model}") for model in ("fe", "simplified")
+    MODELS[model][0].code: say(f"sweep.brief_{model}") for model in ("fe", "simplified")
 }
 _MOST_LINES, _LONGEST_TEXT = 30, 600
 """The most lines in each list of a row, and the most characters in each cell."""
@@ -36,7 +36,7 @@ _MOST_LINES, _LONGEST_TEXT = 30, 600
 def sweep_page(result: SweepResult) -> Page:
     columns = columns_of(result)
     shown = _main_columns(result, columns)
-    notes = [say(f"sweep.note_{result.study}"), *result.notes]
+    notes: list[Text] = [say(f"sweep.note_{result.study}"), *result.notes]
     if any(column.quantity == TIME for column in shown):
         notes.insert(0, say("sweep.time_at_means"))
     if len(result.rows) > SHOWN_ROWS:
@@ -103,7 +103,10 @@ def _table(result: SweepResult, columns: list[SweepColumn]) -> PageTable:
         say("sweep.name" if named else "sweep.row"),
         *(key_heading(result.case, key) for key in keys),
         *(
-            say(f"sweep.head_{c.quantity}", method=_SHORT_MODEL_NAMES.get(c.label, c.label))
+            say(
+                f"sweep.head_{c.quantity}",
+                method=_SHORT_MODEL_NAMES.get(code_of(c.label), c.label),
+            )
             for c in columns
         ),
     ]
@@ -122,7 +125,7 @@ def _table(result: SweepResult, columns: list[SweepColumn]) -> PageTable:
 
 def _result_cell(
     result: SweepResult, row: dict[str, Any], case: Case | None, column: SweepColumn
-) -> str:
+) -> Text:
     if "error" in row:
         return say("sweep.failed")
     value = column.get(row)
@@ -143,7 +146,7 @@ def _result_cell(
     return format_number(value, ".0f" if value and value >= 100 else ".3g")
 
 
-def _rounding_warnings(result: SweepResult) -> Iterator[str]:
+def _rounding_warnings(result: SweepResult) -> Iterator[Text]:
     """Warnings on each recommended depth that is no longer sound once it is rounded."""
     for position, (row, case) in enumerate(zip(result.rows, result.first_cases, strict=False), 1):
         if case and (depth := SweepColumn("recommended.depth").get(row)):
@@ -184,7 +187,7 @@ def _csv_lines(result: SweepResult, columns: list[SweepColumn]) -> Iterator[byte
     yield from (line.removeprefix(codecs.BOM_UTF8) for line in lines())
 
 
-def key_heading(case: Case, key: str) -> str:
+def key_heading(case: Case, key: str) -> Text:
     kind = kind_of(key)
     if kind is None or not kind.unit:
         return heading_of(key)
@@ -192,7 +195,7 @@ def key_heading(case: Case, key: str) -> str:
     return say("basis.with_unit", name=heading_of(key), unit=unit)
 
 
-def key_cell(case: Case | None, key: str, value: Any) -> str:
+def key_cell(case: Case | None, key: str, value: Any) -> Text:
     """A row's value in the unit of `key_heading`. `case` is the row's, if it could be loaded."""
     kind = kind_of(key)
     unit = kind.unit if kind else ""
@@ -210,7 +213,7 @@ def row_sections(result: SweepResult) -> Iterator[PageSection]:
     """What the first rows have in common, and then a section for each of them."""
     rows = result.rows[: len(result.first_cases)]
     common = _common_warnings(rows)
-    blocks: list[str | PageTable] = [say("sweep.row_by_row_explained")]
+    blocks: list[Text | PageTable] = [say("sweep.row_by_row_explained")]
     if len(rows) < len(result.rows):
         blocks.append(say("sweep.later_rows", shown=len(rows), rows=len(result.rows)))
     blocks += _bounded_table([say("sweep.common_warnings")], [(message,) for message in common])
@@ -223,8 +226,8 @@ def row_sections(result: SweepResult) -> Iterator[PageSection]:
 
 def _row_blocks(
     row: dict[str, Any], case: Case | None, base: list[InputRow], common: list[str]
-) -> Iterator[str | PageTable]:
-    given = [
+) -> Iterator[Text | PageTable]:
+    given: list[Text] = [
         f"{key} = {f'{value:.6g}' if isinstance(value, float) else as_toml(value, 200)}"
         for key, value in row["values"].items()
     ]
@@ -236,7 +239,7 @@ def _row_blocks(
             input_header(), _changed_inputs(input_rows(case), base, row["values"])
         )
     if "error" in row:
-        yield say("sweep.row_failed", error=_truncate(" ".join(row["error"].splitlines())))
+        yield say("sweep.row_failed", error=_truncate(one_line(row["error"])))
     elif own := [(message,) for message in _warnings(row) if message not in common]:
         yield from _bounded_table([say("page.warnings")], own)
     else:
@@ -268,8 +271,8 @@ def _common_warnings(rows: Sequence[dict[str, Any]]) -> list[str]:
 
 
 def _bounded_table(
-    header: Sequence[str], lines: Sequence[Sequence[str]]
-) -> Iterator[str | PageTable]:
+    header: Sequence[Text], lines: Sequence[Sequence[Text]]
+) -> Iterator[Text | PageTable]:
     """A table of bounded size, which says what it leaves out. Nothing if it has no lines."""
     if lines:
         yield PageTable(
@@ -279,5 +282,5 @@ def _bounded_table(
         yield say("sweep.lines_cut", shown=_MOST_LINES, lines=len(lines))
 
 
-def _truncate(text: str) -> str:
-    return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
+def _truncate(text: Text) -> Text:
+    return text if len(str(text)) <= _LONGEST_TEXT else f"{str(text)[:_LONGEST_TEXT]}…"

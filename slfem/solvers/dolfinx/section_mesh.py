@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.numerics.arrays import Array, Indices, Mask
 from slfem.physics.member import Member, MemberStage
 from slfem.physics.residual import UniformProfile
@@ -97,7 +97,7 @@ def count_unknowns(cells: float, dimension: int) -> float:
     return cells * _UNKNOWNS_PER_CELL[dimension]
 
 
-def check_size(cells: float, dimension: int, fix: str) -> None:
+def check_size(cells: float, dimension: int, fix: Text) -> None:
     """Refuse a mesh with too many unknowns. `fix` is the sentence that says what to do."""
     unknowns = count_unknowns(cells, dimension)
     if unknowns > MAX_UNKNOWNS:

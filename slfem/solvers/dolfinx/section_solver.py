@@ -198,7 +198,7 @@ def _march(
         rows.append(state[system.steel])
         if len(kept):
             values += np.outer(steps.weights_of(row)[kept], state)
-            progress.report(say("solver.solving_section"), row / len(steps.log_times))
+            progress.report(str(say("solver.solving_section")), row / len(steps.log_times))
     return np.array(rows), values
 
 

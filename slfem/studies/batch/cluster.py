@@ -89,7 +89,7 @@ def _threads(client: Any, address: str) -> int:
 def _wait_for_workers(address: str, seconds: float) -> None:
     if seconds > _SECONDS_TO_WAIT:
         raise ComputationError(say("sweep.no_worker", seconds=_SECONDS_TO_WAIT, address=address))
-    progress.report(say("sweep.waiting"), seconds / _SECONDS_TO_WAIT)
+    progress.report(str(say("sweep.waiting")), seconds / _SECONDS_TO_WAIT)
 
 
 def _outcome(future: Future[Outcome | SlfemError], address: str) -> Outcome | SlfemError:

@@ -12,6 +12,7 @@ from typing import Any, Generic, Protocol, TypeVar
 from slfem.case.schema import Case, ChlorideCase, replace_unchecked, stated
 from slfem.errors import ComputationError, InputError, SlfemError
 from slfem.messages import say
+from slfem.messages.contents import without_folder
 from slfem.messages.stored import packed, unpacked
 from slfem.models.zone.of_case import zones_of
 from slfem.models.zone.places import InferredZone, remember
@@ -111,7 +112,7 @@ class Job(Generic[Outcome]):
             try:
                 return self.study.solve(replace_unchecked(self.case, {"section.file": str(copy)}))
             except SlfemError as error:
-                raise _bare_error(error, str(error).replace(str(copy), copy.name)) from None
+                raise _bare_error(error, without_folder(str(error), copy.parent)) from None
 
 
 def _bare_error(error: SlfemError, message: str) -> SlfemError:

@@ -49,7 +49,9 @@ def run_batch(
         counts.done += 1
         counts.failed += isinstance(outcome, SlfemError)
         counts.bad_input += isinstance(outcome, InputError)
-        progress.report(say("sweep.progress", done=counts.done, rows=count), counts.done / count)
+        progress.report(
+            str(say("sweep.progress", done=counts.done, rows=count)), counts.done / count
+        )
 
     def unsolved() -> Iterator[tuple[tuple[int, str], Job[Outcome]]]:
         for position, job in enumerate(jobs):

@@ -12,7 +12,7 @@ from slfem.case.compatibility import beyond_thesis, chloride_case_for
 from slfem.case.schema import Case, ChlorideCase, stated
 from slfem.choices import Find, Format
 from slfem.errors import ComputationError, InputError
-from slfem.messages import ResultWarning, say
+from slfem.messages import Message, ResultWarning, say
 from slfem.models.variables import Variables
 from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms import partial_factors as published
@@ -107,7 +107,7 @@ def calibrate(
     factors = fit_factors(unknowns, format, at_least)
     rows = []
     for done, unknown in enumerate(unknowns):
-        progress.report(say("calibration.checking"), done / len(unknowns))
+        progress.report(str(say("calibration.checking")), done / len(unknowns))
         position = _solve(unknown, factors)
         case = unknown.case_at(position)
         betas = [
@@ -118,7 +118,7 @@ def calibrate(
     inputs = {"find": unknowns[0].key, "format": format, "at_least": at_least}
     return CalibrationResult(
         inputs=inputs | {"cases": [stated(case) for case in cases]},
-        verdict=_verdict(rows, target),
+        verdict=str(_verdict(rows, target)),
         target_beta=target,
         factors=asdict(factors),
         cases=tuple(rows),
@@ -152,7 +152,7 @@ def fit_factors(unknowns: list[Unknown], format: Format, at_least: bool) -> Fact
     start, free = _start(format, factor_design.layered_span(unknowns[0])[2])
     curves = []
     for done, unknown in enumerate(unknowns):
-        progress.report(say("calibration.sampling"), done / len(unknowns))
+        progress.report(str(say("calibration.sampling")), done / len(unknowns))
         curves.append(_beta_curve(unknown))
     origin = np.log([getattr(start, name) for name in free])
 
@@ -160,7 +160,7 @@ def fit_factors(unknowns: list[Unknown], format: Format, at_least: bool) -> Fact
         return replace(start, **dict(zip(free, np.exp(logs).round(digits).tolist(), strict=True)))
 
     def residuals(logs: Array, aim: float) -> Array:
-        progress.report(say("calibration.fitting"), 0)
+        progress.report(str(say("calibration.fitting")), 0)
         factors = factors_at(logs)
         betas = [f(_position_or_bound(u, factors)) for f, u in zip(curves, unknowns, strict=True)]
         gaps = np.array(betas) - aim
@@ -236,7 +236,7 @@ def _solve(unknown: Unknown, factors: Factors) -> float:
         raise InputError(message) from None
 
 
-def _verdict(rows: list[CalibratedCase], target: float) -> str:
+def _verdict(rows: list[CalibratedCase], target: float) -> Message:
     simplified = [row.beta_simplified for row in rows if row.beta_simplified is not None]
     fe = [row.beta_fe for row in rows if row.beta_fe is not None]
     ranges = [(min(betas), max(betas)) for betas in (simplified, fe) if betas]
@@ -251,6 +251,8 @@ def calibration_warnings(
         yield ResultWarning("few_cases", say("calibration.few_cases", count=len(cases)))
     short = [row.title for row in rows if row.beta_fe is not None and row.beta_fe < target - 0.2]
     if short:
-        yield ResultWarning("design_unsafe", say("calibration.unsafe", titles="; ".join(short)))
+        yield ResultWarning(
+            "design_unsafe", say("calibration.unsafe", titles=say("basis.clauses", parts=short))
+        )
     for case in cases:
         yield from input_warnings(case, "calibrate")

@@ -13,7 +13,7 @@ from typing import Any
 
 from slfem.case.schema import ChlorideCase, as_chloride_case
 from slfem.choices import Find
-from slfem.messages import say
+from slfem.messages import Message, say
 from slfem.models.loading import load_case
 
 # Table 2.11 and, for 0.4, Table 2.5.
@@ -37,13 +37,13 @@ class DesignCase:
         return "thickness" if self.cells["old_coefficient"] else "cover"
 
     @property
-    def name(self) -> str:
+    def name(self) -> Message:
         return say("calibration.table_row", table=self.cells["table"], row=self.cells["row"])
 
     def case(self, overrides: dict[str, Any] | None = None) -> ChlorideCase:
         """The case of this row, with the other inputs from Table 2.11."""
         tables: dict[str, Any] = {
-            "title": self.name,
+            "title": str(self.name),
             "concrete": {"cover": {"mean": 50, "sd": 6}, **self._material("")},
             "exposure": {
                 "class": self.cells["class"],

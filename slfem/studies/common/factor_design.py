@@ -8,7 +8,7 @@ from scipy import optimize
 from slfem.case import presets
 from slfem.case.compatibility import beyond_thesis
 from slfem.case.schema import Case, ChlorideCase, basis_of
-from slfem.messages import ResultWarning, say
+from slfem.messages import ResultWarning, Text, say
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms import partial_factors as published
 from slfem.physics.closed_forms.ingress import SimplifiedApproach
@@ -32,7 +32,7 @@ def format_of(case: Case) -> str:
     return case.partial_factors.format if case.partial_factors else "rahimi"
 
 
-def factors_for(case: ChlorideCase, two_layers: bool) -> tuple[Factors, str]:
+def factors_for(case: ChlorideCase, two_layers: bool) -> tuple[Factors, Text]:
     """The partial factors that hold for a case, and their source."""
     if case.exposure.sealed:
         raise NoAnswerError(say("factors.sealed"))
@@ -50,7 +50,7 @@ def factors_for(case: ChlorideCase, two_layers: bool) -> tuple[Factors, str]:
     return replace(factors, **own), source
 
 
-def _published(case: ChlorideCase, two_layers: bool) -> tuple[Factors, str]:
+def _published(case: ChlorideCase, two_layers: bool) -> tuple[Factors, Text]:
     name, target = format_of(case), case.criteria.target_beta
     us_factors_apply = target == published.US_BETA and not two_layers
     if name in published.US:

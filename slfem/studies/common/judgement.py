@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from slfem.case.schema import Case
-from slfem.messages import ResultWarning, joined, say
+from slfem.messages import Message, ResultWarning, Text, joined, say
 from slfem.reliability.estimate import Reliability
 
 _RESERVATIONS = {
@@ -37,7 +37,7 @@ def passed(parts: Iterable[bool | None], warnings: Iterable[ResultWarning]) -> b
     return True
 
 
-def with_reservations(verdict: str, warnings: Iterable[ResultWarning]) -> str:
+def with_reservations(verdict: Text, warnings: Iterable[ResultWarning]) -> Message:
     """The verdict, followed by the warnings that its reader must not miss."""
     codes = {each.code for each in warnings}
     return joined([verdict, *(say(key) for code, key in _RESERVATIONS.items() if code in codes)])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from slfem.case.schema import Case
 from slfem.errors import ComputationError
-from slfem.messages import catalogue, joined, say
+from slfem.messages import Text, catalogue, joined, say
 from slfem.models.variables import Variables
 from slfem.models.zone.places import CORE
 from slfem.numerics.arrays import Array
@@ -17,7 +17,7 @@ from slfem.support.json_fields import if_present
 
 _REPORTED = ("fe", "fe_1d", "simplified")
 MODELS = (*_REPORTED, "updated", "carbonation", "initiation")
-MODEL_NAMES: dict[str, str] = {model: say(f"run.model_{model}") for model in MODELS}
+MODEL_NAMES: dict[str, Text] = {model: say(f"run.model_{model}") for model in MODELS}
 BAND = (5, 50, 95)
 """The percentiles that figures show."""
 _SPARE = 8192
@@ -43,7 +43,7 @@ def spare_draws(variables: Variables) -> Array:
     )
 
 
-def settings_of(case: Case, task: str | None = None) -> Settings:
+def settings_of(case: Case, task: Text | None = None) -> Settings:
     analysis = case.analysis
     return Settings(analysis.method, analysis.samples, analysis.seed, analysis.beta_precision, task)
 
@@ -73,7 +73,7 @@ def widen_interval(found: Reliability, error: float) -> Reliability:
     return replace(found, beta_interval=interval)
 
 
-def with_advice(error: ComputationError) -> str:
+def with_advice(error: ComputationError) -> Text:
     """The message of an error from `slfem.reliability`, and then the keys to change, if any."""
     key = error.args[0].code.removeprefix("methods.")
     if f"advice_{key}" in catalogue.entries("methods"):

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from scipy import optimize
 
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.support import progress
 
 Margin = Callable[[float], float]
@@ -23,7 +23,7 @@ class PassingRanges:
 
 
 def search(
-    grid: Sequence[float], margin: Margin, tolerance: float, task: str, rough: Margin | None = None
+    grid: Sequence[float], margin: Margin, tolerance: float, task: Text, rough: Margin | None = None
 ) -> PassingRanges:
     """Find the ranges where `margin` is at least 0, with their ends to within `tolerance`.
 
@@ -36,11 +36,11 @@ def search(
     def evaluate(x: float) -> float:
         if x not in exact:
             known[x] = exact[x] = margin(x)
-            progress.report(say("search.refining", task=task), len(exact) / (len(exact) + 4))
+            progress.report(str(say("search.refining", task=task)), len(exact) / (len(exact) + 4))
         return exact[x]
 
     for done, x in enumerate(grid):
-        progress.report(say("search.scanning", task=task), done / len(grid))
+        progress.report(str(say("search.scanning", task=task)), done / len(grid))
         known[x] = rough(x) if rough else exact.setdefault(x, margin(x))
     _probe_extrema(known, evaluate)
     while unconfirmed := [x for pair in _sign_changes(known) for x in pair if x not in exact]:

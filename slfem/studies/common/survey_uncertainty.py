@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from slfem.case.schema import Case, start_age
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.models.variables import Variables
 from slfem.models.zone.places import ZONE
 from slfem.numerics.arrays import Array
@@ -94,14 +94,14 @@ def spans_target(interval: Interval | None, target: float) -> bool:
     return (low is None or low < target) and (high is None or target <= high)
 
 
-def spanning_sentence(interval: Interval | None, target: float) -> str:
+def spanning_sentence(interval: Interval | None, target: float) -> Text:
     """A sentence for a verdict whose survey allows a β on either side of the target, or else ""."""
     if interval and spans_target(interval, target):
         return say("zone.spans", interval=interval_words(interval))
     return ""
 
 
-def interval_words(interval: Interval) -> str:
+def interval_words(interval: Interval) -> Text:
     low, high = interval
     if low is None:
         return "–" if high is None else say("zone.up_to", high=high)

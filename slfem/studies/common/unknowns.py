@@ -13,7 +13,7 @@ from slfem.case.quantity import suggest_nearest
 from slfem.case.schema import ChlorideCase, Model, quantities, replace_unchecked, stated
 from slfem.choices import Find
 from slfem.errors import InputError
-from slfem.messages import by_unit_system, in_units, say, wording
+from slfem.messages import Message, Text, by_unit_system, in_units, say, wording
 from slfem.models.coatings import check_searched_coefficient
 from slfem.models.loading import load_case
 from slfem.models.section.surrogate import sees_surface
@@ -80,7 +80,7 @@ class Unknown:
         width = replace(stated.scaled(mean / stated.mean), mean=mean) if scatters else None
         return replace_unchecked(self.case, {self.key: width or Quantity(mean)})
 
-    def describe(self, position: float) -> str:
+    def describe(self, position: float) -> Text:
         return describe_found(self.value(position), self.find)
 
     @cached_property
@@ -89,14 +89,14 @@ class Unknown:
         return {model: Trials(self.case, self.case_at, model, random) for model in get_args(Model)}
 
 
-def describe(value: float, is_length: bool) -> str:
+def describe(value: float, is_length: bool) -> Message:
     """A length or a coefficient with its unit, rounded towards safety so that it passes as shown."""
     if is_length:
         return wording.millimetres(value)
     return wording.rounded_down(value, "m²/s", 3)
 
 
-def describe_beside_beta(value: float, find: Find) -> str:
+def describe_beside_beta(value: float, find: Find) -> Text:
     """A found value in words. In US units a length is also given as computed, since β is for that."""
     shown = describe_found(value, find)
     if find not in LENGTHS:
@@ -106,7 +106,7 @@ def describe_beside_beta(value: float, find: Find) -> str:
     )
 
 
-def describe_found(value: float, find: Find) -> str:
+def describe_found(value: float, find: Find) -> Text:
     """Any value that a design can look for, with its unit, rounded towards safety."""
     if find == "crack_width":
         return wording.rounded_down(value, "mm", 2)

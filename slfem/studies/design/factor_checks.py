@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 
 from slfem.case.materials import Applied, Concrete
 from slfem.case.schema import ChlorideCase, quantities
-from slfem.messages import by_unit_system
-from slfem.messages.amounts import INCH
+from slfem.messages import Text, by_unit_system, say
+from slfem.messages.unit_systems import INCH
 from slfem.models.variables import Variables
 from slfem.physics.ageing import (
     REFERENCE_TEMPERATURE,
@@ -41,8 +41,8 @@ def factor_steps(case: ChlorideCase, factors: Factors) -> Iterator[Step]:
     for si, us in zip(_steps(case, factors, 1.0), _steps(case, factors, INCH), strict=True):
         yield replace(
             si,
-            formula=by_unit_system(si.formula, us.formula),
-            numbers=by_unit_system(si.numbers, us.numbers),
+            formula=str(by_unit_system(si.formula, us.formula)),
+            numbers=str(by_unit_system(si.numbers, us.numbers)),
         )
 
 
@@ -64,7 +64,7 @@ def _steps(case: ChlorideCase, factors: Factors, mm: float) -> Iterator[Step]:
             yield _at_28_days(f"D{suffix}", table, nominal / MM2_PER_YEAR, mm)
         formula, numbers = "γ_D · D", f"{d_design / nominal:g} · {nominal / mm**2:.5g}"
         if mm == 1:
-            formula += " · (mm²/year per m²/s)"
+            formula = str(say("basis.times_conversion", formula=formula))
             numbers = f"{d_design / nominal:g} · {nominal / MM2_PER_YEAR:.5g} · {MM2_PER_YEAR:.6g}"
         yield Step(f"D_d{suffix}", formula, numbers, d_design, "mm²/year")
         numbers = f"{mean.exponent.item():g} / {gamma_alpha:g}"
@@ -144,11 +144,11 @@ class FactorCheck:
     case: ChlorideCase = internal()
 
 
-def factor_check(case: ChlorideCase, value: float, factors: Factors, source: str) -> FactorCheck:
+def factor_check(case: ChlorideCase, value: float, factors: Factors, source: Text) -> FactorCheck:
     """Check the case by partial factors. `value` is the cover, thickness or coefficient in it."""
     check = design_check(Variables(case).mean_member(), factors, case.criteria.service_life)
     steps, sides = tuple(factor_steps(case, factors)), (check.content, check.critical)
-    return FactorCheck(value, check.margin >= 0, *sides, steps, asdict(factors), source, case)
+    return FactorCheck(value, check.margin >= 0, *sides, steps, asdict(factors), str(source), case)
 
 
 def check_as_stated(case: ChlorideCase, key: str) -> FactorCheck | None:

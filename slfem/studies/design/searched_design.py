@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import why_not_simplified
 from slfem.case.schema import Model, replace_unchecked
-from slfem.messages import ResultWarning, joined, say, wording
+from slfem.messages import Message, ResultWarning, Text, joined, say, wording
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.solvers.layered.refinement import TOLERANCE
@@ -40,7 +40,7 @@ class Answer:
     steps: tuple[Step, ...] | None = if_present()
 
 
-def method_name(method: str) -> str:
+def method_name(method: str) -> Message:
     return say(f"design.method_{method}")
 
 
@@ -94,10 +94,10 @@ def design_by_search(unknown: Unknown, model: Model) -> tuple[float, Answer]:
     elif position == unknown.grid[0]:
         no_limit = say("design.no_limit", value=unknown.describe(position))
         raise NoAnswerError(joined([no_limit, *notes]))
-    return position, Answer(unknown.value(position), joined(notes))
+    return position, Answer(unknown.value(position), str(joined(notes)))
 
 
-def _why_none_passes(unknown: Unknown, model: Model, best: float) -> Iterator[str]:
+def _why_none_passes(unknown: Unknown, model: Model, best: float) -> Iterator[Text]:
     member = Variables(unknown.case_at(best)).mean_member()
     residual, critical = SimplifiedApproach(member).residual_at_steel, member.critical.item()
     if residual >= critical:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from slfem.case.compatibility import ignored_options
 from slfem.case.schema import ChlorideCase, quantities, replace_unchecked
-from slfem.messages import ResultWarning, joined, say, wording
+from slfem.messages import Message, ResultWarning, Text, joined, say, wording
 from slfem.models.section.at_means import crack_warnings
 from slfem.studies.common.factor_design import NoAnswerError
 from slfem.studies.common.unknowns import CRACK_WIDTH, Unknown, describe_found
@@ -38,7 +38,7 @@ class SectionDesign:
 
 def one_dimensional_answer() -> Answer:
     """The answer of a method that cannot see a section."""
-    return Answer(None, say("section_design.one_dimensional"))
+    return Answer(None, str(say("section_design.one_dimensional")))
 
 
 def section_design(unknown: Unknown) -> SectionDesign:
@@ -70,12 +70,12 @@ def _widest_crack(unknown: Unknown) -> SectionDesign:
         note = say(
             "section_design.any_width", width=shown, goal=_goal(run), reach=_finding_clause(run)
         )
-        return SectionDesign(Answer(None, note), advised, True, warnings, note)
+        return SectionDesign(Answer(None, str(note)), advised, True, warnings, str(note))
     notes = list(_notes_on(advised))
     verdict = joined([say("section_design.widest", width=shown, goal=_goal(run)), *notes])
-    answer = _with_beta(Answer(width, joined(notes)), run)
+    answer = _with_beta(Answer(width, str(joined(notes))), run)
     warnings += (ResultWarning("crack_model", say("section_design.width_unproven")),)
-    return SectionDesign(answer, advised, True, warnings, verdict)
+    return SectionDesign(answer, advised, True, warnings, str(verdict))
 
 
 def _no_crack_passes(unknown: Unknown) -> SectionDesign:
@@ -86,10 +86,10 @@ def _no_crack_passes(unknown: Unknown) -> SectionDesign:
     note = say(code, width=width, goal=_goal(uncracked), reach=_finding_clause(uncracked))
     of_cracks = crack_warnings(unknown.case_at(unknown.grid[-1]))
     warnings = tuple(dict.fromkeys([*_warnings(unknown.case, uncracked), *of_cracks]))
-    return SectionDesign(Answer(None, note), unknown.case, False, warnings, note)
+    return SectionDesign(Answer(None, str(note)), unknown.case, False, warnings, str(note))
 
 
-def _notes_on(advised: ChlorideCase) -> Iterator[str]:
+def _notes_on(advised: ChlorideCase) -> Iterator[Text]:
     width = quantities(advised)[CRACK_WIDTH]
     if width.is_random:
         yield say("section_design.mean_width", share=100 * width.sd / width.mean)
@@ -127,12 +127,12 @@ def _with_beta(answer: Answer, run: RunResult) -> Answer:
     return replace(answer, sensitivities=found.sensitivities)
 
 
-def _goal(run: RunResult) -> str:
+def _goal(run: RunResult) -> Message:
     code = "section_design.goal_beta" if run.reliability else "section_design.goal_life"
     return say(code, target=run.case.criteria.target_beta, life=run.case.criteria.service_life)
 
 
-def _finding_clause(run: RunResult) -> str:
+def _finding_clause(run: RunResult) -> Message:
     """What the run finds, as a clause."""
     if found := run.reliability and run.reliability.fe:
         return say("section_design.reach_beta", beta=wording.beta(found.beta, found.beta_interval))

@@ -8,8 +8,8 @@ import numpy as np
 from slfem.case.compatibility import check_command, chloride_case_for, why_not_simplified
 from slfem.case.schema import Case, ChlorideCase, Model, tables_of
 from slfem.choices import Find
-from slfem.messages import ResultWarning, by_unit_system, in_units, joined, say
-from slfem.messages.amounts import rounded_up
+from slfem.messages import ResultWarning, Text, by_unit_system, in_units, joined, say
+from slfem.messages.unit_systems import rounded_up
 from slfem.models.old_cracks import with_dated_cracks
 from slfem.models.variables import Variables
 from slfem.studies.carbonation_reliability import (
@@ -149,7 +149,7 @@ def design(case: Case, find: Find) -> DesignResult:
     was_searched = deciding == "fe" or not why_not_simplified(case)
     return DesignResult(
         case=case,
-        verdict=with_reservations(verdict, warnings),
+        verdict=str(with_reservations(verdict, warnings)),
         passed=passed([answers[deciding].value is not None], warnings),
         find=find,
         key=unknown.key,
@@ -170,7 +170,7 @@ def _on_section(unknown: Unknown) -> DesignResult:
     verdict = found.verdict or joined(_verdict(unknown, unknown.find, "fe", answer))
     return DesignResult(
         case=unknown.case,
-        verdict=with_reservations(verdict, found.warnings),
+        verdict=str(with_reservations(verdict, found.warnings)),
         passed=passed([found.can_pass], found.warnings),
         find=unknown.find,
         key=unknown.key,
@@ -193,18 +193,18 @@ def _against_carbonation(case: Case) -> DesignResult:
     cover, criteria = required_cover(case), case.criteria
     facts = {"target": criteria.target_beta, "life": criteria.service_life}
     if cover is None:
-        answer = Answer(None, say("design.cover_scatters"))
+        answer = Answer(None, str(say("design.cover_scatters")))
         verdict = say("design.carbonation_none", note=answer.note, **facts)
     elif found := reliability_with(case, cover):
         answer = Answer(cover, "", found.beta, found.beta_interval, None, found.sensitivities)
         verdict = say("design.carbonation_for_beta", cover=cover, **facts)
     else:
         answer, verdict = Answer(cover), say("design.carbonation_at_means", cover=cover, **facts)
-    no_chloride = Answer(None, say("design.no_chloride"))
+    no_chloride = Answer(None, str(say("design.no_chloride")))
     warnings = *carbonation_warnings(case, "carbonation", None), *input_warnings(case, "design")
     return DesignResult(
         case=case,
-        verdict=verdict,
+        verdict=str(verdict),
         passed=cover is not None,
         find="cover",
         key="concrete.cover",
@@ -240,10 +240,10 @@ def _by_factors(unknown: Unknown) -> tuple[float, FactorCheck]:
 
 def _answer_of(check: FactorCheck) -> Answer:
     note = say("design.factors_source", source=check.source)
-    return Answer(check.value, note, factors=check.factors, steps=check.steps)
+    return Answer(check.value, str(note), factors=check.factors, steps=check.steps)
 
 
-def _more_by_factors(unknown: Unknown, by_factors: Answer, deciding: Answer) -> Iterator[str]:
+def _more_by_factors(unknown: Unknown, by_factors: Answer, deciding: Answer) -> Iterator[Text]:
     """A sentence on the value by partial factors, if that is stricter: a checker may hold to it."""
     if by_factors.value is None or deciding.value is None:
         return
@@ -254,7 +254,7 @@ def _more_by_factors(unknown: Unknown, by_factors: Answer, deciding: Answer) -> 
         yield say("design.stricter_by_factors", value=shown)
 
 
-def _verdict(unknown: Unknown, find: Find, method: str, answer: Answer) -> Iterator[str]:
+def _verdict(unknown: Unknown, find: Find, method: str, answer: Answer) -> Iterator[Text]:
     """The value, and the surface and cover that it leaves once it is rounded as it is shown."""
     case, names = unknown.case, {"goal": say(f"design.goal_{find}"), "method": method_name(method)}
     if answer.value is None:
@@ -276,7 +276,7 @@ def _verdict(unknown: Unknown, find: Find, method: str, answer: Answer) -> Itera
         yield say("design.at_reference")
 
 
-def _surface(case: Case) -> str:
+def _surface(case: Case) -> Text:
     surface, cover = _geometry(case)
     is_level = abs(surface) < _FLUSH_TOLERANCE
     if is_level and not case.repair:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from scipy import special
 
 from slfem.case.schema import ChlorideCase
-from slfem.messages import ResultWarning, joined, say, wording
+from slfem.messages import Message, ResultWarning, Text, joined, say, wording
 from slfem.studies.common.judgement import with_reservations
 from slfem.studies.common.survey_uncertainty import interval_words, spanning_sentence, spans_target
 from slfem.studies.plan.results import OptionResult, ZoneResult
@@ -79,7 +79,7 @@ def zone_verdict(
     options: Sequence[OptionResult],
     chosen: OptionResult | None,
     closest: OptionResult | None,
-) -> str:
+) -> Text:
     criteria = {"target": case.criteria.target_beta, "life": case.criteria.service_life}
     if chosen:
         sentences = [
@@ -110,7 +110,7 @@ def _cheaper_options(
             yield option
 
 
-def _works_sentences(option: OptionResult) -> Iterator[str]:
+def _works_sentences(option: OptionResult) -> Iterator[Text]:
     if option.removal_depth or option.thickness:
         action = "cut" if not option.thickness else "refill" if option.removal_depth else "overlay"
         yield say(f"plan.action_{action}", depth=option.removal_depth, thickness=option.thickness)
@@ -118,13 +118,13 @@ def _works_sentences(option: OptionResult) -> Iterator[str]:
         yield say("plan.later", start=option.start)
 
 
-def _beta_sentences(option: OptionResult, case: ChlorideCase) -> Iterator[str]:
+def _beta_sentences(option: OptionResult, case: ChlorideCase) -> Iterator[Text]:
     if option.beta_interval != (None, None) or option.beta is not None:
         yield say("plan.reaches", beta=wording.beta(option.beta, option.beta_interval))
     yield spanning_sentence(option.beta_survey_interval, case.criteria.target_beta)
 
 
-def _unsettled_sentence(options: Iterable[OptionResult], case: ChlorideCase) -> Iterator[str]:
+def _unsettled_sentence(options: Iterable[OptionResult], case: ChlorideCase) -> Iterator[Text]:
     """A sentence on the options for which the survey allows either verdict, if there are any."""
     if unsettled := [
         say("zone.of_option", name=option.name, interval=interval_words(interval))
@@ -135,7 +135,7 @@ def _unsettled_sentence(options: Iterable[OptionResult], case: ChlorideCase) -> 
         yield say("plan.left_open", intervals=unsettled)
 
 
-def plan_verdict(zones: Sequence[ZoneResult], total: float | None, currency: str) -> str:
+def plan_verdict(zones: Sequence[ZoneResult], total: float | None, currency: str) -> Message:
     unsure = [
         zone.name
         for zone in zones
@@ -147,7 +147,7 @@ def plan_verdict(zones: Sequence[ZoneResult], total: float | None, currency: str
     return joined([_summary_sentence(zones, total, currency), doubt])
 
 
-def _summary_sentence(zones: Sequence[ZoneResult], total: float | None, currency: str) -> str:
+def _summary_sentence(zones: Sequence[ZoneResult], total: float | None, currency: str) -> Message:
     if open_zones := [zone.name for zone in zones if not has_answer(zone)]:
         return say("plan.zones_open", names=open_zones, count=len(open_zones), zones=len(zones))
     if total is None:

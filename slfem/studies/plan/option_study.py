@@ -5,7 +5,7 @@ from typing import Any
 
 from slfem.case.materials import MATERIAL_KEYS
 from slfem.case.schema import Case, ChlorideCase, as_chloride_case, replace_unchecked, stated
-from slfem.messages import ResultWarning, joined, say
+from slfem.messages import ResultWarning, Text, joined, say
 from slfem.models.coatings import with_same_permeance
 from slfem.studies.common.bars import bars_of
 from slfem.studies.common.removal_rule import SearchedRepair
@@ -60,7 +60,8 @@ class OptionStudy:
 
     def solve(self, case: Case) -> OptionOutcome:
         """Assess the option with the code of `slfem run`, so that its `inputs` repeat the numbers."""
-        case, note = as_chloride_case(case), ""
+        case = as_chloride_case(case)
+        note: Text = ""
         if self.is_searched:
             case, result, note = _assess_at_least_depth(OptionCuts(case))
         else:
@@ -80,7 +81,7 @@ class OptionStudy:
             reliability=_reliability(case, result),
             meets_target=result.passed if can_be_built else False,
             can_be_built=can_be_built,
-            note=note,
+            note=str(note),
             inspect_by=result.inspect_by,
             more_cores=result.more_cores,
             inputs=stated(case),
@@ -121,7 +122,7 @@ class OptionCuts(Cuts):
         return with_fitting_section(with_same_permeance(uncut, case))
 
 
-def _assess_at_least_depth(cuts: Cuts) -> tuple[ChlorideCase, RunResult, str]:
+def _assess_at_least_depth(cuts: Cuts) -> tuple[ChlorideCase, RunResult, Text]:
     """The case at the least depth that passes, or else at the closest, with its run and a note.
 
     On a section, the search and the run fit different surrogates. If the run fails, the next

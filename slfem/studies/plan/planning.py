@@ -11,7 +11,7 @@ from slfem.case.document import Source
 from slfem.case.materials import Stage
 from slfem.case.plan_file import Option, PlanFile, read_plan
 from slfem.errors import ComputationError, InputError, SlfemError
-from slfem.messages import ResultWarning, one_line, say
+from slfem.messages import ResultWarning, code_of, one_line, say
 from slfem.studies.batch.jobs import Job
 from slfem.studies.batch.running import run_batch
 from slfem.studies.common.judgement import passed, with_reservations
@@ -80,7 +80,7 @@ def plan(
     return PlanResult(
         inputs=_inputs(stated, zones),
         title=stated.title,
-        verdict=with_reservations(decision.plan_verdict(results, total, currency), warnings),
+        verdict=str(with_reservations(decision.plan_verdict(results, total, currency), warnings)),
         passed=passed(map(decision.has_answer, results), ()),
         chloride_unit=zones[0].case.chloride_unit,
         currency=currency,
@@ -94,7 +94,7 @@ def plan(
 def _with_doing_nothing(options: Sequence[Option]) -> list[Option]:
     """The options, with doing nothing added if it is missing: it gives the condition of a zone."""
     if all(option.stage for option in options):
-        return [*options, Option(name=say("plan.nothing"), stage={})]
+        return [*options, Option(name=str(say("plan.nothing")), stage={})]
     return list(options)
 
 
@@ -109,7 +109,7 @@ def _stage_of(stated: PlanFile, zones: list[SurveyedZone], option: Option) -> St
             return next(iter(case_with_option(stated, zone, option).stage), None)
         except InputError as error:
             problems = problems or error.args
-    if all(getattr(each, "code", None) in _DOES_NOT_FIT for each in problems):
+    if all(code_of(each) in _DOES_NOT_FIT for each in problems):
         return None
     raise InputError(*(say("plan.as_stage", name=option.name, problem=each) for each in problems))
 
@@ -188,7 +188,7 @@ def _zone_result(
     return ZoneResult(
         name=zone.name,
         area=zone.area,
-        verdict=decision.zone_verdict(case, options, chosen, closest),
+        verdict=str(decision.zone_verdict(case, options, chosen, closest)),
         cores=len(locations),
         cover=Cover(cover.mean, cover.sd, len(cover.readings)),
         locations=locations,
@@ -220,7 +220,7 @@ def _option_result(
     outcome: OptionOutcome | SlfemError,
 ) -> OptionResult:
     if isinstance(outcome, SlfemError):
-        return OptionResult(name=option.name, can_be_built=False, note=one_line(str(outcome)))
+        return OptionResult(name=option.name, can_be_built=False, note=str(one_line(str(outcome))))
     area, life, costs = surveyed.zone.area, surveyed.case.criteria.service_life, stated.costs
     works = works_of(stage, outcome.removal_depth, outcome.thickness, life)
     warnings = list(outcome.warnings)

@@ -8,7 +8,7 @@ from typing import Any
 
 from slfem.case.plan_file import Zone
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.sheets.cells import same_text
 from slfem.sheets.cores import Core, Sheet, read_cores
 from slfem.sheets.cover import read_covers
@@ -70,7 +70,7 @@ class SurveySheets:
     def has_cover_zones(self) -> bool:
         return None not in self._covers
 
-    def problems(self, zones: Sequence[Zone]) -> Iterator[str]:
+    def problems(self, zones: Sequence[Zone]) -> Iterator[Text]:
         """The measurements that belong to no zone or to several, and the cores that are missing."""
         cores = self._sheet(self._basis).cores
         homes: dict[str, list[str]] = {core.name: [] for core in cores}
@@ -105,4 +105,4 @@ def _file_name(key: str, stated: object) -> str | None:
 
 
 def _notes_on_file(file: str, notes: Sequence[str]) -> list[str]:
-    return [say("plan.note_on_file", file=file, note=note) for note in notes]
+    return [str(say("plan.note_on_file", file=file, note=note)) for note in notes]

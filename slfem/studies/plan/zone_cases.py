@@ -21,7 +21,7 @@ from slfem.case.schema import (
 )
 from slfem.case.section import Section
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, say
+from slfem.messages import ResultWarning, Text, say
 from slfem.models.loading import load_case
 from slfem.sheets.cores import Core
 from slfem.studies.plan.survey_sheets import SurveySheets
@@ -72,7 +72,7 @@ def surveyed_zones(plan: PlanFile) -> tuple[list[SurveyedZone], list[str]]:
     return zones, survey.notes
 
 
-def _name_zones_of_problem(problem: str, zones: list[str], plan: PlanFile) -> str:
+def _name_zones_of_problem(problem: str, zones: list[str], plan: PlanFile) -> Text:
     """The problem with the names of its zones, or without them if every zone has it."""
     if len(zones) == len(plan.zones) > 1:
         return problem

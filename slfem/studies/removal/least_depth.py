@@ -10,7 +10,7 @@ from slfem.case.compatibility import chloride_case_for
 from slfem.case.cores import is_inspected_zone
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, start_age, tables_of
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, joined, say, wording
+from slfem.messages import Message, ResultWarning, Text, joined, say, wording
 from slfem.models.chloride import time_grid
 from slfem.models.old_cracks import with_dated_cracks
 from slfem.models.section.at_means import SECTION_CODES
@@ -173,7 +173,7 @@ def removal(case: Case) -> RemovalResult:
     )
     return RemovalResult(
         case=case,
-        verdict=with_reservations(joined(_verdict(cuts, recommended)), warnings),
+        verdict=str(with_reservations(joined(_verdict(cuts, recommended)), warnings)),
         passed=passed([recommended.depth is not None], warnings),
         searched=cuts.repair.name,
         start=cuts.repair.start,
@@ -254,7 +254,7 @@ def _profile(cuts: Cuts, deepest_cut: float) -> ChlorideProfile:
     return ChlorideProfile(depths, Variables(case).mean_member().residual.content(depths), cores)
 
 
-def _verdict(cuts: Cuts, cut: Recommendation) -> Iterator[str]:
+def _verdict(cuts: Cuts, cut: Recommendation) -> Iterator[Text]:
     """The sentences of the verdict: what to do, why, and what the cut lays bare and leaves."""
     if cut.depth is None or cut.bars_exposed is None:
         yield cut.reason
@@ -274,7 +274,7 @@ def _verdict(cuts: Cuts, cut: Recommendation) -> Iterator[str]:
         yield say(code, count=len(left), point=left[0], unit=cuts.case.chloride_unit)
 
 
-def _basis_sentences(cuts: Cuts) -> Iterator[str]:
+def _basis_sentences(cuts: Cuts) -> Iterator[Text]:
     """Sentences on whether β is updated, when the cut is made, and which repair it is."""
     case, start = cuts.case, cuts.repair.start
     if case.inspection:
@@ -301,15 +301,15 @@ def _critical_left(cuts: Cuts, depth: float) -> tuple[MeasuredPoint, ...]:
 def _by_rule(cuts: Cuts, grid: list[float]) -> Depths:
     rule, (start, *_, end) = cuts.rule, grid
     if rule is None:
-        return Depths(None, (), None, say("rule.needs_unit"))
+        return Depths(None, (), None, str(say("rule.needs_unit")))
     figures = {"most": rule.most_left, "level": rule.level, "unit": cuts.case.chloride_unit}
     if rule.least > end:
-        return Depths(None, (), None, say("rule.never_cleared", end=end, **figures))
+        return Depths(None, (), None, str(say("rule.never_cleared", end=end, **figures)))
     if not rule.has_clearance:
         note = say("rule.level_cleared", distance=rule.distance, **figures)
     else:
         note = say("rule.partial" if rule.least > 0 else "rule.nothing_to_remove", **figures)
-    return Depths(rule.least, ((max(start, rule.least), end),), None, note)
+    return Depths(rule.least, ((max(start, rule.least), end),), None, str(note))
 
 
 def _by_means(cuts: Cuts, grid: list[float]) -> Depths:
@@ -318,24 +318,28 @@ def _by_means(cuts: Cuts, grid: list[float]) -> Depths:
     critical, unit = criteria.critical_chloride.mean, cuts.case.chloride_unit
     facts = {"critical": critical, "unit": unit, "life": criteria.service_life}
     if found.ranges:
-        return Depths(found.ranges[0][0], found.ranges, None, say("removal.means_pass", **facts))
+        return Depths(
+            found.ranges[0][0], found.ranges, None, str(say("removal.means_pass", **facts))
+        )
     code = "removal.means_fail_at_end" if found.best == grid[-1] else "removal.means_fail"
     note = say(code, peak=trials.peak(found.best), depth=found.best, **facts)
-    return Depths(None, (), found.best, note)
+    return Depths(None, (), found.best, str(note))
 
 
 def _by_reliability(cuts: Cuts, grid: list[float]) -> Depths:
     trials, criteria, task = cuts.trials, cuts.case.criteria, say("removal.task_reliability")
     if not trials.scan_size:
-        return Depths(None, (), None, say("verdict.not_random"))
+        return Depths(None, (), None, str(say("verdict.not_random")))
     found = search(grid, trials.sure_margin, _tolerance(cuts), task, trials.rough_margin)
     facts = {"target": criteria.target_beta, "life": criteria.service_life}
     if found.ranges:
-        return Depths(found.ranges[0][0], found.ranges, None, say("removal.beta_passes", **facts))
+        return Depths(
+            found.ranges[0][0], found.ranges, None, str(say("removal.beta_passes", **facts))
+        )
     if (beta := trials.exact(found.best).beta) is None:
-        return Depths(None, (), found.best, say("removal.beta_fails", **facts))
+        return Depths(None, (), found.best, str(say("removal.beta_fails", **facts)))
     code = "removal.closest_at_end" if found.best == grid[-1] else "removal.closest"
-    return Depths(None, (), found.best, say(code, beta=beta, depth=found.best, **facts))
+    return Depths(None, (), found.best, str(say(code, beta=beta, depth=found.best, **facts)))
 
 
 def _recommend(cuts: Cuts, means: Depths, governing: Depths) -> Recommendation:
@@ -352,7 +356,7 @@ def _recommend(cuts: Cuts, means: Depths, governing: Depths) -> Recommendation:
     trial = cuts.trials.exact(depth) if cuts.trials.scan_size else None
     return Recommendation(
         depth,
-        _reason(cuts, least),
+        str(_reason(cuts, least)),
         cuts.thickness(depth),
         trial.beta if trial else None,
         trial.beta_interval if trial else None,
@@ -364,22 +368,22 @@ def _recommend(cuts: Cuts, means: Depths, governing: Depths) -> Recommendation:
     )
 
 
-def _no_depth(cuts: Cuts, best_depth: float, reason: str) -> Recommendation:
+def _no_depth(cuts: Cuts, best_depth: float, reason: Text) -> Recommendation:
     """Recommend no depth, and say what other measures would reach at the best one."""
     case, sentences = cuts.case_at(best_depth), [reason]
     if cuts.repair.start:
         wait = wait_until(case, cuts.repair.start, random=bool(cuts.trials.scan_size))
         if wait.deadline is not None:
-            return Recommendation(None, wait.note, repair_before=wait.deadline)
+            return Recommendation(None, str(wait.note), repair_before=wait.deadline)
         sentences += [wait.note] if wait.note else []
     if tried := remedies(case, cuts.trials.scan_size):
         sentences.append(say("removal.would_help", clauses=[*map(remedy_clause, tried)]))
     if not tables_of(case)[cuts.repair.name].has_layer:
         sentences.append(say("removal.layer_would_help"))
-    return Recommendation(None, joined(sentences), remedies=tried)
+    return Recommendation(None, str(joined(sentences)), remedies=tried)
 
 
-def _reason(cuts: Cuts, least: LeastDepth) -> str:
+def _reason(cuts: Cuts, least: LeastDepth) -> Message:
     """Why 1 mm less is not recommended, and what this depth reaches."""
     limit = "governing" if least.limit == "target" else least.limit
     target, life = cuts.case.criteria.target_beta, cuts.case.criteria.service_life

@@ -6,7 +6,7 @@ from typing import Any
 
 from slfem.case.materials import Stage
 from slfem.case.schema import ChlorideCase, replace_unchecked
-from slfem.messages import say, wording
+from slfem.messages import Message, Text, joined, say, wording
 from slfem.models.chloride import solve_history, time_grid
 from slfem.models.variables import Variables
 from slfem.studies.common.removal_rule import searched_repair
@@ -68,7 +68,7 @@ def _measures(case: ChlorideCase) -> Iterator[tuple[str, dict[str, Any]]]:
         yield "seal", seal
 
 
-def remedy_clause(remedy: Remedy) -> str:
+def remedy_clause(remedy: Remedy) -> Message:
     name = say(f"removal.measure_{remedy.measure}", extra=_EXTRA_THICKNESS)
     if remedy.peak is None:
         code = "removal.gives_beta" if remedy.is_enough else "removal.gives_low_beta"
@@ -82,7 +82,7 @@ class Wait:
     """The wait for a later repair. `deadline` is when the member fails in that time, in years."""
 
     deadline: float | None
-    note: str
+    note: Text
 
 
 def wait_until(case: ChlorideCase, start: float, *, random: bool) -> Wait:
@@ -91,14 +91,16 @@ def wait_until(case: ChlorideCase, start: float, *, random: bool) -> Wait:
         history, _ = solve_history(Variables(case).mean_member(), time_grid(start))
         if (time := history.time_to_critical) is None:
             return Wait(None, "")
-        return Wait(time, f"{say('removal.late_at_means', start=start)} {_deadline_sentence(time)}")
+        return Wait(
+            time, joined([say("removal.late_at_means", start=start), _deadline_sentence(time)])
+        )
     trial = sampled_trial(replace_unchecked(case, {"criteria.service_life": start}), "fe")
     beta, target = wording.beta(trial.beta, trial.beta_interval), case.criteria.target_beta
     if trial.service_life is None:
-        return Wait(None, say("removal.beta_before", beta=beta))
+        return Wait(None, str(say("removal.beta_before", beta=beta)))
     finding = say("removal.late_by_beta", start=start, beta=beta, target=target)
-    return Wait(trial.service_life, f"{finding} {_deadline_sentence(trial.service_life)}")
+    return Wait(trial.service_life, joined([finding, _deadline_sentence(trial.service_life)]))
 
 
-def _deadline_sentence(deadline: float) -> str:
+def _deadline_sentence(deadline: float) -> Message:
     return say("removal.come_before", time=deadline) if deadline else say("removal.come_now")

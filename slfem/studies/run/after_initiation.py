@@ -11,8 +11,7 @@ from slfem.case.correlation import Correlation
 from slfem.case.materials import Repair, Stage
 from slfem.case.schema import Case, ChlorideCase, replace_unchecked
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, joined, say, wording
-from slfem.messages.rendering import reworded
+from slfem.messages import Message, ResultWarning, Text, joined, say, wording
 from slfem.models.beam.life import GoverningFailure, StructureResult, beam_life, with_gain
 from slfem.models.beam.propagation import CorrosionModel, CorrosionResult, section_loss
 from slfem.models.beam.system import MODES, Beams
@@ -44,7 +43,7 @@ def after_initiation(case: ChlorideCase) -> AfterInitiation:
         _require_sound(beams)
     loss, warnings = section_loss(corroding), [*_past_corrosion(case), *option_warnings(case)]
     if beams is None:
-        return AfterInitiation(loss, None, loss_sentence(case, loss), tuple(warnings))
+        return AfterInitiation(loss, None, str(loss_sentence(case, loss)), tuple(warnings))
     found = beam_life(beams, say("beam.task_beam"))
     warnings += [*beam_warnings(beams), *life_warnings(case, found)]
     if _is_treated(case) and case.exposure.surface_chloride:
@@ -52,7 +51,7 @@ def after_initiation(case: ChlorideCase) -> AfterInitiation:
         found = with_gain(found, beam_life(unrepaired, say("beam.task_unrepaired")))
     warnings += _gain_warnings(case, found)
     sentence = joined(beam_verdict(case, found, bool(corroding.variables.names)))
-    return AfterInitiation(loss, found, sentence, tuple(warnings))
+    return AfterInitiation(loss, found, str(sentence), tuple(warnings))
 
 
 def _is_treated(case: Case) -> bool:
@@ -129,7 +128,7 @@ def _gain_warnings(case: Case, found: StructureResult) -> Iterator[ResultWarning
             yield ResultWarning("unusual_input", say("beam.gain_needs_residual"))
 
 
-def loss_sentence(case: Case, found: CorrosionResult) -> str:
+def loss_sentence(case: Case, found: CorrosionResult) -> Message:
     """How much section the bars have lost at the service life."""
     life = case.criteria.service_life
     row = found.times.index(life)
@@ -138,7 +137,7 @@ def loss_sentence(case: Case, found: CorrosionResult) -> str:
     return say(code, life=life, mean=mean, high=high)
 
 
-def beam_verdict(case: Case, found: StructureResult, is_random: bool) -> Iterator[str]:
+def beam_verdict(case: Case, found: StructureResult, is_random: bool) -> Iterator[Text]:
     """Whether the beam carries its loads, for how long, where it fails, and what a repair gains."""
     assert case.beam
     required, life = case.criteria.service_life, found.service_life
@@ -162,14 +161,12 @@ def beam_verdict(case: Case, found: StructureResult, is_random: bool) -> Iterato
     if found.governing:
         yield say(
             "beam.governs",
-            place=reworded(
-                describe_governing_failure(found.governing, case.beam.span), str.capitalize
-            ),
+            place=describe_governing_failure(found.governing, case.beam.span),
         )
     yield from _gain(found)
 
 
-def _gain(found: StructureResult) -> Iterator[str]:
+def _gain(found: StructureResult) -> Iterator[Text]:
     """The years that the repair gains, or a bound on them where a life is past the horizon."""
     gained, (low, high) = found.years_gained, found.years_gained_interval or (None, None)
     if gained is not None and round(gained):
@@ -182,7 +179,7 @@ def _gain(found: StructureResult) -> Iterator[str]:
         yield say("beam.loses_at_least", years=math.floor(-high))
 
 
-def annual_beta(found: StructureResult, year: int, equals: str = "= ") -> str:
+def annual_beta(found: StructureResult, year: int, equals: str = "= ") -> Text:
     """The annual β as text after its symbol: "= 4.48", or a bound where no sample fails or all do."""
     beta, (low, _) = found.annual_beta[year - 1], found.annual_beta_interval[year - 1]
     pf, high = found.hazard.pf[year - 1], found.hazard.high[year - 1]
@@ -193,7 +190,7 @@ def annual_beta(found: StructureResult, year: int, equals: str = "= ") -> str:
     return wording.beta(None, (low, None))
 
 
-def describe_governing_failure(governing: GoverningFailure, span: float) -> str:
+def describe_governing_failure(governing: GoverningFailure, span: float) -> Message:
     """The governing failure mode and its section, as in "bending at midspan"."""
     mode, metres = say(f"beam.mode_{governing.mode}"), governing.position / 1000
     if math.isclose(governing.position, span / 2):

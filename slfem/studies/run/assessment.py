@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from slfem.case.compatibility import beyond_formulas, why_not_simplified
 from slfem.case.schema import Case, ChlorideCase
 from slfem.errors import InputError
-from slfem.messages import joined, say
+from slfem.messages import Text, joined, say
 from slfem.models import chloride as at_means
 from slfem.models.beam.life import StructureResult
 from slfem.models.beam.propagation import CorrosionResult
@@ -135,11 +135,11 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
         require_random_profile(sampled.variables)
     after = after_initiation(case)
     member = sampled.variables.mean_member()
-    progress.report(say("run.solving"), 0)
+    progress.report(str(say("run.solving")), 0)
     history, single = at_means.solve_history(member, times)
     simple = at_means.simplified_history(member, times) if can_run_simplified(case) else None
     deterministic = at_means.deterministic_of(case, member, history, single, simple)
-    progress.report(say("run.checking"), 0)
+    progress.report(str(say("run.checking")), 0)
     checks = cross_checks(member, check_times(case), beyond_formulas(case), with_dolfinx)
     found = sample_models(sampled, times) if sampled.variables.names else Findings()
     section = posterior = carbonation = initiation = None
@@ -176,7 +176,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
     starts = [time, carbonation.service_life if carbonation else None]
     lasts = start_passes(case, initiation or posterior or chloride, starts)
     if carbonation:
-        verdict = verdicts.joint_verdict(case, lasts, time, chloride, carbonation, initiation)
+        verdict: Text = verdicts.joint_verdict(case, lasts, time, chloride, carbonation, initiation)
     else:
         verdict = verdicts.chloride_verdict(case, lasts, time, posterior or chloride)
     verdict = joined([verdict, _survey_sentence(case, posterior or chloride)])
@@ -186,7 +186,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
     carries = after.structure.meets_target if after.structure else True
     return RunResult(
         case=case,
-        verdict=joined([verdicts.qualify_verdict(verdict, lasts, warnings), after.sentence]),
+        verdict=str(joined([verdicts.qualify_verdict(verdict, lasts, warnings), after.sentence])),
         passed=passed([lasts, carries], warnings),
         deterministic=deterministic,
         cross_checks=checks,
@@ -207,7 +207,7 @@ def assess(case: Case, *, with_dolfinx: bool, with_curves: bool = False) -> RunR
     )
 
 
-def _survey_sentence(case: Case, found: Reliability | None) -> str:
+def _survey_sentence(case: Case, found: Reliability | None) -> Text:
     target = case.criteria.target_beta
     return spanning_sentence(found.beta_survey_interval, target) if found else ""
 
@@ -226,8 +226,10 @@ def _carbonation_alone(case: Case) -> RunResult:
     warnings = *carbonation_warnings(case, "carbonation", found), *input_warnings(case, "run")
     return RunResult(
         case=case,
-        verdict=verdicts.qualify_verdict(
-            verdicts.carbonation_verdict(case, lasts, found), lasts, warnings
+        verdict=str(
+            verdicts.qualify_verdict(
+                verdicts.carbonation_verdict(case, lasts, found), lasts, warnings
+            )
         ),
         passed=passed([lasts], warnings),
         carbonation=found,

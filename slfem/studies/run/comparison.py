@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slfem.case.schema import Case
-from slfem.messages import ResultWarning, say, wording
+from slfem.messages import ResultWarning, Text, say, wording
 from slfem.models.chloride import Deterministic, SampledCase
 from slfem.models.member_builder import layer_thickness
 from slfem.models.section.at_means import SectionResult
@@ -142,7 +142,7 @@ def _peaks(contents: Array, rows: Indices) -> Array:
 
 def _unsafe_claims(
     case: Case, lives: tuple[float | None, float | None], found: Findings
-) -> tuple[dict[str, float], dict[str, str]]:
+) -> tuple[dict[str, float], dict[str, Text]]:
     """The time at which each overstated result is to be explained, and the results to quote.
 
     `lives` are the times to critical at the means, by finite elements and by the simplified

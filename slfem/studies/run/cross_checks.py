@@ -11,7 +11,7 @@ import numpy as np
 
 from slfem.case.schema import Case
 from slfem.errors import ComputationError
-from slfem.messages import ResultWarning, say
+from slfem.messages import ResultWarning, joined, say
 from slfem.numerics.arrays import Array
 from slfem.physics.closed_forms.ingress import composite_media, erfc_solution, riemann_integral
 from slfem.physics.member import Member, ingress_part
@@ -63,11 +63,12 @@ def cross_checks(
         gap = _difference(at_front, times, kernel_at_steel(_within_formulas(at_front), times))
         note = say("run.check_void", keys=list(voided_by))
         checks = [
-            CrossCheck(each.name, False, gap, note, _exact_difference(each)) for each in checks
+            CrossCheck(each.name, False, gap, str(note), _exact_difference(each)) for each in checks
         ]
     if member.bar_diameter:
         checks = [
-            replace(each, note=f"{each.note} {say('bars.check_at_front')}") for each in checks
+            replace(each, note=str(joined([each.note, say("bars.check_at_front")])))
+            for each in checks
         ]
     return (*checks, *by_dolfinx)
 
@@ -151,7 +152,9 @@ def _erfc(member: Member, surface: Array, times: Array) -> CrossCheck:
     depth = np.maximum(member.steel - member.face, 0)
     initial = member.residual.content(member.cover)
     expected = erfc_solution(depth, member.concrete.tau(times), surface, initial)
-    return CrossCheck("erfc", True, _difference(member, times, expected), say("run.covers_all"))
+    return CrossCheck(
+        "erfc", True, _difference(member, times, expected), str(say("run.covers_all"))
+    )
 
 
 def _composite(member: Member, times: Array, salt_free: bool) -> CrossCheck:
@@ -162,23 +165,23 @@ def _composite(member: Member, times: Array, salt_free: bool) -> CrossCheck:
     if member.frozen or _tau_ratio(member, times):
         nearest = None if salt_free else difference
         note = say(f"run.covers_{part}")
-        return CrossCheck("composite_media", salt_free, difference, note, nearest)
+        return CrossCheck("composite_media", salt_free, difference, str(note), nearest)
     frozen = refine_single(ingress.frozen_at(np.log(times)), UNIT_TIME).contents[-1]
     nearest = float(np.abs(frozen - expected.ravel()).max())
     note = say(f"run.covers_{part}_if_frozen")
-    return CrossCheck("composite_media", False, difference, note, nearest)
+    return CrossCheck("composite_media", False, difference, str(note), nearest)
 
 
 def _riemann(member: Member, times: Array, one_material: bool) -> CrossCheck:
     if one_material:
         difference = _difference(member, times, by_riemann_integral(member, times))
-        return CrossCheck("riemann", True, difference, say("run.covers_all"))
+        return CrossCheck("riemann", True, difference, str(say("run.covers_all")))
     part = replace(member, surface=None if member.surface is None else np.zeros(1))
     expected = by_riemann_integral(part, times)
     layers = tuple(replace(layer, clock=member.concrete, binder=1.0) for layer in member.layers)
     alike = replace(part, layers=layers)
     difference, nearest = (_difference(each, times, expected) for each in (part, alike))
-    return CrossCheck("riemann", False, difference, say("run.covers_redistribution"), nearest)
+    return CrossCheck("riemann", False, difference, str(say("run.covers_redistribution")), nearest)
 
 
 def dolfinx_check(member: Member, times: Array) -> CrossCheck:
@@ -190,9 +193,11 @@ def dolfinx_check(member: Member, times: Array) -> CrossCheck:
 
         expected = one_dimension.at_steel(member, times)
     except ComputationError as error:
-        return CrossCheck("dolfinx", False, None, say("run.check_unavailable", reason=str(error)))
+        return CrossCheck(
+            "dolfinx", False, None, str(say("run.check_unavailable", reason=str(error)))
+        )
     return CrossCheck(
-        "dolfinx", True, _difference(member, times, expected), say("run.covers_dolfinx")
+        "dolfinx", True, _difference(member, times, expected), str(say("run.covers_dolfinx"))
     )
 
 

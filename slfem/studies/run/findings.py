@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from slfem.case.compatibility import why_not_simplified
 from slfem.case.schema import ChlorideCase, replace_unchecked
 from slfem.case.section import WATER_COEFFICIENT
-from slfem.messages import ResultWarning, say, wording
+from slfem.messages import ResultWarning, Text, say, wording
 from slfem.models import chloride as at_means
 from slfem.models.chloride import Discretisation, SampledCase, SteelHistory
 from slfem.models.section import at_means as sections
@@ -170,7 +170,7 @@ def _without_cracks(case: ChlorideCase) -> ChlorideCase:
     return flat.model_copy(update={"section": None})
 
 
-def uncracked_sentence(case: ChlorideCase, section: SectionResult | None) -> str:
+def uncracked_sentence(case: ChlorideCase, section: SectionResult | None) -> Text:
     """A sentence on what the section would reach without its cracks, or "" if it has none."""
     if section is None or (sound := section.uncracked) is None:
         return ""

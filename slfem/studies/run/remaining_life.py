@@ -10,7 +10,7 @@ from scipy import optimize
 from slfem.case.cores import cores_of, inspected_cores
 from slfem.case.provenance import Origin
 from slfem.case.schema import ChlorideCase, origin_of, replace_unchecked
-from slfem.messages import say
+from slfem.messages import Text, say
 from slfem.models.cores.ageing import find_ageing
 from slfem.models.cores.fitted_curve import apparent_coefficient
 from slfem.models.mean_profiles import mean_profile
@@ -81,7 +81,7 @@ def remaining_life(case: ChlorideCase) -> RemainingLife | None:
             code = "run.unfit_profile" if is_unfit else "run.no_remaining_life"
             failure = say(code, age=age, reason=str(reason))
     if not found:
-        return RemainingLife(age, failure)
+        return RemainingLife(age, str(failure))
     return min(found, key=lambda each: math.inf if each.service_life is None else each.service_life)
 
 
@@ -104,7 +104,7 @@ def _fit(case: ChlorideCase, profile: _Profile, origin: float) -> ErfcFit:
 
 
 def _by_factors(
-    case: ChlorideCase, profiles: _ByAge, origin: float, factors: Factors, source: str
+    case: ChlorideCase, profiles: _ByAge, origin: float, factors: Factors, source: Text
 ) -> RemainingLife:
     """Fit the profiles from the depth `origin` on, and find when the design check first fails."""
     age, exposure = max(profiles), case.exposure
@@ -142,4 +142,4 @@ def _by_factors(
     basis = f"{'deep' if origin else 'all'}_{'fitted' if is_fitted else 'stated'}"
     note = say(f"run.basis_{basis}", origin=origin, ages=len(ageing.ages), source=source)
     remaining = None if life is None else max(life - age, 0.0)
-    return RemainingLife(age, note, life, remaining, coefficient, exponent, surface)
+    return RemainingLife(age, str(note), life, remaining, coefficient, exponent, surface)

@@ -1,7 +1,7 @@
 """The wording of a run's verdict. Whether it passes is decided in `judgement.start_passes`."""
 
 from slfem.case.schema import Case, ChlorideCase
-from slfem.messages import ResultWarning, joined, say, wording
+from slfem.messages import Message, ResultWarning, Text, joined, say, wording
 from slfem.reliability.estimate import Reliability
 from slfem.studies.common.judgement import with_reservations
 from slfem.studies.run.inspections import UpdatedReliability
@@ -11,7 +11,7 @@ _OUTCOMES = {True: "passes", False: "fails", None: "undecided"}
 
 def chloride_verdict(
     case: ChlorideCase, lasts: bool | None, time: float | None, found: Reliability | None
-) -> str:
+) -> Text:
     """The verdict on chloride alone. Without a reliability, the `time` to critical is given."""
     by_fe = "fe" in case.analysis.models
     if isinstance(found, UpdatedReliability):
@@ -26,7 +26,7 @@ def chloride_verdict(
     return verdict if by_fe else say("verdict.simplified_alone", verdict=verdict)
 
 
-def carbonation_verdict(case: Case, lasts: bool | None, found: Reliability) -> str:
+def carbonation_verdict(case: Case, lasts: bool | None, found: Reliability) -> Message:
     if found.sensitivities:
         return _sampled_verdict(case, lasts, "carbonation", found)
     return _verdict_at_means(case, lasts, "carbonation", found.service_life)
@@ -39,11 +39,11 @@ def joint_verdict(
     chloride: Reliability | None,
     carbonation: Reliability,
     together: Reliability | None,
-) -> str:
+) -> Text:
     """The verdict on chloride and carbonation. `time` is the time to critical at the means."""
     reached = carbonation.service_life
     if together:
-        verdict = _sampled_verdict(case, lasts, "initiation", together)
+        verdict: Text = _sampled_verdict(case, lasts, "initiation", together)
         fails_at_means = time is not None and time < case.criteria.service_life
         pf = chloride.pf if chloride else float(fails_at_means)
         if carbonation.pf != pf:
@@ -61,7 +61,7 @@ def joint_verdict(
     return verdict if by_fe else say("verdict.simplified_chloride", verdict=verdict)
 
 
-def qualify_verdict(verdict: str, lasts: bool | None, warnings: tuple[ResultWarning, ...]) -> str:
+def qualify_verdict(verdict: Text, lasts: bool | None, warnings: tuple[ResultWarning, ...]) -> Text:
     """The verdict, with the warnings that a reader who stops there must not miss."""
     if lasts and any(warning.code == "life_already_over" for warning in warnings):
         verdict = say("verdict.not_judged")
@@ -71,7 +71,7 @@ def qualify_verdict(verdict: str, lasts: bool | None, warnings: tuple[ResultWarn
     return verdict
 
 
-def _verdict_at_means(case: Case, lasts: bool | None, cause: str, time: float | None) -> str:
+def _verdict_at_means(case: Case, lasts: bool | None, cause: str, time: float | None) -> Message:
     claim = say(
         "verdict.at_means_passes" if lasts else "verdict.at_means_fails",
         subject=say("verdict.repair" if case.repair else "verdict.member"),
@@ -82,7 +82,7 @@ def _verdict_at_means(case: Case, lasts: bool | None, cause: str, time: float | 
     return joined([claim, say("verdict.start_not_random" if start_only else "verdict.not_random")])
 
 
-def _sampled_verdict(case: Case, lasts: bool | None, model: str, found: Reliability) -> str:
+def _sampled_verdict(case: Case, lasts: bool | None, model: str, found: Reliability) -> Message:
     target = case.criteria.target_beta
     beta = wording.beta(found.beta, found.beta_interval, target)
     claim = say(
@@ -96,7 +96,7 @@ def _sampled_verdict(case: Case, lasts: bool | None, model: str, found: Reliabil
     return claim if lasts is None else joined([claim, _timing(case, "target", found.service_life)])
 
 
-def _timing(case: Case, event: str, time: float | None) -> str:
+def _timing(case: Case, event: str, time: float | None) -> Message:
     """When chloride or carbonation reaches the steel, or β the target. None is past the horizon."""
     if time is None:
         return say(f"verdict.when_{event}_never", time=case.analysis.horizon)

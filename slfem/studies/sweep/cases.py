@@ -13,7 +13,7 @@ from slfem.case.document import Source as Source
 from slfem.case.provenance import Provenances
 from slfem.case.schema import Case, as_chloride_case, quantities, with_provenance
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import code_of, say
 from slfem.models.derived_values import COEFFICIENT, is_derived
 from slfem.models.loading import load_case
 from slfem.models.zone.members import SURFACE
@@ -173,7 +173,7 @@ class Cases:
 def _is_about_a_key(problem: str) -> bool:
     """Whether a problem lies in the name of a key, so that no value of a row can mend it."""
     fault = getattr(problem, "facts", {}).get("fault", problem)
-    return getattr(fault, "code", None) in _UNKNOWN_KEY | _NOT_A_TABLE | _CANNOT_BE_SET
+    return code_of(fault) in _UNKNOWN_KEY | _NOT_A_TABLE | _CANNOT_BE_SET
 
 
 def _whole_key(key: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from slfem.case.schema import Case
 from slfem.choices import Find, StudyName
 from slfem.errors import InputError
-from slfem.messages import ResultWarning, say
+from slfem.messages import ResultWarning, joined, one_line, say
 from slfem.sheets.options import SheetOptions
 from slfem.studies.result import CaseResult
 from slfem.studies.sweep.cases import Cases, Source
@@ -137,7 +137,7 @@ def _verdict(computed: ComputedRows) -> str:
         has_beta = any("reliability" in row for row in computed.rows)
         code = "sweep.beta_met" if has_beta else "sweep.target_met"
         sentences.append(say(code, met=judged[True], missed=judged[False]))
-    return " ".join(sentences)
+    return str(joined(sentences))
 
 
 def _unused_key(
@@ -160,7 +160,7 @@ def _row_warnings(computed: ComputedRows) -> Iterator[ResultWarning]:
     for number, row in enumerate(computed.rows, 1):
         found = {each["code"]: each["message"] for each in reversed(row.get("warnings", ()))}
         if "error" in row:
-            found = {"rows_failed": " ".join(row["error"].splitlines())}
+            found = {"rows_failed": one_line(row["error"])}
         name = row.get("name", say("sheets.unnamed_row", row=number))
         for code, message in found.items():
             counts[code] += 1

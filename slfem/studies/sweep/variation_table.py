@@ -10,7 +10,7 @@ from typing import Any
 
 from slfem.case.schema import ARRAYS, TABLES, keys_of
 from slfem.errors import InputError
-from slfem.messages import say
+from slfem.messages import Text, on_lines, say
 from slfem.sheets.cells import CellError, Grid, Row, as_text, is_formula, quoted, some
 from slfem.sheets.grid import hidden_question, naming, read_grid
 from slfem.sheets.headers import is_summary, role_of
@@ -67,7 +67,7 @@ def table_variations(path: Path, options: SheetOptions | None = None) -> Variati
     first: dict[str, Any] = dict.fromkeys(header.keys.values())
     for variation in variations():
         first |= {key: value for key, value in variation.values.items() if first[key] is None}
-    notes = list(grid.notes)
+    notes: list[Text] = list(grid.notes)
     if start:
         notes.append(say("sheets.rows_above", row=header.row.number))
     if remarks := [quoted(header.row.at(at)) for at in sorted(header.remarks)]:
@@ -75,7 +75,7 @@ def table_variations(path: Path, options: SheetOptions | None = None) -> Variati
     if others:
         shown = some(f"{row.number} ({quoted(row.text)})" for row in others)
         notes.append(say("sheets.rows_not_members", rows=shown))
-    return Variations(len(rows), variations, first, notes=tuple(notes))
+    return Variations(len(rows), variations, first, notes=tuple(map(str, notes)))
 
 
 def _keys_in(row: Row) -> list[str]:
@@ -191,4 +191,4 @@ def _variation(row: Row, header: _Header, numerals: Numerals) -> Variation:
             problems.append(error.sentence(row.number, at + 1, cell))
     name = " ".join(as_text(row.at(at)) for at in header.names if row.at(at) != "")
     unnamed = str(say("sheets.unnamed_row", row=row.number))
-    return Variation(values, name or unnamed, "\n".join(problems) or None)
+    return Variation(values, name or unnamed, str(on_lines(problems)) or None)

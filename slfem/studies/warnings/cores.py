@@ -8,7 +8,7 @@ import numpy as np
 from slfem.case.compatibility import is_ever_exposed
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone
 from slfem.case.schema import Case, ChlorideCase, bar_diameter_of, basis_of, start_age
-from slfem.messages import ResultWarning, say
+from slfem.messages import Message, ResultWarning, Text, say
 from slfem.models.cores.fitted_profile import fit_profile
 from slfem.models.cores.population import fit_each_core
 from slfem.models.derived_values import COEFFICIENT, is_derived
@@ -16,6 +16,7 @@ from slfem.models.variables import Variables
 from slfem.models.zone.members import SURFACE
 from slfem.models.zone.of_case import measured_curves, residual_population
 from slfem.physics.erfc_fit import LEAST_R_SQUARED
+from slfem.sheets.cores import Core
 from slfem.units.conversion import MM2_PER_YEAR
 
 FEWEST_CORES = 3
@@ -87,14 +88,14 @@ def _fit_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
     A repaired member's profile is no error function.
     """
     cores = list(cores_of(case.residual)) if case.residual and not has_zone(case) else []
-    named = [(core.name, core) for core in cores]
+    named: list[tuple[Text, Core]] = [(core.name, core) for core in cores]
     for age, own in () if is_inspected_zone(case) else inspected_cores(case).items():
         if age <= start_age(case) or not case.repair:
             known = {(core.depths, core.contents) for core in cores}
             own = tuple(core for core in own if (core.depths, core.contents) not in known)
             named += [(say("cores.name_at_age", name=core.name, age=age), core) for core in own]
     origin, background = case.exposure.convection_depth.mean, case.concrete.initial_chloride.mean
-    found: dict[str, list[str]] = {}
+    found: dict[str, list[Text]] = {}
     problem = None
     for name, core in named:
         fitted = fit_profile(core, origin, origin, background, basis_of(case))
@@ -110,7 +111,7 @@ def _fit_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
         yield ResultWarning(code, say(f"points.{code}", which=which, problem=problem))
 
 
-def _cores_as_subject(names: list[str], total: int) -> str:
+def _cores_as_subject(names: list[Text], total: int) -> Message:
     """The subject of a warning on the cores with these `names`, among `total` cores."""
     return say("cores.which" if total > 1 else "cores.the_profile", count=len(names), names=names)
 

@@ -21,7 +21,7 @@ from slfem.case.schema import (
     start_age,
     tables_of,
 )
-from slfem.messages import ResultWarning, Sentence, say
+from slfem.messages import Message, ResultWarning, Text, say
 from slfem.models.beam.propagation import structure_variables
 from slfem.models.coatings import FROM_COATING_SHEET
 from slfem.models.member_builder import physical_range
@@ -73,7 +73,7 @@ def input_warnings(case: Case, command: Command) -> Iterator[ResultWarning]:
 
 
 def thin_layer_warning(
-    thickness: float, method: str | None = None, cut: float = 0.0
+    thickness: float, method: Text | None = None, cut: float = 0.0
 ) -> Iterator[ResultWarning]:
     """Warn of a computed layer, in mm, that is thinner than can be built. It may refill a `cut`."""
     least, nominal = PRACTICAL_MINIMUM, PRACTICAL_MINIMUM + _USUAL_ALLOWANCE
@@ -125,7 +125,7 @@ def _unused_value_warnings(case: Case, *, with_unrepaired: bool) -> Iterator[Res
         yield ResultWarning("unused_input", say(code))
 
 
-def _no_effect(key: str, reason: str) -> ResultWarning:
+def _no_effect(key: str, reason: Text) -> ResultWarning:
     return ResultWarning("unused_input", say("unused.key", key=key, reason=reason))
 
 
@@ -235,7 +235,7 @@ def untested_products(case: Case) -> list[str]:
     ]
 
 
-def cautious_exponent_warning(case: Case, gain: Sentence | None = None) -> Iterator[ResultWarning]:
+def cautious_exponent_warning(case: Case, gain: Message | None = None) -> Iterator[ResultWarning]:
     """Warn of the `untested_products`, with the `gain` from a test where it has been computed."""
     if tables := untested_products(case):
         facts = {"count": len(tables), "tables": tables, "exponent": presets.CAUTIOUS_EXPONENT}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from slfem.case.schema import Case
-from slfem.messages import ResultWarning, say, wording
+from slfem.messages import Message, ResultWarning, Text, say, wording
 from slfem.numerics.arrays import Array
 from slfem.physics.member import Member, take_samples
 from slfem.reliability.estimate import Reliability
@@ -46,12 +46,12 @@ def sampling_warnings(case: Case, model: str, found: Reliability) -> Iterator[Re
         yield ResultWarning("too_close_to_call", message)
 
 
-def _remedy(case: Case, pf: float) -> str:
+def _remedy(case: Case, pf: float) -> Message:
     is_rare = case.analysis.method == "sampling" and pf < _RARE and not case.inspection
     return say("trust.use_importance" if is_rare else "trust.more_samples")
 
 
-def _few_failures(case: Case, name: str, found: Reliability) -> str | None:
+def _few_failures(case: Case, name: Text, found: Reliability) -> Text | None:
     count, target = found.evaluations, case.criteria.target_beta
     failures, allowed = round(found.pf * count), failure_probability(target)
     for_rare_events = found.method in ("importance", "subset")

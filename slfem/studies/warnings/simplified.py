@@ -6,7 +6,7 @@ import numpy as np
 
 from slfem.case.compatibility import beyond_formulas, beyond_thesis, why_not_simplified
 from slfem.case.schema import ChlorideCase
-from slfem.messages import ResultWarning, say
+from slfem.messages import ResultWarning, Text, say
 from slfem.models.variables import Variables
 from slfem.physics.closed_forms.ingress import SimplifiedApproach
 from slfem.physics.member import Member
@@ -30,7 +30,7 @@ def simplified_limits(case: ChlorideCase) -> Iterator[ResultWarning]:
         yield ResultWarning("simplified_outside_limits", reason)
 
 
-def _broken_limits(case: ChlorideCase) -> Iterator[str]:
+def _broken_limits(case: ChlorideCase) -> Iterator[Text]:
     member = Variables(case).mean_member()
     if SimplifiedApproach(member).has_two_layers and member.interface[0] < member.face[0]:
         yield say("simplified.within_zone")

@@ -12,7 +12,7 @@ from slfem.case.schema import (
     replace_unchecked,
     start_age,
 )
-from slfem.messages import ResultWarning, Sentence, say, wording
+from slfem.messages import Message, ResultWarning, Text, say, wording
 from slfem.models.derived_values import COEFFICIENT_COV, LEAST_SURFACE_COV
 from slfem.models.variables import Variables, unused_keys
 from slfem.reliability.quantity import Quantity
@@ -46,7 +46,7 @@ def what_if_warnings(case: ChlorideCase) -> Iterator[ResultWarning]:
         yield from cautious_exponent_warning(case, _gain_from_test(simple))
 
 
-def _beta_text(trial: Trial) -> str:
+def _beta_text(trial: Trial) -> Text:
     return wording.beta(trial.beta, trial.beta_interval)
 
 
@@ -60,7 +60,7 @@ def _with_credit(case: ChlorideCase) -> ResultWarning:
     return ResultWarning("age_not_credited", message)
 
 
-def _gain_from_test(case: ChlorideCase) -> Sentence:
+def _gain_from_test(case: ChlorideCase) -> Message:
     """What a long-term test would give, if it went as for either of the thesis's two mortars."""
     better, worse = "PCC I", "PCC II"
     cases = [_tested_like(case, mortar) for mortar in (better, worse)]

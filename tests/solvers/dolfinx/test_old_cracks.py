@@ -57,7 +57,7 @@ def test_the_finding_has_the_life_that_finite_volumes_give_from_first_exposure()
     result = assess(slfem.load_case(FINDING), with_dolfinx=False)
     assert (result.section.time_to_critical, result.passed) == (pytest.approx(44, abs=1), False)
     assert result.case.section.crack_age is None
-    assert "open for 30 years" in crack_age_sentence(result.case)
+    assert "open for 30 years" in str(crack_age_sentence(result.case))
 
 
 @pytest.mark.parametrize(

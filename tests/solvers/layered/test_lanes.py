@@ -14,7 +14,7 @@ from tests.support import ROOT, tau
 
 SOLVE = """
 import json
-from slfem.models.chloride import Sampled, time_grid
+from slfem.models.chloride import SampledCase, time_grid
 from slfem.reliability.sampling import first_draws
 from slfem.solvers.layered import lanes
 from tests.support import plain, published
@@ -27,7 +27,7 @@ for name, case in {
     "coated": published("timeline"),
     "bound": plain({"concrete.cover.sd": 5, "concrete.binding": LANGMUIR}),
 }.items():
-    sampled = Sampled(case)
+    sampled = SampledCase(case)
     members = sampled.members(first_draws(len(sampled.variables.names), 64, 0))
     found[name] = sampled.refined(time_grid(50)).engine.at_steel(members)[-1].tolist()
 print(json.dumps(found))

@@ -28,7 +28,9 @@ def repaired(depth=20, keys=None):
 
 def test_the_depth_passes_an_updated_run_and_one_mm_less_fails_on_a_single_updating():
     keys = {"repair.diffusion_coefficient": 1.5e-12, "analysis.seed": 3}
-    with mock.patch.object(likelihood, "update", wraps=likelihood.update) as update:
+    with mock.patch.object(
+        likelihood, "sample_posterior", wraps=likelihood.sample_posterior
+    ) as update:
         result = slfem.removal(repaired(20, keys | {"repair.thickness": 22}))
     assert update.call_count == 1
     depth = result.recommended.depth

@@ -140,4 +140,4 @@ def test_the_mean_content_is_said_to_decide_only_where_it_does(least_at_means, b
         ScannedRanges(((0, 60),), 0.05, ((least_at_means, 60),)),
     )
     reason = _reason(cuts, LeastDepth(30, governing_limit(cuts, 30, scan)))
-    assert ("The mean content decides" in reason) == blamed
+    assert ("The mean content decides" in str(reason)) == blamed

@@ -10,10 +10,10 @@ from tests.support import CASES, PLAIN, call
 def texts(result):
     """The text of each section, by its title."""
     return {
-        section.title: " ".join(
-            " ".join(cell for line in block.rows for cell in line)
+        str(section.title): " ".join(
+            " ".join(str(cell) for line in block.rows for cell in line)
             if isinstance(block, PageTable)
-            else block
+            else str(block)
             for block in section.blocks
         )
         for section in row_sections(result)

@@ -102,11 +102,11 @@ def _groups(mesh: Any, names: GroupNames, path: Path) -> tuple[Groups, dict[str,
         else:
             groups |= {(f"{array}:{name}", of): cells for array, cells in by_array.items()}
             choices = [f'"{array}:{name}"' for array in by_array]
-            faults[name] = say("mesh.number_ambiguous", path=path, name=name, choices=choices)
+            faults[name] = str(say("mesh.number_ambiguous", path=path, name=name, choices=choices))
     if "CellEntityIds" in mesh.cell_data and any(
         ("1", of) in groups for name, of in groups if name == "-1"
     ):
-        faults["1"] = say("mesh.minus_one", path=path)
+        faults["1"] = str(say("mesh.minus_one", path=path))
     return groups, faults
 
 

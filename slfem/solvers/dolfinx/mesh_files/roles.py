@@ -86,7 +86,7 @@ class Roles:
     @property
     def _found(self) -> list[str]:
         names = sorted(f"{name} ({of}D)" for name, of in self.file.groups if name != EVERY_CELL)
-        return names[:_MOST_LISTED] or [say("mesh.no_groups")]
+        return names[:_MOST_LISTED] or [str(say("mesh.no_groups"))]
 
     def _has_role(self, name: str, role: Role) -> bool:
         """Whether the case names this group for the role, or else its name starts with the role."""
