@@ -18,7 +18,8 @@ try:
     from slfem.models.chloride import SampledCase, case_times
     from slfem.studies.common.reliabilities import reliability_of, spare_draws
 except ImportError:  # Where 0.1.0 has them.
-    from slfem.studies.limit_states import SampledCase, case_times
+    from slfem.studies.limit_states import Sampled as SampledCase
+    from slfem.studies.limit_states import case_times
     from slfem.studies.probabilistic import reliability_of, spare_draws
 
 PARTIAL = CASES / "partial-repair.toml"

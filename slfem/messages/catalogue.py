@@ -4,7 +4,7 @@ An entry is a string, or a table. In a table, `one` and `other` are chosen by th
 `text` serves for both. `advice` follows that for the operator alone, and `rest` for everybody.
 `reader.toml` replaces whole entries for the reader of a report. The placeholders are:
 
-    {life:years}          a fact, with a Python format or one of those named in `rendering`
+    {life:years}          a fact, with a Python format or one of those named in `message`
     {name!r}              a fact in quotes
     {depth:g|mm}          a number in that SI unit, shown with its unit; US units convert it
     {low:g|(mm)}          the same without showing the unit, as for the start of a range
