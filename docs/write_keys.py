@@ -12,7 +12,7 @@ from slfem.units.conversion import ChlorideBasis, ChlorideUnit
 PAGE = Path(__file__).with_name("keys.md")
 
 INTRODUCTION = """\
-<!-- All but the last section is written by docs/write_keys.py, from slfem/messages/en/input/keys.toml. -->
+<!-- All but the last section is written by docs/write_keys.py, from messages/en/input/keys.toml. -->
 
 # The keys of a case
 

@@ -12,7 +12,10 @@ from contextlib import contextmanager
 import pytest
 
 import slfem
+from slfem.case.fields import inner_tables
+from slfem.case.schema import PRESENTATION_TABLES, ChlorideCase, keys_of
 from slfem.messages import catalogue
+from slfem.messages.names import name_of
 from slfem.report.formats.json import json_pieces
 from tests.report.gallery import EXAMPLES, all_that_is_read, page_of
 from tests.support import QUAY_WALL, published
@@ -97,3 +100,12 @@ def test_every_word_comes_from_the_catalogue_and_no_number_changes(kind, units):
     assert words(own_text) - NOTATION - users_words(kind) == set()
     assert other_text.translate(NARROW) == text
     assert in_english(other_data) == data
+
+
+def test_every_key_that_a_report_can_name_is_named_in_the_language():
+    tables = inner_tables(ChlorideCase).items()
+    keys = [f"{name}.{key}" for name, table in tables for key in keys_of(table)]
+    with pseudo_language():
+        names = [name_of(key) for key in keys if not key.startswith(PRESENTATION_TABLES)]
+    assert len(names) > 100
+    assert words(" ".join(names)) == set()
