@@ -32,8 +32,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MARKS = {"fe": (FE, "--"), "simplified": (SIMPLIFIED, "--"), "partial_factors": (GOOD, "-.")}
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def draw_design_scan(figure: Figure, result: DesignResult) -> None:
