@@ -75,6 +75,10 @@ class FormViews:
         return {field.key: field for own in self._tables.values() for field in own}
 
     @cached_property
+    def _sources(self) -> dict[str, str]:
+        return self.validated.case.defaults if self.validated.case else {}
+
+    @cached_property
     def _problem_by_key(self) -> dict[str, str]:
         return problems_by_field(self.problems, self.fields)
 
@@ -122,7 +126,6 @@ class FormViews:
 
     def field(self, field: FormField) -> FieldView:
         spec, stated = field.spec, value_at(self.document, field.place)
-        sources = self.validated.case.defaults if self.validated.case else {}
         names = [str(step).rpartition(".")[2] for step in field.place if isinstance(step, str)]
         is_inner = len(names) > 2 and ".".join(names[-2:]) in entries("app_labels")
         is_list = field.kind in ("names", "numbers")
@@ -136,7 +139,7 @@ class FormViews:
             "free": is_list or spec.limits is not None,
             "value": _input_text(stated),
             "default": self._default(field.key),
-            "source": str(sources.get(field.key, "")),
+            "source": self._sources.get(field.key, ""),
             "problem": self._problem_by_key.get(field.key, ""),
         }
         return self._with_scatter(view, stated) if spec.may_be_random else view

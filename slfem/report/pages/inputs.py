@@ -112,10 +112,9 @@ def _scatter(value: Quantity, unit: str) -> Iterator[Text]:
 
 def _source_cell(case: Case, key: str) -> Message:
     """Where a value comes from, in the reader's words. The appendix has the operator's."""
-    source = case.defaults.get(key)
-    if source is None:
+    if (provenance := case.provenance.get(key)) is None:
         return say("basis.stated")
-    if message_of(source):
+    if message_of(source := provenance.note):
         texts = (render(source, Voice(voice.us, reader=True)) for voice in VOICES)
         return by_voice(*texts, cites=tuple(cited_sources(source)))
     return say("basis.see_appendix")
@@ -132,8 +131,9 @@ def input_header() -> tuple[Text, ...]:
 
 def input_rows(case: Case) -> list[InputRow]:
     """Every value of the case, as text."""
-    unused = [key for key in unused_keys(case) if key in case.defaults and "temperature" in key]
-    notes = case.defaults | dict.fromkeys(unused, say("appendix.not_used"))
+    defaults = case.defaults
+    unused = [key for key in unused_keys(case) if key in defaults and "temperature" in key]
+    notes = defaults | dict.fromkeys(unused, say("appendix.not_used"))
     rows: list[InputRow] = [
         (key, _input_cell(value), unit, notes.get(key, ""))
         for key, value, unit in entries(case)
@@ -141,8 +141,8 @@ def input_rows(case: Case) -> list[InputRow]:
     ]
     if case.repair and case.repair.thickness is None:
         rows.append(("repair.thickness", notes["repair.thickness"], "mm", say("appendix.default")))
-    if "residual.file" in case.defaults:
-        rows.append(("residual.file", case.defaults["residual.file"], "", ""))
+    if "residual.file" in defaults:
+        rows.append(("residual.file", defaults["residual.file"], "", ""))
     for number, each in enumerate(case.inspection, 1):
         name = f"inspection[{number}]"
         rows.append(
