@@ -405,8 +405,8 @@ def keys_from_cores(case: Case) -> dict[str, str]:
 
 def per_core_keys(case: Case) -> dict[str, str]:
     """Those of `keys_from_cores` whose values differ from place to place."""
-    as_names = (case.residual and case.residual.per_core) or ()
-    return {name: key for name, key in keys_from_cores(case).items() if name in as_names}
+    names = (case.residual and case.residual.per_core) or ()
+    return {name: key for name, key in keys_from_cores(case).items() if name in names}
 
 
 def bar_diameter_of(case: Case) -> float | None:

@@ -17,6 +17,7 @@ from slfem.case.schema import (
     earlier_inspections,
     keys_from_cores,
     origin_of,
+    per_core_keys,
     quantities,
     replace_unchecked,
     start_age,
@@ -92,10 +93,10 @@ def _with_per_core(case: ChlorideCase) -> ChlorideCase:
 def _from_zone(case: ChlorideCase) -> ChlorideCase:
     """Take the values of the zone's mean place. The places give them all their scatter."""
     zone = residual_zone(case)
-    assert zone and case.residual
+    assert zone
     mean, count = zone.mean_place, len(zone.survey.cores)
     source = say("defaults.surface_from_cores", count=count)
-    if "convection_depth" in (case.residual.per_core or ()) and CONVECTION in case.provenance:
+    if "convection_depth" in per_core_keys(case) and CONVECTION in case.provenance:
         depth = round(mean.convection_depth.item(), 1)
         case = _with_defaults(case, {CONVECTION: Quantity(depth)}, say("defaults.from_zone"))
     if _needs_surface(case):

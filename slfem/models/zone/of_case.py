@@ -9,7 +9,7 @@ import numpy as np
 from slfem.case import presets
 from slfem.case.cores import cores_of, has_zone, inspected_cores, is_inspected_zone
 from slfem.case.quantity import read_quantity
-from slfem.case.schema import ChlorideCase, basis_of, quantities, start_age
+from slfem.case.schema import ChlorideCase, basis_of, per_core_keys, quantities, start_age
 from slfem.models.cores.curves import Polyline
 from slfem.models.cores.population import Population, by_rising_chloride, fit_each_core
 from slfem.models.member_builder import MemberBuilder, Values, in_range
@@ -48,7 +48,7 @@ def residual_zone(case: ChlorideCase) -> InferredZone | None:
         return None
     age, cores = start_age(case), cores_of(case.residual)
     overlay = _existing_overlay(case)
-    is_unknown = "convection_depth" in (case.residual.per_core or ())
+    is_unknown = "convection_depth" in per_core_keys(case)
     survey = _survey(
         case, cores, overlay, age, is_unknown, (MaterialPriors(),) * (2 if overlay else 1)
     )
@@ -120,8 +120,8 @@ def is_cored_after_repair(case: ChlorideCase) -> bool:
 
 def leaves_convection_depth_open(case: ChlorideCase) -> bool:
     """Whether inspections may change Δx. A fixed one above 0 was the user's own choice."""
-    depth, per_core = case.exposure.convection_depth, case.residual and case.residual.per_core
-    return depth.is_random or depth.mean == 0 or "convection_depth" in (per_core or ())
+    depth = case.exposure.convection_depth
+    return depth.is_random or depth.mean == 0 or "convection_depth" in per_core_keys(case)
 
 
 def points_key(core: Core) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -221,7 +221,7 @@ def _prior_of(
     case: ChlorideCase, table: str, ages: Array, pivot: float, is_exposed: bool
 ) -> MaterialPriors:
     """What the case's values say of a material's mean place, at its own `ages` in years."""
-    from_cores = (case.residual and case.residual.per_core) or ()
+    from_cores = per_core_keys(case)
     error = max(_LEAST_PRIOR_WIDTH, *(each.model_error for each in case.inspection))
     surface, exponent = "exposure.surface_chloride", f"{table}.ageing_exponent"
     keys = surface, exponent, f"{table}.diffusion_coefficient", "exposure.temperature"
